@@ -1,0 +1,125 @@
+"""Evaluating an area scan: its peaks (6.3 c) and the rules of 6.3 b."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.interpolate import CubicSpline
+
+from dosimetry.bounds import at_least, at_most, below, between
+from dosimetry.findings import Finding, blocking, warning
+from dosimetry.findings import translatable as _
+from dosimetry.scans import AreaScan, Floats, ZoomScan
+
+MOST_STEP_MM = 20.0
+MOST_DEPTH_MM = 8.0
+DEPTH_TOLERANCE_MM = 1.0
+WITHIN_2_DB = 10 ** (-2 / 10)
+
+
+@dataclass(frozen=True)
+class Peak:
+    x_mm: float
+    y_mm: float
+    sar_w_kg: float
+    on_border: bool
+
+
+@dataclass(frozen=True)
+class AreaResult:
+    peaks: list[Peak]  # the maximum, then the local maxima within 2 dB of it
+    findings: list[Finding]
+
+
+def interpolate(scan: AreaScan, step_mm: float = 0.5) -> tuple[Floats, Floats, Floats]:
+    """C.3.2: two staggered cubic splines. Returns x, y and SAR [x, y]."""
+    xs, ys = (
+        np.linspace(axis[0], axis[-1], round(float(np.ptp(axis)) / step_mm) + 1)
+        for axis in (scan.x_mm, scan.y_mm)
+    )
+    along_x = CubicSpline(scan.x_mm, scan.sar_w_kg)(xs)
+    return xs, ys, CubicSpline(scan.y_mm, along_x, axis=1)(ys)
+
+
+def find_peaks(scan: AreaScan) -> list[Peak]:
+    xs, ys, sar = interpolate(scan)
+    # Rounding makes a plateau one peak instead of thousands that differ by float noise.
+    level = np.round(sar / sar.max(), 9)
+    is_peak = (level == ndimage.maximum_filter(level, size=3)) & (level >= WITHIN_2_DB)
+    labels, count = ndimage.label(is_peak, structure=np.ones((3, 3)))
+    peaks = [
+        Peak(
+            float(xs[i]),
+            float(ys[j]),
+            float(sar[i, j]),
+            on_border=i in (0, len(xs) - 1) or j in (0, len(ys) - 1),
+        )
+        for i, j in ndimage.maximum_position(sar, labels, range(1, count + 1))
+    ]
+    return sorted(peaks, key=lambda peak: -peak.sar_w_kg)
+
+
+def evaluate_area(scan: AreaScan) -> AreaResult:
+    peaks = find_peaks(scan)
+    findings = grid_findings(scan)
+    text = _(
+        "A peak lies on the border of the area scan, at x = %(x)s mm, y = %(y)s mm. "
+        "Extend the area beyond it."
+    )
+    for peak in peaks:
+        if peak.on_border:
+            severity = blocking if peak is peaks[0] else warning
+            findings.append(severity("area.peak_on_border", "6.3 c", text, **_position(peak)))
+    return AreaResult(peaks, findings)
+
+
+def grid_findings(scan: AreaScan) -> list[Finding]:
+    """6.3 b asks for steps under 20 mm and C.3.2 allows 20 mm, so exactly 20 is a warning."""
+    findings = []
+    step = float(max(np.diff(scan.x_mm).max(), np.diff(scan.y_mm).max()))
+    if not below(step, MOST_STEP_MM):
+        text = _("The area scan has a step of %(step)s mm. Scan at less than 20 mm.")
+        severity = warning if at_most(step, MOST_STEP_MM) else blocking
+        findings.append(severity("area.step", "6.3 b", text, step=step))
+    nearest, furthest = float(scan.depth_mm.min()), float(scan.depth_mm.max())
+    if not (
+        at_most((nearest + furthest) / 2, MOST_DEPTH_MM)
+        and at_most(furthest - nearest, 2 * DEPTH_TOLERANCE_MM)
+    ):
+        text = _(
+            "The area scan lies %(nearest)s to %(furthest)s mm from the surface. "
+            "Scan at one distance of 8 mm or less, held to ±1 mm."
+        )
+        findings.append(blocking("area.depth", "6.3 b", text, nearest=nearest, furthest=furthest))
+    return findings
+
+
+def coverage_findings(
+    peaks: Sequence[Peak], zooms: Sequence[ZoomScan], highest_w_kg: float, limit_w_kg: float
+) -> list[Finding]:
+    """6.3 c: the maximum needs a zoom scan; so do the other peaks when it is near the limit.
+
+    The clause does not say whether "near" is judged on the area scan's local value or on the
+    average over the limit's mass (`highest_w_kg`), so either one is enough.
+    """
+    near_limit = at_least(max(highest_w_kg, peaks[0].sar_w_kg), limit_w_kg * WITHIN_2_DB)
+    text = _(
+        "No zoom scan covers the area scan's peak at x = %(x)s mm, y = %(y)s mm. "
+        "Add one centred there, in the area scan's coordinates."
+    )
+    return [
+        blocking("area.peak_not_zoomed", "6.3 c", text, **_position(peak))
+        for peak in (peaks if near_limit else peaks[:1])
+        if not any(_covers(zoom, peak) for zoom in zooms)
+    ]
+
+
+def _covers(zoom: ZoomScan, peak: Peak) -> bool:
+    return between(peak.x_mm, zoom.x_mm[0], zoom.x_mm[-1]) and between(
+        peak.y_mm, zoom.y_mm[0], zoom.y_mm[-1]
+    )
+
+
+def _position(peak: Peak) -> dict[str, str]:
+    return {"x": f"{peak.x_mm:z.1f}", "y": f"{peak.y_mm:z.1f}"}

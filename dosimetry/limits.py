@@ -1,0 +1,66 @@
+"""Exposure limits for the head, and the verdict on a result."""
+
+import math
+from dataclasses import dataclass
+
+from dosimetry.bounds import at_most
+from dosimetry.findings import translatable as _
+
+MOST_UNCERTAINTY_PCT = 30.0
+GRADE_1_W_KG = 0.8
+
+
+@dataclass(frozen=True)
+class LimitSet:
+    name: str
+    mass_g: int
+    limit_w_kg: float
+    korean_grade: bool = False
+
+
+# Projects store the key. A limit that changes gets a new key.
+LIMIT_SETS = {
+    "kr-public": LimitSet(_("Korea, general public: 1.6 W/kg over 1 g"), 1, 1.6, korean_grade=True),
+    "fcc-public": LimitSet(_("FCC, general public: 1.6 W/kg over 1 g"), 1, 1.6),
+    "ised-public": LimitSet(_("ISED, general public: 1.6 W/kg over 1 g"), 1, 1.6),
+    "eu-public": LimitSet(_("EU, general public: 2.0 W/kg over 10 g"), 10, 2.0),
+    "jp-public": LimitSet(_("Japan, general public: 2.0 W/kg over 10 g"), 10, 2.0),
+    "kr-occupational": LimitSet(_("Korea, occupational: 8 W/kg over 1 g"), 1, 8.0),
+    "fcc-occupational": LimitSet(_("FCC, occupational: 8 W/kg over 1 g"), 1, 8.0),
+    "eu-occupational": LimitSet(_("EU, occupational: 10 W/kg over 10 g"), 10, 10.0),
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    sar_w_kg: float
+    limit_w_kg: float
+    expanded_uncertainty_pct: float
+
+    @property
+    def penalised(self) -> bool:
+        return not at_most(self.expanded_uncertainty_pct, MOST_UNCERTAINTY_PCT)
+
+    @property
+    def compared_w_kg(self) -> float:
+        """7.3.2: the part of the uncertainty above 30 % is added to the result."""
+        excess = self.expanded_uncertainty_pct - MOST_UNCERTAINTY_PCT if self.penalised else 0
+        return self.sar_w_kg * (1 + excess / 100)
+
+    @property
+    def complies(self) -> bool:
+        return at_most(self.compared_w_kg, self.limit_w_kg)
+
+    @property
+    def margin_db(self) -> float | None:
+        """How far below the limit; negative above it, and None for a result of zero."""
+        if self.compared_w_kg <= 0:
+            return None
+        return 10 * math.log10(self.limit_w_kg / self.compared_w_kg)
+
+
+def korean_grade(sar_1g: float) -> int | None:
+    """The grade on Korea's label; None above the limit."""
+    if at_most(sar_1g, GRADE_1_W_KG):
+        return 1
+    return 2 if at_most(sar_1g, LIMIT_SETS["kr-public"].limit_w_kg) else None

@@ -1,0 +1,85 @@
+"""One test condition's result, from its area scan and all of its zoom scans (6.3)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from dosimetry.area import AreaResult, coverage_findings, evaluate_area
+from dosimetry.averaging import CUBE_SIDE_MM, Cube
+from dosimetry.findings import Finding, warning
+from dosimetry.findings import translatable as _
+from dosimetry.limits import LimitSet
+from dosimetry.scans import AreaScan, ZoomScan
+from dosimetry.zoom import ZoomResult, evaluate_zoom
+
+_MOST_DISAGREEMENT_DB = 1.5
+
+
+@dataclass(frozen=True)
+class Measurement:
+    area: AreaResult
+    zooms: dict[str, ZoomResult]
+    sar_w_kg: dict[int, float | None]  # by mass in grams; None where no scan encloses the cube
+    findings: list[Finding]
+
+
+def evaluate_measurement(
+    area: AreaScan, zooms: Mapping[str, ZoomScan], limits: LimitSet, method: str
+) -> Measurement:
+    """`zooms` are keyed by the name under which findings mention them."""
+    area_result = evaluate_area(area)
+    results = {name: evaluate_zoom(scan, method) for name, scan in zooms.items()}
+
+    def settled(cube: Cube) -> bool:
+        """C.3.6: a cube at an edge is settled by another scan that encloses one at that place."""
+        return any(
+            not other.touches_edge and _overlap(cube, other)
+            for result in results.values()
+            if (other := result.cubes.get(cube.mass_g))
+        )
+
+    sar_w_kg: dict[int, float | None] = {}
+    for mass_g in CUBE_SIDE_MM:
+        cubes = [result.cubes[mass_g] for result in results.values() if mass_g in result.cubes]
+        known = cubes and all(settled(cube) for cube in cubes)
+        sar_w_kg[mass_g] = max(cube.sar_w_kg for cube in cubes) if known else None
+
+    findings = list(area_result.findings)
+    for name, result in results.items():
+        for finding in result.findings + agreement_findings(area, zooms[name]):
+            at_edge = finding.code == "zoom.cube_at_edge"
+            if not (at_edge and settled(result.cubes[int(finding.values["mass"])])):
+                findings.append(replace(finding, values={**finding.values, "file": name}))
+    highest = sar_w_kg[limits.mass_g] or 0.0
+    scans = list(zooms.values())
+    findings += coverage_findings(area_result.peaks, scans, highest, limits.limit_w_kg)
+    return Measurement(area_result, results, sar_w_kg, findings)
+
+
+def _overlap(one: Cube, other: Cube) -> bool:
+    apart_mm = max(abs(one.x_mm - other.x_mm), abs(one.y_mm - other.y_mm))
+    return apart_mm <= CUBE_SIDE_MM[one.mass_g]
+
+
+def agreement_findings(area: AreaScan, zoom: ZoomScan) -> list[Finding]:
+    """Both scans saw the same field, unless files were mixed up or the device fell silent."""
+    x, y = np.meshgrid(area.x_mm, area.y_mm, indexing="ij")
+    inside = (x >= zoom.x_mm[0]) & (x <= zoom.x_mm[-1]) & (y >= zoom.y_mm[0]) & (y <= zoom.y_mm[-1])
+    at = np.unravel_index(np.where(inside, area.sar_w_kg, -np.inf).argmax(), x.shape)
+    if not inside[at] or area.sar_w_kg[at] <= 0:
+        return []
+    log_sar = np.log(np.maximum(zoom.sar_w_kg, 1e-3 * zoom.sar_w_kg.max()))
+    axes = (zoom.x_mm, zoom.y_mm, zoom.z_mm)
+    between = RegularGridInterpolator(axes, log_sar, bounds_error=False, fill_value=None)
+    zoomed = math.exp(between([x[at], y[at], area.depth_mm[at]])[0])
+    difference_db = 10 * math.log10(zoomed / area.sar_w_kg[at])
+    if abs(difference_db) <= _MOST_DISAGREEMENT_DB:
+        return []
+    text = _(
+        "The zoom scan differs by %(db)s dB from the area scan at the same place. "
+        "Check that both files belong to this run."
+    )
+    return [warning("zoom.disagrees_with_area", "6.3", text, db=f"{difference_db:+.1f}")]

@@ -1,0 +1,104 @@
+"""Evaluating a zoom scan, and the rules of 6.3 d and 6.4.4."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dosimetry import annex_c
+from dosimetry.averaging import CUBE_SIDE_MM, Cube
+from dosimetry.bounds import at_least, at_most
+from dosimetry.findings import Finding, blocking, refusal
+from dosimetry.findings import translatable as _
+from dosimetry.scans import ZoomScan
+
+MOST_LATERAL_STEP_MM = 8.0
+MOST_DEPTH_STEP_MM = 5.0
+LEAST_EXTENT_MM = 30.0
+MOST_FIRST_DEPTH_MM = 8.0
+
+
+@dataclass(frozen=True)
+class Method:
+    """`version` rises with any change that can move a result."""
+
+    version: str
+    name: str
+    description: str
+    peak_cube: Callable[[ZoomScan, int], Cube | None]
+
+
+METHODS = {
+    "annex-c": Method(
+        "1",
+        _("Annex C.3"),
+        _(
+            "Readings are extrapolated to the surface by a least-squares polynomial of the fourth "
+            "order, interpolated by three cubic splines, and integrated over cubes of 1 g and "
+            "10 g, which are moved along the surface to find the highest average (C.3)."
+        ),
+        annex_c.peak_cube,
+    ),
+}
+DEFAULT_METHOD = "annex-c"
+
+
+@dataclass(frozen=True)
+class ZoomResult:
+    cubes: dict[int, Cube]
+    findings: list[Finding]
+
+    def sar_w_kg(self, mass_g: int) -> float | None:
+        """The peak spatial average, or None where the scan does not enclose the cube."""
+        cube = self.cubes.get(mass_g)
+        return None if cube is None or cube.touches_edge else cube.sar_w_kg
+
+
+def method_named(name: str) -> Method:
+    if name not in METHODS:
+        text = _("There is no method “%(name)s”. Choose from: %(known)s.")
+        raise refusal("method.unknown", "", text, name=name, known=", ".join(METHODS))
+    return METHODS[name]
+
+
+def evaluate_zoom(scan: ZoomScan, method: str = DEFAULT_METHOD) -> ZoomResult:
+    peak_cube = method_named(method).peak_cube
+    findings = grid_findings(scan)
+    cubes = {}
+    for mass_g in CUBE_SIDE_MM:
+        cube = peak_cube(scan, mass_g)
+        if cube is None:
+            text = _("The scan is too small to hold the %(mass)s g cube. Scan a larger volume.")
+            findings.append(blocking("zoom.cube_too_large", "6.4.4", text, mass=mass_g))
+            continue
+        cubes[mass_g] = cube
+        if cube.touches_edge:
+            text = _(
+                "The highest %(mass)s g cube touches the edge of the scan. "
+                "Scan again, centred at x = %(x)s mm, y = %(y)s mm."
+            )
+            centre = {"x": f"{cube.x_mm:z.1f}", "y": f"{cube.y_mm:z.1f}"}
+            findings.append(blocking("zoom.cube_at_edge", "6.4.4", text, mass=mass_g, **centre))
+    return ZoomResult(cubes, findings)
+
+
+def grid_findings(scan: ZoomScan) -> list[Finding]:
+    """6.3 d."""
+    findings = []
+    step = float(max(np.diff(scan.x_mm).max(), np.diff(scan.y_mm).max()))
+    if not at_most(step, MOST_LATERAL_STEP_MM):
+        text = _("The zoom scan has a step of %(step)s mm. Scan again at 8 mm or less.")
+        findings.append(blocking("zoom.step", "6.3 d", text, step=step))
+    step = float(np.diff(scan.z_mm).max())
+    if not at_most(step, MOST_DEPTH_STEP_MM):
+        text = _("The zoom scan has a depth step of %(step)s mm. Scan again at 5 mm or less.")
+        findings.append(blocking("zoom.depth_step", "6.3 d", text, step=step))
+    sides = [float(np.ptp(axis)) for axis in (scan.x_mm, scan.y_mm, scan.z_mm)]
+    if not at_least(min(sides), LEAST_EXTENT_MM):
+        text = _("The zoom scan spans %(size)s mm. Scan at least 30 × 30 × 30 mm.")
+        size = " × ".join(f"{side:.6g}" for side in sides)
+        findings.append(blocking("zoom.volume", "6.3 d", text, size=size))
+    if not at_most(depth := float(scan.z_mm[0]), MOST_FIRST_DEPTH_MM):
+        text = _("The zoom scan starts %(depth)s mm from the surface. Start within 8 mm.")
+        findings.append(blocking("zoom.first_depth", "6.3 b", text, depth=depth))
+    return findings
