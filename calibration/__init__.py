@@ -1,0 +1,1 @@
+"""Equipment, measuring systems, certificates, liquid batches and their checks."""

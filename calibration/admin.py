@@ -1,0 +1,66 @@
+from typing import Any
+
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponseRedirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from calibration.models import (
+    Certificate,
+    CheckInterval,
+    Equipment,
+    FrequencyWindow,
+    LiquidBatch,
+    MeasuringSystem,
+    SystemSetup,
+)
+from records.admin.base import ApprovableAdmin, RecordAdmin, RowInline
+
+
+@admin.register(Equipment)
+class EquipmentAdmin(RecordAdmin):
+    fields = ["kind", "manufacturer", "model", "serial_number", "notes"]
+    list_display = ["__str__", "kind", "manufacturer"]
+    list_filter = ["kind"]
+    search_fields = ["manufacturer", "model", "serial_number"]
+
+
+@admin.register(MeasuringSystem)
+class MeasuringSystemAdmin(RecordAdmin):
+    fields = ["code", "name"]
+    list_display = ["code", "name"]
+
+    def response_post_save_add(self, request: HttpRequest, obj: Any) -> HttpResponseRedirect:
+        messages.info(request, _("Now record what the system consists of."))
+        return HttpResponseRedirect(
+            reverse("admin:calibration_systemsetup_add", query={"system": obj.pk})
+        )
+
+
+@admin.register(SystemSetup)
+class SystemSetupAdmin(ApprovableAdmin):
+    list_display = ["system", "probe", "readout", "software", "in_use_from", "state_label"]
+    list_filter = ["system"]
+
+
+class FrequencyWindowInline(RowInline):
+    model = FrequencyWindow
+
+
+@admin.register(Certificate)
+class CertificateAdmin(ApprovableAdmin):
+    list_display = ["number", "equipment", "issuer", "calibrated_on", "valid_until", "state_label"]
+    list_filter = ["equipment__kind"]
+    search_fields = ["number", "equipment__model", "equipment__serial_number"]
+    inlines = [FrequencyWindowInline]
+
+
+@admin.register(LiquidBatch)
+class LiquidBatchAdmin(ApprovableAdmin):
+    list_display = ["code", "low_mhz", "high_mhz", "prepared_on", "use_until", "state_label"]
+    search_fields = ["code"]
+
+
+@admin.register(CheckInterval)
+class CheckIntervalAdmin(ApprovableAdmin):
+    list_display = ["batch", "hours", "valid_from", "state_label"]

@@ -1,0 +1,110 @@
+from datetime import datetime
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from calibration.models.equipment import Equipment, Kind
+from dosimetry.bounds import between
+from dosimetry.findings import Finding, blocking
+from records.entry_rules import last_day_findings, past_findings, range_findings
+from records.fields import Quantity, ranging
+from records.models import Approvable, Laboratory, Row, StoredFile, ValidityPeriods
+
+
+class Certificate(Approvable):
+    read_with = ("equipment", "windows")
+
+    equipment = models.ForeignKey(
+        Equipment, models.PROTECT, verbose_name=_("equipment"), related_name="certificates"
+    )
+    number = models.CharField(_("certificate number"), max_length=100)
+    issuer = models.CharField(_("issuer"), max_length=200)
+    calibrated_on = models.DateField(_("calibrated on"))
+    valid_until = models.DateField(
+        _("valid through"),
+        blank=True,
+        help_text=_("The last day on which it holds. Leave it empty for the usual period."),
+    )
+    file = models.ForeignKey(StoredFile, models.PROTECT, verbose_name=_("file"), related_name="+")
+
+    class Meta(Approvable.Meta):
+        verbose_name = _("calibration certificate")
+        verbose_name_plural = _("calibration certificates")
+        constraints = [
+            *Approvable.Meta.constraints,
+            models.CheckConstraint(
+                name="certificate_ends_after_calibration",
+                condition=Q(valid_until__gte=F("calibrated_on")),
+                violation_error_message=_("Check the dates."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.number} ({self.equipment})"
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        super().clean_fields(exclude)
+        if (
+            self.valid_until is None
+            and self.calibrated_on
+            and not past_findings(self.calibrated_on)
+        ):
+            months = ValidityPeriods.current().certificate_months
+            self.valid_until = self.calibrated_on + relativedelta(months=months)
+
+    def entry_findings(self) -> list[Finding]:
+        return past_findings(self.calibrated_on) + last_day_findings(
+            self.calibrated_on, self.valid_until
+        )
+
+    def approval_findings(self) -> list[Finding]:
+        if self.equipment.kind != Kind.PROBE or self.windows.exists():
+            return []
+        text = gettext_noop("A probe's certificate must list the frequencies it is calibrated for.")
+        return [blocking("certificate.no_windows", "5.3", text)]
+
+    def takes_effect(self) -> datetime:
+        return Laboratory.current().start_of(self.calibrated_on)
+
+    def subject(self) -> object:
+        return self.equipment_id
+
+    def window_at(self, frequency_mhz: float) -> "FrequencyWindow | None":
+        """Where windows overlap, the one whose middle is nearest."""
+        holding = [w for w in self.windows.all() if between(frequency_mhz, w.low_mhz, w.high_mhz)]
+        return min(
+            holding, key=lambda w: abs((w.low_mhz + w.high_mhz) / 2 - frequency_mhz), default=None
+        )
+
+
+class FrequencyWindow(Row):
+    """Frequencies at which a probe is calibrated in head liquid."""
+
+    parent_field = "certificate"
+
+    certificate = models.ForeignKey(
+        Certificate,
+        models.CASCADE,
+        verbose_name=_("calibration certificate"),
+        related_name="windows",
+    )
+    low_mhz = Quantity(_("from (MHz)"), validators=ranging(1, 20_000))
+    high_mhz = Quantity(_("to (MHz)"), validators=ranging(1, 20_000))
+    conversion_factor = Quantity(
+        _("conversion factor"), null=True, blank=True, validators=ranging(0.01, 1000)
+    )
+
+    class Meta:
+        verbose_name = _("calibrated frequency range")
+        verbose_name_plural = _("calibrated frequency ranges (probes, in head liquid)")
+        ordering = ["low_mhz"]
+
+    def __str__(self) -> str:
+        return f"{self.low_mhz:.10g}–{self.high_mhz:.10g} MHz"
+
+    def entry_findings(self) -> list[Finding]:
+        return range_findings(self.low_mhz, self.high_mhz)

@@ -1,0 +1,131 @@
+from datetime import datetime
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import Finding, blocking
+from records.entry_rules import past_findings
+from records.models import Approvable, Record, State
+
+
+class Kind(models.TextChoices):
+    PROBE = "probe", _("Probe")
+    READOUT = "readout", _("Readout")
+    POSITIONER = "positioner", _("Positioner")
+    PHANTOM = "phantom", _("Phantom")
+    DIPOLE = "dipole", _("Dipole")
+    HOLDER = "holder", _("Device holder")
+    POWER_METER = "power_meter", _("Power meter")
+    ANALYSER = "analyser", _("Network analyser")
+    THERMOMETER = "thermometer", _("Thermometer")
+
+
+class Equipment(Record):
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind)
+    manufacturer = models.CharField(_("manufacturer"), max_length=100)
+    model = models.CharField(_("model"), max_length=100)
+    serial_number = models.CharField(_("serial number"), max_length=100)
+    notes = models.TextField(_("notes"), blank=True)
+
+    class Meta:
+        verbose_name = _("equipment")
+        verbose_name_plural = _("equipment")
+        ordering = ["kind", "model", "serial_number"]
+        constraints = [
+            models.UniqueConstraint(
+                name="equipment_is_registered_once",
+                fields=["manufacturer", "model", "serial_number"],
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.model} #{self.serial_number}"
+
+    def locked_fields(self) -> set[str]:
+        """An approved certificate vouches for this very item."""
+        certified = self.pk and self.certificates.exclude(state=State.DRAFT).exists()
+        return self._all_fields_but("notes") if certified else set()
+
+
+def equipment_of(kind: Kind, label: Any, *, optional: bool = False, **options: Any) -> Any:
+    """`limit_choices_to` is checked when the record is, not only by its drop-down."""
+    return models.ForeignKey(
+        Equipment,
+        models.PROTECT,
+        verbose_name=label,
+        related_name="+",
+        limit_choices_to={"kind": kind.value},
+        null=optional,
+        blank=optional,
+        **options,
+    )
+
+
+class MeasuringSystem(Record):
+    """A bench's lasting identity. What it consists of at any time is its set-up."""
+
+    code = models.SlugField(
+        _("code"),
+        max_length=30,
+        unique=True,
+        help_text=_("A short name, such as SAR-1. Scripts name the system by it."),
+    )
+    name = models.CharField(_("name"), max_length=100)
+
+    class Meta:
+        verbose_name = _("measuring system")
+        verbose_name_plural = _("measuring systems")
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def locked_fields(self) -> set[str]:
+        return {"code"} if self.pk and self.setups.exclude(state=State.DRAFT).exists() else set()
+
+
+class SystemSetup(Approvable):
+    read_with = ("probe", "readout", "positioner", "phantom")
+
+    system = models.ForeignKey(
+        MeasuringSystem, models.PROTECT, verbose_name=_("measuring system"), related_name="setups"
+    )
+    probe = equipment_of(Kind.PROBE, _("probe"))
+    readout = equipment_of(Kind.READOUT, _("readout"))
+    positioner = equipment_of(Kind.POSITIONER, _("positioner"))
+    phantom = equipment_of(Kind.PHANTOM, _("phantom"))
+    software = models.CharField(
+        _("software and version"),
+        max_length=100,
+        help_text=_("What measures and evaluates the scans. A change makes validation due."),
+    )
+    in_use_from = models.DateTimeField(
+        _("in use from"), help_text=_("It holds until a later set-up of this system begins.")
+    )
+
+    class Meta(Approvable.Meta):
+        verbose_name = _("system set-up")
+        verbose_name_plural = _("system set-ups")
+
+    def __str__(self) -> str:
+        return f"{self.system} · {self.probe}"
+
+    @property
+    def parts(self) -> list[Equipment]:
+        return [self.probe, self.readout, self.positioner, self.phantom]
+
+    def entry_findings(self) -> list[Finding]:
+        return past_findings(self.in_use_from)
+
+    def takes_effect(self) -> datetime:
+        return self.in_use_from
+
+    def subject(self) -> object:
+        return self.system_id
+
+
+def missing_setup(system: MeasuringSystem, when: str) -> Finding:
+    text = gettext_noop("%(system)s has no approved set-up at %(when)s. Record and approve one.")
+    return blocking("setup.missing", "5.1", text, system=system, when=when)

@@ -1,0 +1,1 @@
+"""Users, clients, history, locked records, stored files, jobs, and reading users' tables."""

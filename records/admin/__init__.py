@@ -1,0 +1,3 @@
+from records.admin import laboratory, people
+
+__all__ = ["laboratory", "people"]

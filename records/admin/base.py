@@ -1,0 +1,228 @@
+"""Admin classes whose every change goes through a service."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from django.contrib import admin, messages
+from django.contrib.admin import helpers
+from django.db import models, transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from dosimetry.findings import Refusal
+from records.forms import DayInput, MomentInput, ReasonForm, StoredFileField
+from records.language import say_with_clause
+from records.models import Approvable, Record, Role, State, StoredFile
+from records.pages import act, actor_of
+from records.services import approval
+
+_ACTIONS_BY_STATE: dict[str, tuple[str, ...]] = {
+    State.DRAFT: ("approve",),
+    State.APPROVED: ("supersede", "withdraw"),
+    State.SUPERSEDED: ("withdraw",),
+}
+
+
+def admin_url(record: Record) -> str:
+    meta = record._meta
+    return reverse(f"admin:{meta.app_label}_{meta.model_name}_change", args=[record.pk])
+
+
+class RoleGuard:
+    """Access by role, for admins and inlines alike."""
+
+    roles: tuple[Role, ...] = (Role.QUALITY_MANAGER,)
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return request.user.is_authenticated and actor_of(request).has_role(*self.roles)
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.has_module_permission(request)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        is_draft = getattr(obj, "state", State.DRAFT) == State.DRAFT
+        return self.has_module_permission(request) and is_draft
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.has_change_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.has_module_permission(request) and (obj is None or obj.deletable)
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.related_model is StoredFile:
+            return StoredFileField(
+                actor_of(request),
+                label=db_field.verbose_name.capitalize(),
+                help_text=db_field.help_text,
+                required=not db_field.blank,
+            )
+        if isinstance(db_field, models.DateField):
+            is_moment = isinstance(db_field, models.DateTimeField)
+            return db_field.formfield(widget=MomentInput() if is_moment else DayInput())
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+        if isinstance(db_field, models.TextField):
+            field.widget.attrs["rows"] = 3
+        return field
+
+
+class RecordAdmin(RoleGuard, admin.ModelAdmin):
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        approval.save_register_entry(actor_of(request), obj)
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        approval.delete_unused(actor_of(request), obj)
+
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        actions = super().get_actions(request)
+        actions.pop("delete_selected", None)
+        return actions
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        locked = obj.locked_fields() if obj else set()
+        typed = [f.name for f in self.opts.fields if f.editable and f.name in locked]
+        return [*super().get_readonly_fields(request, obj), *typed]
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            return super().changeform_view(request, *args, **kwargs)
+        except Refusal as refused:
+            for finding in refused.findings:
+                messages.error(request, say_with_clause(finding))
+            return redirect(request.get_full_path())
+
+    def history_view(
+        self, request: HttpRequest, object_id: str, extra_context: Any = None
+    ) -> HttpResponse:
+        record = self.get_object(request, object_id)
+        if record is None:
+            return super().history_view(request, object_id, extra_context)
+        return redirect("history", self.opts.label_lower, record.pk)
+
+
+class RowInline(RoleGuard, admin.TabularInline):
+    extra = 1
+
+
+class ApprovableAdmin(RecordAdmin):
+    """List `state_label` in `list_display`; the life of the record is added to its form."""
+
+    actions = ["approve", "supersede", "withdraw"]
+    change_form_template = "admin/approvable_form.html"
+    life = (
+        "state",
+        "made_by",
+        "approved_by",
+        "approved_at",
+        "supersedes",
+        "supersession_reason",
+        "superseded_from",
+        "withdrawn_by",
+        "withdrawn_at",
+        "withdrawal_reason",
+    )
+
+    @admin.display(description=_("state"), ordering="state")
+    def state_label(self, record: Approvable) -> str:
+        return format_html(
+            '<span class="tag {}">{}</span>', record.state, record.get_state_display()
+        )
+
+    def get_list_filter(self, request: HttpRequest) -> list[Any]:
+        return ["state", *self.list_filter]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return [*super().get_readonly_fields(request, obj), *self.life, "file_link"]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        typed = self.fields or [
+            f.name for f in self.opts.fields if f.editable and not f.primary_key
+        ]
+        if obj is None:
+            return [(None, {"fields": typed})]
+        if obj.state != State.DRAFT:
+            typed = ["file_link" if name == "file" else name for name in typed]
+        return [
+            (None, {"fields": [*typed, *self.readonly_fields]}),
+            (_("Approval"), {"fields": [name for name in self.life if getattr(obj, name)]}),
+        ]
+
+    @admin.display(description=_("file"))
+    def file_link(self, record: Any) -> str:
+        if record.file is None:
+            return "-"
+        return format_html('<a href="{}">{}</a>', record.file.get_absolute_url(), record.file)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        # Pressing Save on an untouched draft must not make the approver one of its authors.
+        if form.has_changed() or not change:
+            approval.save_draft(actor_of(request), obj)
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        rows = formset.save(commit=False)
+        for row in formset.deleted_objects:
+            approval.delete_row(actor_of(request), row)
+        for row in rows:
+            approval.save_row(actor_of(request), row)
+
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        actions = super().get_actions(request)
+        if not self.model.supersedable:
+            actions.pop("supersede", None)
+        return actions
+
+    def render_change_form(
+        self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any
+    ) -> Any:
+        state = getattr(kwargs.get("obj"), "state", "")
+        offered = [
+            name for name in _ACTIONS_BY_STATE.get(state, ()) if name in self.get_actions(request)
+        ]
+        context["life_actions"] = [
+            (name, getattr(self, name).short_description) for name in offered
+        ]
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    @admin.action(description=_("Approve"))
+    def approve(self, request: HttpRequest, records: Any) -> None:
+        for record in records:
+            done = _("“%(record)s” is approved.") % {"record": record}
+            act(request, partial(approval.approve, actor_of(request), record), done)
+
+    @admin.action(description=_("Supersede"))
+    def supersede(self, request: HttpRequest, records: Any) -> HttpResponse | None:
+        lead = _("A draft copy is made. It replaces the record once a second person approves it.")
+        return self._with_reason(request, records, approval.draft_successor, _("Supersede"), lead)
+
+    @admin.action(description=_("Withdraw"))
+    def withdraw(self, request: HttpRequest, records: Any) -> HttpResponse | None:
+        lead = _("The record stays on file, but no longer counts. This cannot be undone.")
+        return self._with_reason(request, records, approval.withdraw, _("Withdraw"), lead)
+
+    def _with_reason(
+        self, request: HttpRequest, records: Any, service: Callable[..., Any], title: Any, lead: Any
+    ) -> HttpResponse | None:
+        form = ReasonForm(request.POST if "reason" in request.POST else None)
+        if not form.is_valid():
+            context = self.admin_site.each_context(request) | {
+                "title": title,
+                "lead": lead,
+                "form": form,
+                "records": records,
+                "action": request.POST["action"],
+                "checkbox": helpers.ACTION_CHECKBOX_NAME,
+            }
+            return render(request, "admin/reason.html", context)
+        results: list[Record] = []
+
+        @transaction.atomic
+        def apply() -> None:
+            reason = form.cleaned_data["reason"]
+            results.extend([service(actor_of(request), record, reason) for record in records])
+
+        act(request, apply, str(_("Done.")))
+        return redirect(admin_url(results[0])) if len(results) == 1 else None

@@ -1,0 +1,70 @@
+"""The laboratory's records, each read once, for judging many moments in a row."""
+
+from collections.abc import Callable, Hashable, Iterator
+from copy import copy
+from datetime import UTC, datetime, time, timedelta
+from functools import cached_property
+from itertools import count, tee
+from typing import Any, TypeVar
+
+from django.db.models import QuerySet
+
+from records.models import Approvable, Laboratory, ValidityPeriods
+
+A = TypeVar("A", bound=Approvable)
+_PAGE = 10
+
+
+class Archive:
+    """It does not see later changes, so it lives for one request or one job."""
+
+    def __init__(self) -> None:
+        self._read: dict[Hashable, Any] = {}
+
+    @cached_property
+    def laboratory(self) -> Laboratory:
+        return Laboratory.current()
+
+    def _once(self, key: Hashable, read: Callable[[], Any]) -> Any:
+        if key not in self._read:
+            self._read[key] = read()
+        return self._read[key]
+
+    def periods_at(self, moment: datetime) -> ValidityPeriods:
+        """Read from the history, so that a change of period never rewrites the past."""
+        versions = self._once(ValidityPeriods, lambda: list(ValidityPeriods.history.all()))
+        then = (version.instance for version in versions if version.history_date <= moment)
+        return next(then, ValidityPeriods())
+
+    def in_force(self, model: type[A], moment: datetime, **about: Hashable) -> list[A]:
+        """The approved records that held at a moment, newest first."""
+
+        def read() -> list[A]:
+            approved = model.objects.filter(**about).standing().exclude(approved_at=None)
+            ordered = approved.order_by("-effective_from", "-approved_at", "-pk")
+            return list(ordered.prefetch_related(*model.read_with))
+
+        timeline = self._once((model, *about.items()), read)
+        return [record for record in timeline if record.holds_at(moment)]
+
+    def latest(self, model: type[A], moment: datetime, **about: Hashable) -> A | None:
+        return next(iter(self.in_force(model, moment, **about)), None)
+
+    def checks_until(self, model: Any, moment: datetime, **about: Hashable) -> Iterator[Any]:
+        """Standing checks up to a moment, newest first. Only as many are read as are asked for."""
+        day = moment.astimezone(UTC).date()
+
+        def read() -> Iterator[Any]:
+            midnight = datetime.combine(day + timedelta(days=1), time.min, UTC)
+            checks = model.objects.standing().filter(measured_at__lt=midnight, **about).distinct()
+            return tee(_paged(checks.prefetch_related(*model.read_with)), 1)[0]
+
+        from_the_start = copy(self._once((model, day, *about.items()), read))
+        return (check for check in from_the_start if check.measured_at <= moment)
+
+
+def _paged(rows: QuerySet) -> Iterator[Any]:
+    for first in count(0, _PAGE):
+        yield from (page := list(rows[first : first + _PAGE]))
+        if len(page) < _PAGE:
+            return

@@ -1,0 +1,41 @@
+"""Checks on what is typed that several kinds of record share."""
+
+from datetime import date, datetime, timedelta
+
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import Finding, blocking
+from records.models import Laboratory
+
+# A scanner's clock may run a little ahead of the server's.
+_CLOCK_SLACK = timedelta(minutes=5)
+_EARLIEST_YEAR = 1990
+
+
+def past_findings(when: date | datetime) -> list[Finding]:
+    """What is recorded as having happened must have happened."""
+    laboratory = Laboratory.current()
+    if when.year < _EARLIEST_YEAR:
+        text = gettext_noop("The year %(year)s is too long ago. Check the date.")
+        return [blocking("entry.too_early", "", text, year=when.year)]
+    moment = when if isinstance(when, datetime) else laboratory.start_of(when)
+    if moment <= timezone.now() + _CLOCK_SLACK:
+        return []
+    text = gettext_noop("%(when)s is in the future. Dates and times are those of %(zone)s.")
+    shown = f"{when:%Y-%m-%d %H:%M}" if isinstance(when, datetime) else when
+    return [blocking("entry.future", "", text, when=shown, zone=laboratory.time_zone)]
+
+
+def range_findings(low_mhz: float, high_mhz: float) -> list[Finding]:
+    if low_mhz <= high_mhz:
+        return []
+    text = gettext_noop("The lowest frequency, %(low)s MHz, is above the highest, %(high)s MHz.")
+    return [blocking("entry.range", "", text, low=low_mhz, high=high_mhz)]
+
+
+def last_day_findings(first: date, last: date | None) -> list[Finding]:
+    if last is None or first <= last:
+        return []
+    text = gettext_noop("The last day, %(last)s, is before the first, %(first)s.")
+    return [blocking("entry.last_day", "", text, first=first, last=last)]

@@ -1,0 +1,21 @@
+from records.models.base import Approvable, Record, Row, State, Withdrawable, WrittenOnce
+from records.models.files import StoredFile
+from records.models.jobs import Job
+from records.models.laboratory import Laboratory, ValidityPeriods
+from records.models.people import Client, Role, User
+
+__all__ = [
+    "Approvable",
+    "Client",
+    "Job",
+    "Laboratory",
+    "Record",
+    "Role",
+    "Row",
+    "State",
+    "StoredFile",
+    "User",
+    "ValidityPeriods",
+    "Withdrawable",
+    "WrittenOnce",
+]

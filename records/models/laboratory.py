@@ -1,0 +1,106 @@
+"""The laboratory's own particulars and settings; one row each."""
+
+from datetime import date, datetime, time
+from typing import Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from records.fields import ranging
+from records.models.base import Record
+
+
+def known_zone(name: str) -> None:
+    if name not in available_timezones():
+        raise ValidationError(_("Give a time zone such as Asia/Seoul."), code="unknown_zone")
+
+
+class Single(Record):
+    id = models.SmallIntegerField(primary_key=True, default=1, editable=False)
+
+    class Meta:
+        abstract = True
+        constraints = [models.CheckConstraint(name="%(class)s_has_one_row", condition=Q(id=1))]
+
+    @classmethod
+    def current(cls) -> Self:
+        return cls.objects.first() or cls()
+
+    @property
+    def deletable(self) -> bool:
+        return False
+
+
+class Laboratory(Single):
+    name = models.CharField(_("name"), max_length=200)
+    address = models.CharField(_("address"), max_length=300)
+    time_zone = models.CharField(
+        _("time zone"), max_length=60, default="Asia/Seoul", validators=[known_zone]
+    )
+    report_prefix = models.SlugField(
+        _("prefix of report numbers"),
+        max_length=12,
+        default="SAR",
+        help_text=_("SAR gives SAR-2027-0001."),
+    )
+    is_demo = models.BooleanField(_("demonstration"), default=False, editable=False)
+
+    class Meta(Single.Meta):
+        verbose_name = _("laboratory")
+        verbose_name_plural = _("laboratory")
+
+    def __str__(self) -> str:
+        return self.name or str(self._meta.verbose_name)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    def day_of(self, moment: datetime) -> date:
+        return moment.astimezone(self.zone).date()
+
+    def start_of(self, day: date) -> datetime:
+        return datetime.combine(day, time.min, self.zone)
+
+    def clock(self, moment: datetime) -> str:
+        local = moment.astimezone(self.zone)
+        return f"{local:%Y-%m-%d %H:%M}" + (f":{local:%S}" if local.second else "")
+
+
+class ValidityPeriods(Single):
+    """The procedure's periods may be shortened here, but not lengthened."""
+
+    liquid_check_hours = models.PositiveSmallIntegerField(
+        _("liquid check (hours)"),
+        default=24,
+        validators=ranging(1, 24),
+        help_text=_("At most 24 (6.1.1). With evidence, record a longer interval for one batch."),
+    )
+    system_check_hours = models.PositiveSmallIntegerField(
+        _("system check (hours)"),
+        default=24,
+        validators=ranging(1, 24),
+        help_text=_("At most 24 (D.1)."),
+    )
+    validation_months = models.PositiveSmallIntegerField(
+        _("validation (months)"),
+        default=12,
+        validators=ranging(1, 12),
+        help_text=_("At most 12 (5.1)."),
+    )
+    certificate_months = models.PositiveSmallIntegerField(
+        _("certificate (months)"),
+        default=12,
+        validators=ranging(1, 120),
+        help_text=_("Given to a certificate that is recorded without a last day."),
+    )
+
+    class Meta(Single.Meta):
+        verbose_name = _("validity periods")
+        verbose_name_plural = _("validity periods")
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)

@@ -1,0 +1,88 @@
+"""What the views of every app share."""
+
+import io
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from django.contrib import messages
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from dosimetry.findings import Refusal
+from records.forms import ReasonForm, attempt
+from records.language import say_with_clause
+from records.models import Role, StoredFile, User
+from records.models.people import LABORATORY_ROLES
+from records.services.approval import withdraw
+
+View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+
+
+def actor_of(request: HttpRequest) -> User:
+    """The logged-in user; the middleware has already turned everyone else away."""
+    return cast(User, request.user)
+
+
+def open_to(*roles: Role) -> Callable[[View], View]:
+    def guard(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            actor_of(request).require(*roles)
+            return view(request, *args, **kwargs)
+
+        return cast(View, guarded)
+
+    return guard
+
+
+for_laboratory = open_to(*LABORATORY_ROLES)
+for_engineers = open_to(Role.ENGINEER)
+
+
+def posted(request: HttpRequest) -> dict[str, Any]:
+    """The arguments that bind a form to a POST, and leave it unbound otherwise."""
+    return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
+
+
+def page_of(request: HttpRequest, rows: QuerySet) -> Page:
+    return Paginator(rows, 50).get_page(request.GET.get("page"))
+
+
+def act(request: HttpRequest, service: Callable[[], object], done: str = "") -> bool:
+    """Call a service for a button, and tell the user how it went."""
+    try:
+        service()
+    except Refusal as refused:
+        for finding in refused.findings:
+            messages.error(request, say_with_clause(finding))
+        return False
+    if done:
+        messages.success(request, done)
+    return True
+
+
+def download(file: StoredFile) -> FileResponse:
+    """Always an attachment, so that nothing uploaded runs as a page of ours."""
+    kind = "application/pdf" if file.name.endswith(".pdf") else "application/octet-stream"
+    response = FileResponse(
+        io.BytesIO(file.read()), as_attachment=True, filename=file.name, content_type=kind
+    )
+    response["Cache-Control"] = "private, no-store"
+    return response
+
+
+def withdrawal_page(request: HttpRequest, record: Any) -> HttpResponse:
+    form = ReasonForm(**posted(request))
+    if attempt(form, lambda: withdraw(actor_of(request), record, form.cleaned_data["reason"])):
+        return redirect(record)
+    context = {
+        "form": form,
+        "title": _("Withdraw “%(record)s”") % {"record": record},
+        "lead": _("The record stays on file, but no longer counts. This cannot be undone."),
+        "submit": _("Withdraw"),
+    }
+    return render(request, "form.html", context)

@@ -1,0 +1,145 @@
+"""The life of a record: drafted, approved by someone else, then superseded or withdrawn."""
+
+from typing import TypeVar
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import refusal, refuse_if_blocked
+from records.models import Approvable, Record, Role, Row, State, User, Withdrawable
+
+R = TypeVar("R", bound=Record)
+A = TypeVar("A", bound=Approvable)
+W = TypeVar("W", bound=Withdrawable)
+RowT = TypeVar("RowT", bound=Row)
+
+
+def locked(record: R) -> R:
+    """The record as it is now, held against other writers until the transaction ends."""
+    return type(record).objects.select_for_update(no_key=True).get(pk=record.pk)
+
+
+def required_reason(reason: str) -> str:
+    if not reason.strip():
+        raise refusal("record.reason", "", gettext_noop("Give a reason."))
+    return reason.strip()
+
+
+def _refuse_unless(record: Approvable, state: State) -> None:
+    if record.state != state:
+        text = {
+            State.DRAFT: gettext_noop("“%(record)s” is no longer a draft."),
+            State.APPROVED: gettext_noop("“%(record)s” is not the approved record."),
+        }[state]
+        raise refusal("record.state", "", text, record=record)
+
+
+@transaction.atomic
+def save_register_entry(actor: User, record: R) -> R:
+    """Equipment, settings and the like, which a quality manager keeps without a second person."""
+    actor.require(Role.QUALITY_MANAGER)
+    return record.save_as(actor)
+
+
+@transaction.atomic
+def save_draft(actor: User, record: A) -> A:
+    actor.require(Role.QUALITY_MANAGER)
+    if record.pk:
+        _refuse_unless(locked(record), State.DRAFT)
+    else:
+        record.made_by = actor
+    _refuse_unless(record, State.DRAFT)
+    return record.save_as(actor)
+
+
+@transaction.atomic
+def save_row(actor: User, row: RowT) -> RowT:
+    # Saving the parent makes the actor one of its authors.
+    save_draft(actor, locked(row.parent))
+    return row.save_as(actor)
+
+
+@transaction.atomic
+def delete_row(actor: User, row: Row) -> None:
+    save_draft(actor, locked(row.parent))
+    row.delete_as(actor)
+
+
+@transaction.atomic
+def delete_unused(actor: User, record: Record) -> None:
+    """Delete a draft, or an entry that nothing refers to."""
+    actor.require(Role.QUALITY_MANAGER)
+    record = locked(record)
+    if record.deletable:
+        for row in record.rows():
+            row.delete_as(actor)
+    record.delete_as(actor)
+
+
+@transaction.atomic
+def approve(actor: User, record: A) -> A:
+    actor.require(Role.QUALITY_MANAGER)
+    record = locked(record)
+    _refuse_unless(record, State.DRAFT)
+    if record.history.filter(history_user=actor).exists():
+        text = gettext_noop("You made or changed “%(record)s”, so someone else must approve it.")
+        raise refusal("record.self_approval", "", text, record=record)
+    refuse_if_blocked(record.approval_findings())
+    record.state, record.effective_from = State.APPROVED, record.takes_effect()
+    record.approved_by, record.approved_at = actor, timezone.now()
+    if record.supersedes:
+        _end_predecessors(actor, record, locked(record.supersedes))
+    return record.save_as(actor)
+
+
+def _end_predecessors(actor: User, successor: Approvable, predecessor: Approvable) -> None:
+    _refuse_unless(predecessor, State.APPROVED)
+    if predecessor.subject() != successor.subject():
+        text = gettext_noop("“%(record)s” is about something else than the record it supersedes.")
+        raise refusal("record.other_subject", "", text, record=successor)
+    predecessor.state = State.SUPERSEDED
+    ends = successor.takes_effect()
+    earlier: Approvable | None = predecessor
+    while earlier and (earlier.superseded_from is None or earlier.superseded_from > ends):
+        earlier.superseded_from = ends
+        earlier.write_as(actor, successor.supersession_reason)
+        earlier = earlier.supersedes
+
+
+@transaction.atomic
+def draft_successor(actor: User, record: A, reason: str) -> A:
+    """A draft copy, which supersedes the record when it is approved."""
+    actor.require(Role.QUALITY_MANAGER)
+    record = locked(record)
+    _refuse_unless(record, State.APPROVED)
+    if not record.supersedable:
+        text = gettext_noop("“%(record)s” cannot be superseded. Withdraw it and record a new one.")
+        raise refusal("record.not_supersedable", "", text, record=record)
+    successor = _copy(record, supersedes=record, supersession_reason=required_reason(reason))
+    save_draft(actor, successor)
+    for row in record.rows():
+        _copy(row, **{row.parent_field: successor}).save_as(actor)
+    return successor
+
+
+def _copy(record: R, **changes: object) -> R:
+    typed = [f for f in record._meta.concrete_fields if f.editable and not f.primary_key]
+    return type(record)(**{f.name: getattr(record, f.name) for f in typed} | changes)
+
+
+@transaction.atomic
+def withdraw(actor: User, record: W, reason: str) -> W:
+    record = locked(record)
+    actor.require(Role.QUALITY_MANAGER, *([Role.ENGINEER] if record.is_own_work(actor) else []))
+    if record.withdrawn_at:
+        text = gettext_noop("“%(record)s” is already withdrawn.")
+        raise refusal("record.state", "", text, record=record)
+    if isinstance(record, Approvable) and record.state == State.DRAFT:
+        text = gettext_noop("“%(record)s” is a draft. Change or delete it instead.")
+        raise refusal("record.state", "", text, record=record)
+    if hasattr(record, "state"):
+        record.state = State.WITHDRAWN
+    record.withdrawn_by, record.withdrawn_at = actor, timezone.now()
+    record.withdrawal_reason = required_reason(reason)
+    return record.write_as(actor, record.withdrawal_reason)

@@ -1,0 +1,132 @@
+"""Background work that survives a lost message, a repeated message and a killed worker."""
+
+import logging
+import threading
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from celery import current_app
+from django.db import DatabaseError, connection, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import Finding, Refusal, blocking, refusal
+from records.models import Job, User
+
+log = logging.getLogger(__name__)
+
+HEARTBEAT = timedelta(seconds=10)
+SILENCE = timedelta(seconds=60)
+MOST_ATTEMPTS = 3
+
+Handler = Callable[[Job], None]
+_handlers: dict[str, Handler] = {}
+
+
+class ClaimLost(Exception):
+    """The job was given to another worker, so this one must store nothing."""
+
+
+def handles(kind: str) -> Callable[[Handler], Handler]:
+    """Register a handler. It stores its result inside `finishing`."""
+
+    def register(handler: Handler) -> Handler:
+        _handlers[kind] = handler
+        return handler
+
+    return register
+
+
+def request(actor: User, kind: str, subject_id: int, **arguments: Any) -> Job:
+    """Queue a job. The caller holds the lock on its subject."""
+    if (latest := Job.latest_for(kind, subject_id)) and latest.is_open:
+        text = gettext_noop("This is already under way. Wait for it to finish.")
+        raise refusal("job.under_way", "", text)
+    job = Job.objects.create(
+        kind=kind, subject_id=subject_id, arguments=arguments, requested_by=actor
+    )
+    transaction.on_commit(lambda: _announce(job.pk))
+    return job
+
+
+def _announce(job_id: int) -> None:
+    try:
+        current_app.send_task("records.run_job", [job_id], retry=False, ignore_result=True)
+    except Exception:
+        log.exception("The broker did not take job %s; the sweep will offer it again.", job_id)
+
+
+def run(job_id: int) -> None:
+    """Do a job, unless another worker has it or it is over."""
+    claim = uuid.uuid4()
+    taken = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).update(
+        state=Job.State.RUNNING,
+        claim=claim,
+        heartbeat_at=timezone.now(),
+        attempts=F("attempts") + 1,
+    )
+    job = Job.objects.filter(pk=job_id, claim=claim).first() if taken else None
+    if job is None:
+        return
+    try:
+        with _beating(job):
+            _handlers[job.kind](job)
+    except ClaimLost:
+        log.warning("Job %s went to another worker.", job_id)
+    except Refusal as refused:
+        _fail(_claimed(job), refused.findings)
+    except Exception:
+        log.exception("Job %s failed.", job_id)
+        text = gettext_noop("The work failed unexpectedly. The log has the cause, as job %(job)s.")
+        _fail(_claimed(job), [blocking("job.error", "", text, job=job_id)])
+
+
+@contextmanager
+def finishing(job: Job) -> Iterator[None]:
+    """Store a result and end the job in one transaction, if the claim still holds."""
+    with transaction.atomic():
+        if not _claimed(job).update(state=Job.State.DONE, finished_at=timezone.now()):
+            raise ClaimLost
+        yield
+
+
+def _claimed(job: Job) -> QuerySet[Job]:
+    return Job.objects.filter(pk=job.pk, claim=job.claim, state=Job.State.RUNNING)
+
+
+def _fail(jobs: QuerySet[Job], findings: list[Finding]) -> None:
+    jobs.update(state=Job.State.FAILED, findings=findings, finished_at=timezone.now())
+
+
+@contextmanager
+def _beating(job: Job) -> Iterator[None]:
+    over = threading.Event()
+
+    def beat() -> None:
+        while not over.wait(HEARTBEAT.total_seconds()):
+            try:
+                _claimed(job).update(heartbeat_at=timezone.now())
+            except DatabaseError:
+                log.exception("Job %s missed a heartbeat.", job.pk)
+            finally:
+                connection.close()
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        over.set()
+
+
+def sweep() -> None:
+    """Take back jobs whose worker fell silent, and announce those that are still waiting."""
+    silent = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=timezone.now() - SILENCE)
+    text = gettext_noop("The worker stopped each time it tried this. See the log, then try again.")
+    _fail(silent.filter(attempts__gte=MOST_ATTEMPTS), [blocking("job.abandoned", "", text)])
+    silent.update(state=Job.State.QUEUED, claim=None)
+    for job_id in Job.objects.filter(state=Job.State.QUEUED).values_list("pk", flat=True):
+        _announce(job_id)

@@ -1,0 +1,151 @@
+"""Finding a table's header, and reading the rows under it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import Refusal, refusal
+from records.tables import sheets
+from records.tables.columns import Column, squeezed
+from records.tables.numbers import NumberReader
+from records.tables.sheets import Line
+
+_MOST_TITLE_ROWS = 200
+_COMMENT_MARKS = ("#", "!", "//")
+
+
+class TableRow(NamedTuple):
+    number: int
+    values: dict[str, Any]
+
+
+@dataclass
+class _Table:
+    header: list[Any]
+    places: dict[str, tuple[int, float]]  # column name: index, and the factor of its unit
+    body: list[Line]
+
+
+@contextmanager
+def in_file(name: str) -> Iterator[None]:
+    """Say of any refusal which file it is about."""
+    try:
+        yield
+    except Refusal as refused:
+        named = [replace(f, values={**f.values, "file": name}) for f in refused.findings]
+        raise Refusal(*named) from refused
+
+
+def read_table(content: bytes, columns: Sequence[Column]) -> list[TableRow]:
+    """Every row, with numbers in the unit of the column's name; or a refusal naming the cell."""
+    table = _find_table(content, columns)
+    _take_units_row(table, columns)
+    numeric = [table.places[c.name][0] for c in columns if c.name in table.places and not c.is_text]
+    numbers = NumberReader(cells[i] for _, cells in table.body for i in numeric if i < len(cells))
+    rows = []
+    for number, cells in table.body:
+        if any(cell != "" for cell in cells[len(table.header) :]):
+            text = gettext_noop(
+                "Row %(row)s has more cells than the header. "
+                "If commas are decimal marks, separate the columns with semicolons."
+            )
+            raise refusal("table.extra_cells", "", text, row=number)
+        values = {c.name: _value(c, table, (number, cells), numbers) for c in columns}
+        rows.append(TableRow(number, values))
+    if not rows:
+        raise refusal("table.empty", "", gettext_noop("There are no rows under the header."))
+    return rows
+
+
+def _value(column: Column, table: _Table, line: Line, numbers: NumberReader) -> Any:
+    if column.name not in table.places:
+        return None
+    (number, cells), (index, factor) = line, table.places[column.name]
+    cell = cells[index] if index < len(cells) else ""
+    if cell == "" or str(cell).casefold() in column.blank_words:
+        if column.may_be_blank:
+            return None
+        text = gettext_noop("Row %(row)s, column %(column)s is empty.")
+        raise refusal("table.empty_cell", "", text, row=number, column=table.header[index])
+    if column.is_text:
+        return str(cell)
+    value = numbers.read(cell, number, table.header[index], percent="pct" in column.units)
+    # Rounding keeps 0.004 m at 4 mm exactly.
+    return value if factor == 1 else float(f"{value * factor:.14g}")
+
+
+def _find_table(content: bytes, columns: Sequence[Column]) -> _Table:
+    seen: list[set[str]] = [set()]
+    if sheets.is_workbook(content):
+        found = {
+            title: table
+            for title, lines in sheets.worksheets(content).items()
+            if (table := _under_header(iter(lines), columns, seen))
+        }
+        if len(found) > 1:
+            text = gettext_noop("Several sheets hold such a table (%(sheets)s). Keep only one.")
+            raise refusal("table.several_sheets", "", text, sheets=", ".join(found))
+        if found:
+            return found.popitem()[1]
+    else:
+        for lines in sheets.text_readings(content):
+            if table := _under_header(lines, columns, seen):
+                return table
+    required = [column.name for column in columns if not column.may_be_absent]
+    closest = max(seen, key=len)
+    text = gettext_noop("No header names %(missing)s. The table needs the columns %(required)s.")
+    missing = ", ".join(name for name in required if name not in closest)
+    raise refusal("table.no_header", "", text, missing=missing, required=", ".join(required))
+
+
+def _under_header(
+    lines: Iterator[Line], columns: Sequence[Column], seen: list[set[str]]
+) -> _Table | None:
+    """The table, if a header comes early enough. `seen` collects the near misses."""
+    for number, cells in islice(lines, _MOST_TITLE_ROWS):
+        header = cells[1:] if cells[0] in _COMMENT_MARKS else cells
+        matches = [
+            (column.name, (index, factor))
+            for column in columns
+            for index, cell in enumerate(header[: sheets.MOST_COLUMNS])
+            if (factor := column.factor_for(cell)) is not None
+        ]
+        places = dict(matches)
+        seen.append(set(places))
+        if all(column.may_be_absent or column.name in places for column in columns):
+            if len(matches) > len(places):
+                text = gettext_noop("Row %(row)s names the column %(column)s twice. Keep one.")
+                twice = next(name for name, place in matches if places[name] != place)
+                raise refusal("table.repeated_column", "", text, row=number, column=twice)
+            while header[-1] == "":
+                header = header[:-1]
+            texts = {places[c.name][0] for c in columns if c.is_text and c.name in places}
+            return _Table(header, places, [li for li in lines if not _is_comment(li, texts)])
+    return None
+
+
+def _is_comment(line: Line, text_columns: set[int]) -> bool:
+    """`#N/A` is a spreadsheet's error, and `#2 holder,3.6,N` a row; neither may be skipped."""
+    first, *rest = line[1]
+    if not str(first).startswith(_COMMENT_MARKS):
+        return False
+    could_be_data = 0 in text_columns or str(first)[1:2].isupper()
+    return not (could_be_data and any(cell != "" for cell in rest))
+
+
+def _take_units_row(table: _Table, columns: Sequence[Column]) -> None:
+    """Some exports put the units in a row of their own, under the names."""
+    measured = [c for c in columns if c.units and c.name in table.places]
+    if not (table.body and measured):
+        return
+    cells = dict(enumerate(table.body[0][1]))
+    units = {c.name: squeezed(cells.get(table.places[c.name][0], "")) for c in measured}
+    if all(units[column.name] in column.units for column in measured):
+        for column in measured:
+            index = table.places[column.name][0]
+            table.places[column.name] = index, column.units[units[column.name]]
+        del table.body[0]

@@ -1,0 +1,118 @@
+"""From bytes to rows of cells, before any cell has a meaning."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+import openpyxl
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import Refusal, refusal
+
+MOST_ROWS = 200_000
+MOST_COLUMNS = 200
+MOST_UNPACKED_MB = 200
+
+Line = tuple[int, list[Any]]  # the row number that an editor shows, and the cells
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# Between words, but not before a unit: `x (mm)  y (mm)` is two cells.
+_GAP = re.compile(r"\s+(?![\s(\[])")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
+def decode(content: bytes) -> str:
+    """By byte-order mark, then strict UTF-8, then the Korean and Western code pages."""
+    marked = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
+    if not marked and b"\0" in content[:200]:
+        marked = ["utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"]
+    for encoding in marked or ["utf-8", "cp949", "cp1252"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\ufeff", "").rstrip("\x1a")
+    raise _unreadable()
+
+
+def _unreadable() -> Refusal:
+    text = gettext_noop(
+        "This is neither a text table nor an xlsx workbook. Save it as CSV or xlsx."
+    )
+    return refusal("table.unreadable", "", text)
+
+
+def text_readings(content: bytes) -> Iterator[Iterator[Line]]:
+    """The text split in each of the usual ways. Only one of them will show the header."""
+    text = decode(content)
+    for delimiter in ",;\t|":
+        yield _limited(_delimited(text, delimiter))
+    lines = enumerate(io.StringIO(text, newline=None), 1)
+    yield _limited((number, _GAP.split(line.strip())) for number, line in lines)
+
+
+def _delimited(text: str, delimiter: str) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, cells
+    except csv.Error as error:
+        message = gettext_noop("Row %(row)s cannot be read. Look for a quote that is not closed.")
+        raise refusal("table.unreadable", "", message, row=reader.line_num) from error
+
+
+def worksheets(content: bytes) -> dict[str, list[Line]]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+        if unpacked > MOST_UNPACKED_MB * 2**20:
+            text = gettext_noop("The workbook unpacks to more than %(limit)s MB.")
+            raise refusal("table.too_large", "", text, limit=MOST_UNPACKED_MB)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            return {sheet.title: list(_limited(_sheet_lines(sheet))) for sheet in book.worksheets}
+    except Refusal:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise _unreadable() from error
+
+
+def _sheet_lines(sheet: Any) -> Iterator[Line]:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        yield number, [_as_shown(cell) for cell in islice(cells, MOST_COLUMNS)]
+
+
+def _as_shown(cell: Any) -> Any:
+    """A cell shown as 5 % holds 0.05."""
+    if isinstance(cell.value, int | float) and "%" in re.sub(r'".*?"|\\.', "", cell.number_format):
+        return f"{cell.value * 100:.12g}%"
+    return cell.value
+
+
+def _limited(lines: Iterable[Line]) -> Iterator[Line]:
+    """Trim cells, and drop empty rows."""
+    for number, cells in lines:
+        trimmed = [c.strip() if isinstance(c, str) else "" if c is None else c for c in cells]
+        if all(cell == "" for cell in trimmed):
+            continue
+        if number > MOST_ROWS:
+            text = gettext_noop("The table has more than %(limit)s rows.")
+            raise refusal("table.too_large", "", text, limit=MOST_ROWS)
+        yield number, trimmed

@@ -1,0 +1,97 @@
+"""Filters and tags for pages and reports."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import template
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from dosimetry import bounds
+from dosimetry.findings import Finding, blocks
+from records.language import say
+from records.models import Record, User, Withdrawable
+
+register = template.Library()
+
+_LIQUID_CHECK = ("liquid-check-new", _("Record a liquid check"))
+# A finding's code, or the part before its dot: where it is cured.
+_CURES = {
+    "laboratory": ("admin:records_laboratory_changelist", _("Laboratory")),
+    "setup": ("admin:calibration_systemsetup_changelist", _("System set-ups")),
+    "certificate": ("admin:calibration_certificate_changelist", _("Certificates")),
+    "probe": ("admin:calibration_certificate_changelist", _("Certificates")),
+    "batch": ("admin:calibration_liquidbatch_changelist", _("Liquid batches")),
+    "validation": ("admin:measurements_validation_changelist", _("Validations")),
+    "budget": ("admin:measurements_budget_changelist", _("Uncertainty budgets")),
+    "liquid_check": _LIQUID_CHECK,
+    "liquid.conductivity": _LIQUID_CHECK,
+    "liquid.permittivity": _LIQUID_CHECK,
+    "system_check": ("system-check-new", _("Record a system check")),
+}
+
+
+def _cure(finding: Finding, user: User | None) -> tuple[str, Any] | None:
+    if run := finding.values.get("run"):
+        return reverse("run", args=[run]), _("Open the run")
+    cure = _CURES.get(finding.code) or _CURES.get(finding.code.partition(".")[0])
+    if not (cure and user and finding.blocking):
+        return None
+    allowed = user.is_quality_manager if cure[0].startswith("admin:") else user.is_engineer
+    return (reverse(cure[0]), cure[1]) if allowed else None
+
+
+@register.inclusion_tag("records/findings.html", takes_context=True)
+def show_findings(context: Any, findings: Iterable[Finding]) -> dict[str, Any]:
+    user = context.get("user")
+    user = user if isinstance(user, User) else None
+    ordered = sorted(findings, key=lambda finding: not finding.blocking)
+    return {"rows": [(finding, say(finding), _cure(finding, user)) for finding in ordered]}
+
+
+@register.simple_tag
+def history_url(record: Record) -> str:
+    return reverse("history", args=[record._meta.label_lower, record.pk])
+
+
+def _absent(value: object) -> bool:
+    """A template gives an empty string for an attribute of something that is not there."""
+    return value is None or value == ""
+
+
+@register.filter
+def plain(value: Any) -> str:
+    """A number as it was typed."""
+    return "–" if _absent(value) else f"{value:z.10g}"
+
+
+@register.filter
+def fixed(value: Any, decimals: int) -> str:
+    return "–" if _absent(value) else f"{value:z.{decimals}f}"
+
+
+@register.filter
+def sar(value: Any, limit: float | None = None) -> str:
+    if _absent(value):
+        return "–"
+    return bounds.shown_sar(value, *([limit] if limit else []))
+
+
+@register.filter
+def deviation(value: float, tolerance: float) -> str:
+    return bounds.shown_deviation(value, tolerance)
+
+
+@register.filter
+def beside(value: Any, bound: float) -> str:
+    """Two decimals, or as many as show which side of the bound the value is on."""
+    return "–" if _absent(value) else bounds.shown(value, bound)
+
+
+@register.filter
+def may_withdraw(user: User, record: Withdrawable) -> bool:
+    allowed = user.is_quality_manager or (user.is_engineer and record.is_own_work(user))
+    return allowed and not record.withdrawn_at
+
+
+register.filter(blocks)

@@ -1,0 +1,12 @@
+from django.urls import path
+
+from records import views
+
+urlpatterns = [
+    path("clients/", views.client_list, name="clients"),
+    path("clients/new/", views.client_edit, name="client-new"),
+    path("clients/<int:pk>/", views.client_edit, name="client-edit"),
+    path("files/<int:pk>/", views.file, name="file"),
+    path("files/<int:pk>/picture/", views.picture, name="picture"),
+    path("history/<str:label>/<int:pk>/", views.history, name="history"),
+]
