@@ -1,0 +1,1 @@
+"""Devices, projects, runs, system checks and validations, uncertainty budgets, and readiness."""

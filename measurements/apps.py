@@ -1,0 +1,12 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class MeasurementsConfig(AppConfig):
+    name = "measurements"
+    verbose_name = _("Validation and uncertainty")
+
+    def ready(self) -> None:
+        import_module("measurements.tasks")

@@ -1,0 +1,98 @@
+import re
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from measurements.models import Band, Device, Project
+from measurements.services.devices import BandEntry
+from records.forms import PageForm, StoredFileField
+from records.models import Client, User
+
+_LONGEST_NAME = 60
+
+
+class NamesField(forms.CharField):
+    """Several names in one box, separated by commas."""
+
+    def clean(self, value: Any) -> list[str]:
+        names = [
+            name.strip() for name in re.split(r"[,，\n]", super().clean(value)) if name.strip()
+        ]
+        if any(len(name) > _LONGEST_NAME for name in names):
+            raise ValidationError(_("Keep each name to 60 characters."))
+        return names
+
+
+class DeviceForm(PageForm):
+    configurations = NamesField(
+        label=_("Antenna configurations"),
+        help_text=_("Separated by commas. For example: Internal; or: Extended, Retracted."),
+    )
+
+    class Meta(PageForm.Meta):
+        model = Device
+        fields = [
+            "client",
+            "name",
+            "manufacturer",
+            "model",
+            "serial_number",
+            "imei",
+            "received_on",
+            "configurations",
+            "description",
+        ]
+
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["photographs"] = StoredFileField(
+            actor, multiple=True, required=False, label=_("Photographs")
+        )
+        self.offer("client", Client.objects.all())
+        if (device := self.instance).pk:
+            self.initial["configurations"] = ", ".join(map(str, device.configurations.all()))
+            self.initial["photographs"] = [shown.file for shown in device.photographs.all()]
+            self.fields["client"].disabled = "client" in device.locked_fields()
+
+
+class BandForm(PageForm):
+    modes = NamesField(label=_("Modes, separated by commas"))
+
+    class Meta(PageForm.Meta):
+        model = Band
+        fields = ["name", "low_mhz", "high_mhz"]
+
+
+class BaseBandFormSet(forms.BaseFormSet):
+    def __init__(self, device: Device | None, **kwargs: Any) -> None:
+        rows = [
+            {
+                "name": band.name,
+                "low_mhz": band.low_mhz,
+                "high_mhz": band.high_mhz,
+                "modes": ", ".join(mode.name for mode in band.modes.all()),
+            }
+            for band in (device.bands.all() if device else [])
+        ]
+        super().__init__(initial=rows, prefix="bands", **kwargs)
+
+    def entries(self) -> list[BandEntry]:
+        rows = [dict(form.cleaned_data) for form in self if form not in self.deleted_forms]
+        return [BandEntry(r["name"], r["low_mhz"], r["high_mhz"], r["modes"]) for r in rows if r]
+
+
+BandFormSet: Any = forms.formset_factory(
+    BandForm, BaseBandFormSet, extra=2, can_delete=True, can_delete_extra=False
+)
+
+
+class ProjectForm(PageForm):
+    class Meta(PageForm.Meta):
+        model = Project
+        fields = ["device", "title", "limit_set"]
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.offer("device", Device.objects.all())

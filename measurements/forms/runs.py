@@ -1,0 +1,86 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from calibration.models import LiquidBatch, MeasuringSystem
+from measurements.models import Condition, Evaluation, Mode, Project, Run
+from records.forms import PageForm, StoredFileField
+from records.models import User
+
+
+class ConditionForm(PageForm):
+    class Meta(PageForm.Meta):
+        model = Condition
+        fields = ["mode", "frequency_mhz", "position", "configuration"]
+
+    def __init__(self, project: Project, **kwargs: Any) -> None:
+        super().__init__(instance=Condition(project=project), **kwargs)
+        self.offer("mode", Mode.objects.filter(band__device=project.device).select_related("band"))
+        self.offer("configuration", project.device.configurations.all())
+
+
+class RunForm(PageForm):
+    class Meta(PageForm.Meta):
+        model = Run
+        fields = [
+            "system",
+            "batch",
+            "started_at",
+            "ended_at",
+            "ambient_start_c",
+            "ambient_end_c",
+            "liquid_start_c",
+            "liquid_end_c",
+            "liquid_depth_mm",
+            "noise_w_kg",
+            "drift_db",
+            "drift_explanation",
+        ]
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.offer("system", MeasuringSystem.objects.all())
+        self.offer("batch", LiquidBatch.objects.standing())
+
+
+class ScansForm(forms.Form):
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["area"] = StoredFileField(
+            actor,
+            label=_("Area scan"),
+            help_text=_("CSV or xlsx, with the columns x_mm, y_mm, z_mm and sar_w_kg."),
+        )
+        self.fields["zooms"] = StoredFileField(
+            actor,
+            multiple=True,
+            label=_("Zoom scans"),
+            help_text=_("One file for each peak, in the area scan's coordinates."),
+        )
+
+
+def _plot_field(actor: User, *, required: bool) -> StoredFileField:
+    return StoredFileField(
+        actor,
+        required=required,
+        label=_("Scanner's plot"),
+        help_text=_("A picture of the area scan. The report needs it for each mode's maximum."),
+    )
+
+
+class ResultForm(PageForm):
+    class Meta(PageForm.Meta):
+        model = Evaluation
+        fields = ["sar_1g", "sar_10g", "scanner_method"]
+
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["scanner_method"].required = True
+        self.fields["plot"] = _plot_field(actor, required=False)
+
+
+class PlotForm(forms.Form):
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["plot"] = _plot_field(actor, required=True)

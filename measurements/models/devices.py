@@ -1,0 +1,177 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+from stdnum import imei, luhn
+
+from dosimetry.findings import Finding, refusal
+from dosimetry.scope import frequency_findings
+from records.entry_rules import past_findings, range_findings
+from records.fields import Quantity
+from records.models import Client, Record, StoredFile
+
+
+def valid_imei(value: str) -> None:
+    digits = imei.compact(value)
+    if not (len(digits) == 15 and digits.isascii() and digits.isdigit()):
+        raise ValidationError(_("An IMEI has 15 digits, the last its check digit."), code="imei")
+    if not luhn.is_valid(digits):
+        raise ValidationError(
+            _("The check digit does not fit the other 14. Compare each digit with the device."),
+            code="imei_check_digit",
+        )
+
+
+class Device(Record):
+    client = models.ForeignKey(
+        Client, models.PROTECT, verbose_name=_("client"), related_name="devices"
+    )
+    name = models.CharField(
+        _("kind of equipment"), max_length=200, help_text=_("For example, LTE mobile phone.")
+    )
+    manufacturer = models.CharField(_("manufacturer"), max_length=200)
+    model = models.CharField(_("model"), max_length=100)
+    serial_number = models.CharField(_("serial number"), max_length=100)
+    imei = models.CharField(
+        "IMEI",
+        max_length=24,
+        blank=True,
+        validators=[valid_imei],
+        help_text=_("Leave it empty if the device has none."),
+    )
+    received_on = models.DateField(_("received on"))
+    description = models.TextField(
+        _("description"),
+        blank=True,
+        max_length=2000,
+        help_text=_("Battery, accessories, and whether it is a prototype (6.1.3)."),
+    )
+
+    class Meta:
+        verbose_name = _("device")
+        verbose_name_plural = _("devices")
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.model} #{self.serial_number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("device", args=[self.pk])
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        super().clean_fields(exclude)
+        self.imei = imei.compact(self.imei)
+
+    def entry_findings(self) -> list[Finding]:
+        return past_findings(self.received_on)
+
+    def locked_fields(self) -> set[str]:
+        """Its client decides who may read its reports."""
+        return {"client"} if self.pk and self.projects.exists() else set()
+
+
+class DevicePart(Record):
+    """Stays as it is once a test condition refers to it."""
+
+    name = models.CharField(_("name"), max_length=60)
+
+    class Meta:
+        abstract = True
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def is_tested(self) -> bool:
+        raise NotImplementedError
+
+    def locked_fields(self) -> set[str]:
+        return self._all_fields_but() if self.pk and self.is_tested() else set()
+
+    def refuse_change(self) -> Any:
+        text = gettext_noop("“%(name)s” has runs, so it can be neither changed nor removed.")
+        raise refusal("device.part_in_use", "", text, name=self.name)
+
+
+class Band(DevicePart):
+    parent_field = "device"
+
+    device = models.ForeignKey(
+        Device, models.PROTECT, verbose_name=_("device"), related_name="bands"
+    )
+    low_mhz = Quantity(_("lowest frequency (MHz)"))
+    high_mhz = Quantity(_("highest frequency (MHz)"))
+
+    class Meta(DevicePart.Meta):
+        verbose_name = _("band")
+        verbose_name_plural = _("bands")
+        constraints = [models.UniqueConstraint(name="band_named_once", fields=["device", "name"])]
+
+    @property
+    def middle_mhz(self) -> float:
+        return (self.low_mhz + self.high_mhz) / 2
+
+    def entry_findings(self) -> list[Finding]:
+        return (
+            frequency_findings(self.low_mhz)
+            or frequency_findings(self.high_mhz)
+            or range_findings(self.low_mhz, self.high_mhz)
+        )
+
+    def is_tested(self) -> bool:
+        return self.modes.filter(conditions__isnull=False).exists()
+
+
+class Mode(DevicePart):
+    parent_field = "band"
+
+    band = models.ForeignKey(Band, models.PROTECT, verbose_name=_("band"), related_name="modes")
+
+    class Meta(DevicePart.Meta):
+        verbose_name = _("mode")
+        verbose_name_plural = _("modes")
+        constraints = [models.UniqueConstraint(name="mode_named_once", fields=["band", "name"])]
+
+    def __str__(self) -> str:
+        return f"{self.band} · {self.name}"
+
+    def is_tested(self) -> bool:
+        return self.conditions.exists()
+
+
+class AntennaConfiguration(DevicePart):
+    parent_field = "device"
+
+    device = models.ForeignKey(
+        Device, models.PROTECT, verbose_name=_("device"), related_name="configurations"
+    )
+
+    class Meta(DevicePart.Meta):
+        verbose_name = _("antenna configuration")
+        verbose_name_plural = _("antenna configurations")
+        constraints = [
+            models.UniqueConstraint(name="configuration_named_once", fields=["device", "name"])
+        ]
+
+    def is_tested(self) -> bool:
+        return self.conditions.exists()
+
+
+class Photograph(Record):
+    parent_field = "device"
+
+    device = models.ForeignKey(
+        Device, models.PROTECT, verbose_name=_("device"), related_name="photographs"
+    )
+    file = models.ForeignKey(StoredFile, models.PROTECT, verbose_name=_("file"), related_name="+")
+
+    class Meta:
+        verbose_name = _("photograph")
+        verbose_name_plural = _("photographs")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(self.file)

@@ -1,0 +1,119 @@
+from typing import Any, ClassVar, Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from dosimetry.bounds import between
+from dosimetry.findings import Finding, blocking
+from dosimetry.limits import LIMIT_SETS, LimitSet
+from dosimetry.scope import EDITION, EDITIONS, frequency_findings
+from measurements.models.devices import AntennaConfiguration, Device, Mode
+from records.fields import Quantity
+from records.models import User, WrittenOnce
+from records.models.base import RecordQuerySet, person
+
+
+def limit_set_choices() -> list[tuple[str, Any]]:
+    return [(key, _(limits.name)) for key, limits in LIMIT_SETS.items()]
+
+
+def edition_choices() -> list[tuple[str, Any]]:
+    return [(key, _(name)) for key, name in EDITIONS.items()]
+
+
+class ProjectQuerySet(RecordQuerySet):
+    def visible_to(self, user: User) -> Self:
+        if user.in_laboratory:
+            return self.all()
+        return self.filter(device__client=user.client_id) if user.client_id else self.none()
+
+
+class Project(WrittenOnce):
+    device = models.ForeignKey(
+        Device, models.PROTECT, verbose_name=_("device"), related_name="projects"
+    )
+    title = models.CharField(_("title"), max_length=200)
+    limit_set = models.CharField(
+        _("limits"), max_length=30, choices=limit_set_choices, default="kr-public"
+    )
+    edition = models.CharField(
+        _("procedure"), max_length=30, choices=edition_choices, default=EDITION, editable=False
+    )
+    opened_by = person(_("opened by"))
+    opened_at = models.DateTimeField(_("opened at"), auto_now_add=True)
+
+    objects: ClassVar[Any] = ProjectQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("project")
+        verbose_name_plural = _("projects")
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("project", args=[self.pk])
+
+    @property
+    def limits(self) -> LimitSet:
+        return LIMIT_SETS[self.limit_set]
+
+
+class Position(models.TextChoices):
+    """6.1.4."""
+
+    LEFT_CHEEK = "left_cheek", _("Left cheek")
+    LEFT_TILT = "left_tilt", _("Left tilt")
+    RIGHT_CHEEK = "right_cheek", _("Right cheek")
+    RIGHT_TILT = "right_tilt", _("Right tilt")
+
+
+class Condition(WrittenOnce):
+    """One test condition of 6.2. Repeats of it are runs."""
+
+    IDENTITY = ("project", "mode", "configuration", "position", "frequency_mhz")
+
+    project = models.ForeignKey(
+        Project, models.PROTECT, verbose_name=_("project"), related_name="conditions"
+    )
+    mode = models.ForeignKey(
+        Mode, models.PROTECT, verbose_name=_("band and mode"), related_name="conditions"
+    )
+    configuration = models.ForeignKey(
+        AntennaConfiguration,
+        models.PROTECT,
+        verbose_name=_("antenna configuration"),
+        related_name="conditions",
+    )
+    position = models.CharField(_("position"), max_length=20, choices=Position)
+    frequency_mhz = Quantity(_("frequency (MHz)"))
+
+    class Meta:
+        verbose_name = _("test condition")
+        verbose_name_plural = _("test conditions")
+        constraints = [
+            models.UniqueConstraint(
+                name="condition_is_listed_once",
+                fields=["project", "mode", "configuration", "position", "frequency_mhz"],
+            )
+        ]
+
+    def __str__(self) -> str:
+        where = f"{self.get_position_display()} · {self.configuration}"
+        return f"{self.mode} · {self.frequency_mhz:.10g} MHz · {where}"
+
+    def entry_findings(self) -> list[Finding]:
+        band = self.mode.band
+        if {band.device_id, self.configuration.device_id} != {self.project.device_id}:
+            text = gettext_noop("The mode and the antenna configuration must be this device's.")
+            return [blocking("condition.other_device", "", text)]
+        if findings := frequency_findings(self.frequency_mhz):
+            return findings
+        if between(self.frequency_mhz, band.low_mhz, band.high_mhz):
+            return []
+        text = gettext_noop("%(mhz)s MHz is outside %(band)s, %(low)s to %(high)s MHz.")
+        values = {"mhz": self.frequency_mhz, "low": band.low_mhz, "high": band.high_mhz}
+        return [blocking("condition.outside_band", "6.1.5", text, band=band, **values)]

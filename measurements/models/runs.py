@@ -1,0 +1,194 @@
+"""What was measured, when and how. What follows from it is in `results`."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils.translation import gettext, gettext_noop
+from django.utils.translation import gettext_lazy as _
+
+from calibration.models import LiquidBatch
+from calibration.models.liquids import CELSIUS
+from dosimetry.environment import Environment, drift_pct
+from dosimetry.findings import Finding, blocking, blocks
+from dosimetry.limits import Verdict
+from measurements.models.dipoles import system_field
+from measurements.models.projects import Condition
+from records.entry_rules import past_findings
+from records.fields import Quantity, ranging
+from records.models import StoredFile, Withdrawable, WrittenOnce
+from records.models.base import WithdrawableQuerySet
+
+if TYPE_CHECKING:
+    from measurements.models.results import Assessment, Evaluation
+
+
+class Origin(models.TextChoices):
+    MEASURED = "measured", _("Measured")
+    IMPORTED = "imported", _("Imported")
+    ENTERED = "entered", _("Entered")
+    SIMULATED = "simulated", _("Simulated")
+
+
+class Status(models.TextChoices):
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+    UNEVALUATED = "unevaluated", _("Not evaluated")
+    NONCONFORMING = "nonconforming", _("Nonconforming")
+    COMPLIES = "complies", _("Within the limit")
+    EXCEEDS = "exceeds", _("Exceeds the limit")
+
+
+class RunQuerySet(WithdrawableQuerySet):
+    def with_results(self) -> Self:
+        return self.select_related(
+            "condition__mode__band", "condition__configuration", "system", "batch", "made_by"
+        ).prefetch_related("evaluations", "assessments__budget__lines", "files__file")
+
+    def with_basis(self) -> Self:
+        """Also the records that the results rest on."""
+        links = ("setup", "liquid_check", "check_interval", "system_check", "validation")
+        return self.with_results().prefetch_related(
+            "assessments__certificate_uses__certificate__equipment",
+            *(f"assessments__{link}" for link in links),
+        )
+
+    def of_project(self, project: Any) -> Self:
+        return self.filter(condition__project=project).order_by(
+            "condition__mode__band_id",
+            "condition__mode_id",
+            "condition__configuration_id",
+            "condition__position",
+            "condition__frequency_mhz",
+            "pk",
+        )
+
+
+class Run(Withdrawable):
+    condition = models.ForeignKey(
+        Condition,
+        models.PROTECT,
+        verbose_name=_("test condition"),
+        related_name="runs",
+        editable=False,
+    )
+    origin = models.CharField(_("origin"), max_length=10, choices=Origin, editable=False)
+    # Also true of what is imported or entered against a demonstration's fictional certificates.
+    simulated = models.BooleanField(_("simulated"), default=False, editable=False)
+    system = system_field("runs")
+    batch = models.ForeignKey(
+        LiquidBatch, models.PROTECT, verbose_name=_("liquid batch"), related_name="+"
+    )
+    started_at = models.DateTimeField(_("started at"))
+    ended_at = models.DateTimeField(_("ended at"))
+    ambient_start_c = Quantity(_("room at the start (°C)"), validators=CELSIUS)
+    ambient_end_c = Quantity(_("room at the end (°C)"), validators=CELSIUS)
+    liquid_start_c = Quantity(_("liquid at the start (°C)"), validators=CELSIUS)
+    liquid_end_c = Quantity(_("liquid at the end (°C)"), validators=CELSIUS)
+    liquid_depth_mm = Quantity(_("liquid depth (mm)"), validators=ranging(0, 1000))
+    noise_w_kg = Quantity(_("ambient noise (W/kg)"), validators=ranging(0, 100))
+    drift_db = Quantity(_("drift (dB)"), validators=ranging(-60, 60))
+    drift_explanation = models.TextField(
+        _("explanation of the drift"),
+        blank=True,
+        max_length=2000,
+        help_text=_(
+            "Only if repeating cannot bring the drift within ±5 %: the evidence that the "
+            "device's output was sound (6.3 f). The report prints it."
+        ),
+    )
+
+    objects: ClassVar[Any] = RunQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("run")
+        verbose_name_plural = _("runs")
+        constraints = [
+            models.CheckConstraint(
+                name="run_ends_after_it_starts", condition=Q(ended_at__gte=F("started_at"))
+            )
+        ]
+
+    def __str__(self) -> str:
+        return gettext("Run %(number)s") % {"number": self.pk}
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.pk])
+
+    def entry_findings(self) -> list[Finding]:
+        if self.ended_at < self.started_at:
+            return [blocking("entry.end", "", gettext_noop("The run ends before it starts."))]
+        return past_findings(self.started_at) or past_findings(self.ended_at)
+
+    @property
+    def environment(self) -> Environment:
+        return Environment(**{f.name: getattr(self, f.name) for f in fields(Environment)})
+
+    @property
+    def drift_pct(self) -> float:
+        return drift_pct(self.drift_db)
+
+    def files_as(self, role: str) -> list[StoredFile]:
+        return [link.file for link in self.files.all() if link.role == role]
+
+    @property
+    def plot(self) -> StoredFile | None:
+        return next(reversed(self.files_as(RunFile.Role.PLOT)), None)
+
+    @property
+    def evaluation(self) -> "Evaluation | None":
+        return max(self.evaluations.all(), key=lambda e: e.revision, default=None)
+
+    @property
+    def assessment(self) -> "Assessment":
+        return max(self.assessments.all(), key=lambda assessment: assessment.pk)
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self.assessment.findings + (self.evaluation.findings if self.evaluation else [])
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """Against the limit alone; `status` also asks whether the run kept the rules."""
+        assessment, evaluation = self.assessment, self.evaluation
+        sar_w_kg = evaluation.sar_w_kg(assessment.mass_g) if evaluation else None
+        if sar_w_kg is None or assessment.budget is None:
+            return None
+        uncertainty_pct = assessment.budget.totals[assessment.mass_g].expanded_pct
+        return Verdict(sar_w_kg, assessment.limit_w_kg, uncertainty_pct)
+
+    @property
+    def status(self) -> Status:
+        if self.withdrawn_at:
+            return Status.WITHDRAWN
+        if blocks(self.findings):
+            return Status.NONCONFORMING
+        if (verdict := self.verdict) is None:
+            return Status.UNEVALUATED
+        return Status.COMPLIES if verdict.complies else Status.EXCEEDS
+
+    @property
+    def is_reportable(self) -> bool:
+        return self.status in (Status.COMPLIES, Status.EXCEEDS)
+
+
+class RunFile(WrittenOnce):
+    parent_field = "run"
+
+    class Role(models.TextChoices):
+        AREA = "area", _("Area scan")
+        ZOOM = "zoom", _("Zoom scan")
+        PLOT = "plot", _("Scanner's plot")
+
+    run = models.ForeignKey(Run, models.PROTECT, verbose_name=_("run"), related_name="files")
+    role = models.CharField(_("kind"), max_length=10, choices=Role)
+    file = models.ForeignKey(StoredFile, models.PROTECT, verbose_name=_("file"), related_name="+")
+
+    class Meta:
+        verbose_name = _("file")
+        verbose_name_plural = _("files")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(self.file)

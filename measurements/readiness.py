@@ -1,0 +1,262 @@
+"""Whether a system was fit for client work at a frequency, throughout a span of time."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from dateutil.relativedelta import relativedelta
+from django.utils.translation import gettext_noop as _
+
+from calibration.models import (
+    Certificate,
+    CheckInterval,
+    LiquidBatch,
+    LiquidCheck,
+    MeasuringSystem,
+    SystemSetup,
+)
+from calibration.models.equipment import missing_setup
+from calibration.validity import (
+    Certified,
+    CheckedLiquid,
+    Span,
+    batch_findings,
+    checked_liquid,
+    hours_after,
+)
+from dosimetry import dipole, liquid
+from dosimetry.bounds import at_least, within
+from dosimetry.findings import Finding, blocking, blocks
+from dosimetry.scope import frequency_findings
+from measurements.models import Budget, SystemCheck, Validation
+
+
+@dataclass
+class Readiness:
+    """The records that count, and every reason why they do not suffice."""
+
+    system: MeasuringSystem
+    frequency_mhz: float
+    span: Span
+    batch: LiquidBatch | None = None
+    setup: SystemSetup | None = None
+    certified: Certified = field(default_factory=Certified)
+    liquid: CheckedLiquid = field(default_factory=CheckedLiquid)
+    system_check: SystemCheck | None = None
+    validation: Validation | None = None
+    budget: Budget | None = None
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def ready(self) -> bool:
+        return not blocks(self.findings)
+
+    @property
+    def liquid_check(self) -> LiquidCheck | None:
+        return self.liquid.check
+
+    @property
+    def check_interval(self) -> CheckInterval | None:
+        return self.liquid.interval
+
+    @property
+    def certificates(self) -> list[Certificate]:
+        return self.certified.certificates
+
+    def setup_at(self, moment: datetime) -> SystemSetup | None:
+        return self.span.archive.latest(SystemSetup, moment, system=self.system)
+
+    def block(self, code: str, clause: str, text: str, **values: object) -> None:
+        context = {"system": self.system, "mhz": self.frequency_mhz, "when": self.span.when}
+        self.findings.append(blocking(code, clause, text, **context | values))
+
+
+def readiness_at(system: MeasuringSystem, frequency_mhz: float, moment: datetime) -> Readiness:
+    """With whichever liquid brings the system closest to ready."""
+    span = Span(moment, moment)
+    if findings := frequency_findings(frequency_mhz):
+        return Readiness(system, frequency_mhz, span, findings=findings)
+    batches = span.archive.in_force(
+        LiquidBatch, moment, low_mhz__lte=frequency_mhz, high_mhz__gte=frequency_mhz
+    )
+    usable = [batch for batch in batches if not batch_findings(batch, span, frequency_mhz)]
+    candidates = [judge(system, frequency_mhz, span, batch) for batch in usable or batches[:1]]
+    if not candidates:
+        return judge(system, frequency_mhz, span, None)
+    return min(candidates, key=lambda found: sum(f.blocking for f in found.findings))
+
+
+def judge(
+    system: MeasuringSystem,
+    frequency_mhz: float,
+    span: Span,
+    batch: LiquidBatch | None,
+    mid_band_mhz: float | None = None,
+) -> Readiness:
+    found = Readiness(system, frequency_mhz, span, batch)
+    probe_certificate = _equipment(found)
+    _validation(found, probe_certificate)
+    _liquid(found)
+    _system_check(found, mid_band_mhz or frequency_mhz)
+    _budget(found)
+    found.findings[:0] = found.certified.findings
+    return found
+
+
+def _equipment(found: Readiness) -> Certificate | None:
+    """5.3: every part is in calibration. Returns the probe's certificate."""
+    span = found.span
+    found.setup = setup = found.setup_at(span.start)
+    if setup is None:
+        found.findings.append(missing_setup(found.system, span.when))
+        return None
+    if span.end > span.start and found.setup_at(span.end) != setup:
+        text = _("The set-up of %(system)s changed during the run. Measure again.")
+        found.block("setup.changed", "5.1", text)
+    probe_certificate = found.certified.require_probe(setup.probe, span, found.frequency_mhz)
+    for part in setup.parts[1:]:
+        found.certified.require(part, span)
+    return probe_certificate
+
+
+def _made_in_calibration(found: Readiness, record: SystemCheck | Validation) -> None:
+    """A dipole measurement proves nothing if its own equipment was out of calibration."""
+    then = found.span.instant(record.measured_at)
+    found.certified.require(record.dipole, then)
+    if setup := found.setup_at(record.measured_at):
+        found.certified.require_probe(setup.probe, then, record.frequency_mhz)
+        found.certified.require(setup.readout, then)
+
+
+def _validation(found: Readiness, probe_certificate: Certificate | None) -> None:
+    """5.1, D.3.1: passed within a calendar year, and since the last change that matters."""
+    span, frequencies = found.span, dipole.validating_frequencies(found.frequency_mhz)
+    about: dict[str, Hashable] = {"system": found.system, "frequency_mhz__in": tuple(frequencies)}
+    found.validation = validation = span.archive.latest(Validation, span.start, **about)
+    if validation is None:
+        text = _(
+            "%(system)s has no approved validation for %(mhz)s MHz before %(when)s. "
+            "Validate it at one of: %(known)s MHz."
+        )
+        found.block("validation.missing", "5.1", text, known=", ".join(map(str, frequencies)))
+        return
+    found.findings += validation.findings
+    for later in span.archive.in_force(Validation, span.end, **about):
+        if later.measured_at > span.start:
+            found.findings += later.findings
+    _made_in_calibration(found, validation)
+    laboratory, day = span.laboratory, span.laboratory.day_of(validation.measured_at)
+    period = relativedelta(months=span.periods.validation_months)
+    lapse = (validation.measured_at.astimezone(laboratory.zone) + period).astimezone(UTC)
+    if span.end > lapse:
+        text = _("The validation of %(day)s holds until %(lapse)s. Validate the system again.")
+        found.block("validation.lapsed", "5.1", text, day=day, lapse=laboratory.clock(lapse))
+    if probe_certificate and probe_certificate.calibrated_on > day:
+        text = _(
+            "The probe was calibrated on %(calibrated)s, after the validation of %(day)s. "
+            "Validate the system again."
+        )
+        calibrated = probe_certificate.calibrated_on
+        found.block("validation.probe_calibrated", "D.3.1", text, day=day, calibrated=calibrated)
+    if found.setup:
+        _unchanged_since(found, found.setup, found.setup_at(validation.measured_at))
+
+
+def _unchanged_since(found: Readiness, now: SystemSetup, validated: SystemSetup | None) -> None:
+    if validated is None:
+        text = _("The set-up that was validated no longer counts. Validate the system again.")
+        found.block("validation.setup_withdrawn", "5.1", text)
+        return
+    was, mounted = (f"{s.probe.manufacturer} {s.probe.model}" for s in (validated, now))
+    if was != mounted:
+        text = _("The probe type changed from %(old)s to %(new)s. Validate the system again.")
+        found.block("validation.probe_type_changed", "5.1", text, old=was, new=mounted)
+    if validated.readout != now.readout:
+        text = _("The readout changed from %(old)s to %(new)s. Validate the system again.")
+        found.block(
+            "validation.readout_changed", "5.1", text, old=validated.readout, new=now.readout
+        )
+    if validated.software != now.software:
+        text = _("The software changed from %(old)s to %(new)s. Validate the system again.")
+        versions = {"old": validated.software, "new": now.software}
+        found.block("validation.software_changed", "5.1", text, **versions)
+
+
+def _liquid(found: Readiness) -> None:
+    if found.batch is None:
+        text = _("No approved liquid batch is made for %(mhz)s MHz. Record and approve one.")
+        found.block("batch.missing", "5.2.4", text)
+        return
+    found.findings += batch_findings(found.batch, found.span, found.frequency_mhz)
+    found.liquid = checked_liquid(found.batch, found.span, found.frequency_mhz)
+    found.findings += found.liquid.findings
+    if check := found.liquid.check:
+        found.certified.require(check.analyser, found.span.instant(check.measured_at))
+
+
+def _system_check(found: Readiness, mid_band_mhz: float) -> None:
+    """6.1.2, D.2: the latest with this probe and liquid near mid-band passed, and is fresh."""
+    span, reach_mhz = found.span, mid_band_mhz * (dipole.FREQUENCY_WINDOW_PCT + 1) / 100
+    for check in span.archive.checks_until(
+        SystemCheck,
+        span.end,
+        system=found.system,
+        batch=found.batch,
+        probe=found.setup.probe if found.setup else None,
+        frequency_mhz__range=(mid_band_mhz - reach_mhz, mid_band_mhz + reach_mhz),
+    ):
+        if not dipole.serves_band(check.frequency_mhz, mid_band_mhz):
+            continue
+        # One made during the run cannot vouch for it, but its failure counts.
+        found.findings += check.findings
+        if check.measured_at <= span.start:
+            found.system_check = check
+            _require_current(found, check)
+            return
+    text = _(
+        "%(system)s has no system check before %(when)s with this probe and liquid, "
+        "within ±10 %% of %(middle)s MHz. Make one before measuring."
+    )
+    found.block("system_check.missing", "6.1.2", text, middle=mid_band_mhz)
+
+
+def _require_current(found: Readiness, check: SystemCheck) -> None:
+    _made_in_calibration(found, check)
+    clock, hours = found.span.laboratory.clock, found.span.periods.system_check_hours
+    if found.span.end > (lapse := hours_after(check.measured_at, hours)):
+        text = _(
+            "The system check of %(checked)s holds for %(hours)s h, until %(lapse)s. "
+            "Check the system again before measuring."
+        )
+        values = {"checked": clock(check.measured_at), "hours": hours, "lapse": clock(lapse)}
+        found.block("system_check.lapsed", "6.1.2", text, **values)
+    if not check.target.holds_at(check.measured_at):
+        text = _(
+            "The target of the system check of %(checked)s was withdrawn or corrected. "
+            "Record the check again."
+        )
+        found.block("system_check.target_ended", "D.2.1", text, checked=clock(check.measured_at))
+
+
+def _budget(found: Readiness) -> None:
+    """7.3: a budget covers the frequency, and a permittivity that 6.1.1 b let pass."""
+    covering = {"low_mhz__lte": found.frequency_mhz, "high_mhz__gte": found.frequency_mhz}
+    archive, start = found.span.archive, found.span.start
+    found.budget = budget = archive.latest(Budget, start, system=found.system, **covering)
+    if budget is None:
+        text = _(
+            "%(system)s has no approved uncertainty budget for %(mhz)s MHz at %(when)s. "
+            "Record and approve one."
+        )
+        found.block("budget.missing", "7.3.1", text)
+        return
+    if found.liquid.measured is None or blocks(found.liquid.findings):
+        return
+    deviation_pct = abs(liquid.compare(found.liquid.measured).permittivity_pct)
+    allowance_pct = budget.allowance_pct("permittivity_target")
+    if not (within(deviation_pct, liquid.TOLERANCE_PCT) or at_least(allowance_pct, deviation_pct)):
+        text = _(
+            "The budget allows %(allowed)s %% for the liquid's permittivity, which is further "
+            "than that from its target. Approve a budget that covers it."
+        )
+        found.block("budget.permittivity", "6.1.1", text, allowed=allowance_pct)

@@ -1,0 +1,78 @@
+"""Judging a run against the records as of its measurement."""
+
+from django.db import transaction
+from django.utils.translation import gettext_noop
+
+from calibration.validity import Span
+from dosimetry import environment
+from dosimetry.bounds import shown_deviation, within
+from dosimetry.findings import refusal, warning
+from measurements.models import Assessment, CertificateUse, Run
+from measurements.readiness import Readiness, judge
+from records.archive import Archive
+from records.models import Role, User
+from records.services.approval import locked
+
+
+def judge_run(run: Run, archive: Archive) -> Readiness:
+    condition, span = run.condition, Span(run.started_at, run.ended_at, archive)
+    found = judge(
+        run.system, condition.frequency_mhz, span, run.batch, condition.mode.band.middle_mhz
+    )
+    found.findings += environment.environment_findings(run.environment)
+    if check := found.liquid.check:
+        found.findings += environment.liquid_temperature_findings(
+            run.environment, check.temperature_c
+        )
+    explained = bool(run.drift_explanation.strip())
+    found.findings += environment.drift_findings(run.drift_db, explained=explained)
+    if found.budget and not within(run.drift_pct, allowed := found.budget.allowance_pct("drift")):
+        text = gettext_noop("Drift was %(drift)s %%, more than the %(allowed)s %% in the budget.")
+        drift = shown_deviation(run.drift_pct, allowed)
+        found.findings.append(warning("budget.drift", "6.3 f", text, drift=drift, allowed=allowed))
+    return found
+
+
+def store_assessment(actor: User, run: Run) -> Assessment:
+    found, limits = judge_run(run, Archive()), run.condition.project.limits
+    measured = found.liquid.measured
+    assessment = Assessment(
+        run=run,
+        **{link: getattr(found, link) for link in Assessment.LINKS},
+        permittivity=measured.permittivity if measured else None,
+        conductivity_s_m=measured.conductivity_s_m if measured else None,
+        mass_g=limits.mass_g,
+        limit_w_kg=limits.limit_w_kg,
+        findings=found.findings,
+        made_by=actor,
+    ).save_as(actor)
+    for certificate in found.certificates:
+        CertificateUse(assessment=assessment, certificate=certificate).save_as(actor)
+    return assessment
+
+
+def is_outdated(run: Run, archive: Archive | None = None) -> bool:
+    """Whether records about the time of the run were added, corrected or withdrawn since."""
+    found, kept = judge_run(run, archive or Archive()), run.assessment
+    links = [getattr(getattr(found, link), "pk", None) for link in Assessment.LINKS]
+    return (
+        links != [getattr(kept, f"{link}_id") for link in Assessment.LINKS]
+        or set(found.certificates) != set(kept.certificates)
+        or sorted(f.code for f in found.findings) != sorted(f.code for f in kept.findings)
+    )
+
+
+def standing(run: Run) -> Run:
+    """Lock a run for more work, unless it is withdrawn."""
+    run = locked(run)
+    if run.withdrawn_at:
+        raise refusal("record.state", "", gettext_noop("The run is withdrawn."))
+    return run
+
+
+@transaction.atomic
+def assess_again(actor: User, run: Run) -> Assessment:
+    """For paperwork that arrived after the run did. The earlier assessment is kept."""
+    actor.require(Role.ENGINEER, Role.QUALITY_MANAGER)
+    run = standing(run)
+    return store_assessment(actor, run) if is_outdated(run) else run.assessment

@@ -1,0 +1,89 @@
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import refusal
+from measurements.models import AntennaConfiguration, Band, Device, Mode, Photograph, Project
+from measurements.models.devices import DevicePart
+from records.models import Role, StoredFile, User
+from records.services.approval import locked
+from records.services.files import as_jpeg
+
+
+@dataclass(frozen=True)
+class BandEntry:
+    name: str
+    low_mhz: float
+    high_mhz: float
+    modes: Sequence[str]
+
+
+@transaction.atomic
+def save_device(
+    actor: User,
+    device: Device,
+    bands: Sequence[BandEntry],
+    configurations: Sequence[str],
+    photographs: Sequence[StoredFile] = (),
+) -> Device:
+    """Register a device or correct it. Its parts become those given, matched by name."""
+    actor.require(Role.ENGINEER)
+    if not (bands and configurations and all(band.modes for band in bands)):
+        text = gettext_noop("A device needs a band, a mode in each, and an antenna configuration.")
+        raise refusal("device.incomplete", "6.2", text)
+    for photograph in photographs:
+        as_jpeg(photograph)
+    if device.pk:
+        locked(device)
+    device.save_as(actor)
+
+    kept = _keep_named(actor, device.bands.all(), [band.name for band in bands])
+    for entry in bands:
+        band = kept.get(entry.name) or Band(device=device, name=entry.name)
+        if (band.low_mhz, band.high_mhz) != (entry.low_mhz, entry.high_mhz):
+            band.low_mhz, band.high_mhz = entry.low_mhz, entry.high_mhz
+            band.save_as(actor)
+        _set_names(actor, Mode, entry.modes, band=band)
+    _set_names(actor, AntennaConfiguration, configurations, device=device)
+
+    shown = {photograph.file: photograph for photograph in device.photographs.all()}
+    for file in shown.keys() - set(photographs):
+        shown[file].delete_as(actor)
+    for file in dict.fromkeys(photographs):
+        if file not in shown:
+            Photograph(device=device, file=file).save_as(actor)
+    return device
+
+
+def _set_names(actor: User, model: type[DevicePart], names: Sequence[str], **parent: Any) -> None:
+    kept = _keep_named(actor, model.objects.filter(**parent), names)
+    for name in names:
+        if name not in kept:
+            model(name=name, **parent).save_as(actor)
+
+
+def _keep_named(actor: User, parts: Iterable[Any], names: Sequence[str]) -> dict[str, Any]:
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise refusal("entry.repeated", "", gettext_noop("“%(name)s” is listed twice."), name=name)
+    kept = {}
+    for part in parts:
+        if part.name in names:
+            kept[part.name] = part
+        elif part.is_tested():
+            part.refuse_change()
+        else:
+            for leaving in (*part.rows(), part):
+                leaving.delete_as(actor)
+    return kept
+
+
+@transaction.atomic
+def open_project(actor: User, project: Project) -> Project:
+    actor.require(Role.ENGINEER)
+    project.opened_by = actor
+    return project.save_as(actor)

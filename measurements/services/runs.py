@@ -1,0 +1,86 @@
+"""Recording a run. One that broke a rule is kept, as nonconforming."""
+
+from collections.abc import Sequence
+
+from django.db import transaction
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import refusal, refuse_if_blocked
+from dosimetry.zoom import DEFAULT_METHOD
+from measurements import scan_files
+from measurements.models import Condition, Evaluation, Origin, Run, RunFile
+from measurements.models.results import ENTERED
+from measurements.services.assessment import standing, store_assessment
+from measurements.services.evaluation import request_evaluation
+from records.models import Laboratory, Role, StoredFile, User
+from records.services.approval import locked
+from records.services.files import as_jpeg
+
+
+@transaction.atomic
+def import_scans(
+    actor: User,
+    condition: Condition,
+    run: Run,
+    area: StoredFile,
+    zooms: Sequence[StoredFile],
+    *,
+    method: str = DEFAULT_METHOD,
+    simulated: bool = False,
+) -> Run:
+    """Files that are no scans are refused here and now; a job evaluates the others."""
+    actor.require(Role.ENGINEER)
+    if not zooms:
+        raise refusal("scan.no_zoom", "6.3 d", gettext_noop("Add at least one zoom scan."))
+    scan_files.area_scan(area)
+    for zoom in zooms:
+        scan_files.zoom_scan(zoom)
+    _record(actor, condition, run, Origin.SIMULATED if simulated else Origin.IMPORTED)
+    RunFile(run=run, role=RunFile.Role.AREA, file=area).save_as(actor)
+    for zoom in dict.fromkeys(zooms):
+        RunFile(run=run, role=RunFile.Role.ZOOM, file=zoom).save_as(actor)
+    request_evaluation(actor, run, method)
+    return run
+
+
+@transaction.atomic
+def enter_result(
+    actor: User, condition: Condition, run: Run, result: Evaluation, plot: StoredFile | None = None
+) -> Run:
+    """The values that another scanner gave, kept exactly as entered."""
+    actor.require(Role.ENGINEER)
+    mass_g = condition.project.limits.mass_g
+    if result.sar_w_kg(mass_g) is None:
+        text = gettext_noop("The project's limit is over %(mass)s g. Enter that SAR.")
+        raise refusal("entry.other_mass", "", text, mass=mass_g)
+    if not result.scanner_method.strip():
+        text = gettext_noop("Name the scanner and its method; the report must describe it.")
+        raise refusal("entry.no_method", "8.2 b", text)
+    _record(actor, condition, run, Origin.ENTERED)
+    result.run, result.method, result.made_by = run, ENTERED, actor
+    result.save_as(actor)
+    if plot:
+        attach_plot(actor, run, plot)
+    return run
+
+
+@transaction.atomic
+def attach_plot(actor: User, run: Run, plot: StoredFile) -> RunFile:
+    """The scanner's own picture of the area scan. The latest one is shown."""
+    actor.require(Role.ENGINEER)
+    if standing(run).origin != Origin.ENTERED:
+        text = gettext_noop("This run has its scans, from which the plot is drawn.")
+        raise refusal("run.has_scans", "", text)
+    as_jpeg(plot)
+    return RunFile(run=run, role=RunFile.Role.PLOT, file=plot).save_as(actor)
+
+
+def _record(actor: User, condition: Condition, run: Run, origin: Origin) -> None:
+    locked(condition.project)
+    condition.clean_fields()
+    refuse_if_blocked(condition.entry_findings())
+    same = Condition.objects.filter(**{n: getattr(condition, n) for n in Condition.IDENTITY})
+    run.condition = same.first() or condition.save_as(actor)
+    run.origin, run.made_by = origin, actor
+    run.simulated = origin == Origin.SIMULATED or Laboratory.current().is_demo
+    store_assessment(actor, run.save_as(actor))

@@ -1,0 +1,14 @@
+from measurements.models import Run
+from measurements.services.evaluation import EVALUATE, evaluate
+from records.models import Job
+from records.services import jobs
+
+
+@jobs.handles(EVALUATE)
+def evaluate_run(job: Job) -> None:
+    run = Run.objects.get(pk=job.subject_id)
+    evaluation = evaluate(run, job.arguments["method"])
+    with jobs.finishing(job):
+        evaluation.revision = run.evaluations.count() + 1
+        evaluation.made_by = job.requested_by
+        evaluation.save_as(job.requested_by)

@@ -1,0 +1,30 @@
+from django.urls import path
+
+from measurements.views import checks, devices, runs
+
+urlpatterns = [
+    path("devices/", devices.device_list, name="devices"),
+    path("devices/new/", devices.device_edit, name="device-new"),
+    path("devices/<int:pk>/", devices.device, name="device"),
+    path("devices/<int:pk>/edit/", devices.device_edit, name="device-edit"),
+    path("projects/", devices.project_list, name="projects"),
+    path("projects/new/", devices.project_new, name="project-new"),
+    path("projects/<int:pk>/", devices.project, name="project"),
+    path("projects/<int:project_id>/import/", runs.run_import, name="run-import"),
+    path("projects/<int:project_id>/enter/", runs.run_enter, name="run-enter"),
+    path("runs/<int:pk>/", runs.run, name="run"),
+    path("runs/<int:pk>/map.png", runs.run_map, name="run-map"),
+    path("runs/<int:pk>/plot/", runs.run_plot, name="run-plot"),
+    path("runs/<int:pk>/evaluate/", runs.run_evaluate, name="run-evaluate"),
+    path("runs/<int:pk>/assess/", runs.run_assess, name="run-assess"),
+    path("runs/<int:pk>/withdraw/", runs.run_withdraw, name="run-withdraw"),
+    path("system-checks/", checks.system_check_list, name="system-checks"),
+    path("system-checks/new/", checks.system_check_new, name="system-check-new"),
+    path("system-checks/<int:pk>/", checks.system_check, name="system-check"),
+    path(
+        "system-checks/<int:pk>/withdraw/",
+        checks.system_check_withdraw,
+        name="system-check-withdraw",
+    ),
+    path("readiness/", checks.readiness, name="readiness"),
+]

@@ -1,0 +1,61 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from measurements.forms.checks import ReadinessForm, SystemCheckForm
+from measurements.models import SystemCheck
+from measurements.readiness import readiness_at
+from measurements.services.system_checks import record_system_check
+from records.forms import attempt
+from records.pages import (
+    actor_of,
+    for_engineers,
+    for_laboratory,
+    page_of,
+    posted,
+    withdrawal_page,
+)
+
+
+@for_laboratory
+def system_check_list(request: HttpRequest) -> HttpResponse:
+    checks = SystemCheck.objects.select_related(
+        "system", "batch", "made_by", "recorded_target", "validated_target"
+    )
+    return render(request, "measurements/system_checks.html", {"page": page_of(request, checks)})
+
+
+@for_engineers
+def system_check_new(request: HttpRequest) -> HttpResponse:
+    form = SystemCheckForm(initial={"measured_at": timezone.now()}, **posted(request))
+    if check := attempt(form, lambda: record_system_check(actor_of(request), form.instance)):
+        return redirect(check)
+    context = {
+        "form": form,
+        "title": _("Record a system check"),
+        "lead": _(
+            "Enter the SAR as measured. It is normalised to 1 W and compared with the target."
+        ),
+    }
+    return render(request, "form.html", context)
+
+
+@for_laboratory
+def system_check(request: HttpRequest, pk: int) -> HttpResponse:
+    check = get_object_or_404(SystemCheck, pk=pk)
+    return render(request, "measurements/system_check.html", {"check": check})
+
+
+@for_laboratory
+def system_check_withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    return withdrawal_page(request, get_object_or_404(SystemCheck, pk=pk))
+
+
+@for_laboratory
+def readiness(request: HttpRequest) -> HttpResponse:
+    form, found = ReadinessForm(request.GET or None), None
+    if form.is_valid():
+        asked = form.cleaned_data
+        found = readiness_at(asked["system"], asked["mhz"], asked["at"] or timezone.now())
+    return render(request, "measurements/readiness.html", {"form": form, "found": found})

@@ -1,0 +1,61 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from measurements.forms.devices import BandFormSet, DeviceForm, ProjectForm
+from measurements.models import Device, Project, Run
+from measurements.services.devices import open_project, save_device
+from records.forms import attempt
+from records.pages import actor_of, for_engineers, for_laboratory, page_of, posted
+
+
+@for_laboratory
+def device_list(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, Device.objects.select_related("client"))
+    return render(request, "measurements/devices.html", {"page": page})
+
+
+@for_engineers
+def device_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    actor, device = actor_of(request), get_object_or_404(Device, pk=pk) if pk else None
+    title = str(device) if device else _("Register a device")
+    form = DeviceForm(actor, instance=device, **posted(request))
+    bands = BandFormSet(device, **posted(request))
+
+    def save() -> Device:
+        configurations, photographs = (
+            form.cleaned_data[n] for n in ("configurations", "photographs")
+        )
+        return save_device(actor, form.instance, bands.entries(), configurations, photographs)
+
+    if bands.is_valid() and (saved := attempt(form, save)):
+        return redirect(saved)
+    context = {"form": form, "bands": bands, "title": title}
+    return render(request, "measurements/device_form.html", context)
+
+
+@for_laboratory
+def device(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Device.objects.prefetch_related("bands__modes"), pk=pk)
+    return render(request, "measurements/device.html", {"device": found})
+
+
+@for_laboratory
+def project_list(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, Project.objects.select_related("device__client"))
+    return render(request, "measurements/projects.html", {"page": page})
+
+
+@for_engineers
+def project_new(request: HttpRequest) -> HttpResponse:
+    form = ProjectForm(initial={"device": request.GET.get("device")}, **posted(request))
+    if opened := attempt(form, lambda: open_project(actor_of(request), form.instance)):
+        return redirect(opened)
+    return render(request, "form.html", {"form": form, "title": _("Open a project")})
+
+
+@for_laboratory
+def project(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Project, pk=pk)
+    context = {"project": found, "runs": Run.objects.of_project(found).with_results()}
+    return render(request, "measurements/project.html", context)

@@ -1,0 +1,110 @@
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from measurements import plots, scan_files
+from measurements.forms.runs import ConditionForm, PlotForm, ResultForm, RunForm, ScansForm
+from measurements.models import Condition, Project, Run, RunFile
+from measurements.services.assessment import assess_again, is_outdated
+from measurements.services.evaluation import EVALUATE, request_evaluation
+from measurements.services.runs import attach_plot, enter_result, import_scans
+from records.forms import attempt
+from records.models import Job
+from records.pages import act, actor_of, for_engineers, for_laboratory, posted, withdrawal_page
+
+
+def _new_run(
+    request: HttpRequest,
+    project_id: int,
+    title: str,
+    result: forms.BaseForm,
+    record: Callable[[Condition, Run], Run],
+) -> HttpResponse:
+    project = get_object_or_404(Project, pk=project_id)
+    condition = ConditionForm(project, **posted(request))
+    # The set-up carries over from the last run; what was observed never does.
+    last = Run.objects.filter(condition__project=project).order_by("pk").last()
+    carried = {"system": last.system_id, "batch": last.batch_id} if last else {}
+    run = RunForm(initial=carried, **posted(request))
+    valid = all([condition.is_valid(), run.is_valid()])
+    if valid and (recorded := attempt(result, lambda: record(condition.instance, run.instance))):
+        return redirect(recorded)
+    context = {"project": project, "title": title, "parts": (condition, run, result)}
+    return render(request, "measurements/run_form.html", context)
+
+
+@for_engineers
+def run_import(request: HttpRequest, project_id: int) -> HttpResponse:
+    actor = actor_of(request)
+    form = ScansForm(actor, **posted(request))
+
+    def record(condition: Condition, run: Run) -> Run:
+        return import_scans(actor, condition, run, **form.cleaned_data)
+
+    return _new_run(request, project_id, _("Upload scans"), form, record)
+
+
+@for_engineers
+def run_enter(request: HttpRequest, project_id: int) -> HttpResponse:
+    actor = actor_of(request)
+    form = ResultForm(actor, **posted(request))
+
+    def record(condition: Condition, run: Run) -> Run:
+        return enter_result(actor, condition, run, form.instance, form.cleaned_data["plot"])
+
+    return _new_run(request, project_id, _("Enter a result"), form, record)
+
+
+@for_laboratory
+def run(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Run.objects.with_basis(), pk=pk)
+    context: dict[str, Any] = {
+        "run": found,
+        "job": Job.latest_for(EVALUATE, pk),
+        "outdated": not found.withdrawn_at and is_outdated(found),
+    }
+    return render(request, "measurements/run.html", context)
+
+
+@for_laboratory
+def run_map(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Run, pk=pk)
+    if not (found.evaluation and (areas := found.files_as(RunFile.Role.AREA))):
+        raise Http404
+    picture = plots.sar_map(scan_files.area_scan(areas[0]), found.evaluation.details)
+    return HttpResponse(picture, content_type="image/png")
+
+
+@for_engineers
+def run_plot(request: HttpRequest, pk: int) -> HttpResponse:
+    actor, found = actor_of(request), get_object_or_404(Run, pk=pk)
+    form = PlotForm(actor, **posted(request))
+    if attempt(form, lambda: attach_plot(actor, found, form.cleaned_data["plot"])):
+        return redirect(found)
+    return render(request, "form.html", {"form": form, "title": _("Attach the scanner's plot")})
+
+
+@require_POST
+@for_engineers
+def run_evaluate(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Run, pk=pk)
+    act(request, lambda: request_evaluation(actor_of(request), found))
+    return redirect(found)
+
+
+@require_POST
+@for_laboratory
+def run_assess(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Run, pk=pk)
+    act(request, lambda: assess_again(actor_of(request), found), _("The run is assessed again."))
+    return redirect(found)
+
+
+@for_laboratory
+def run_withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    return withdrawal_page(request, get_object_or_404(Run, pk=pk))

@@ -1,0 +1,91 @@
+"""Which of a project's runs a report holds, and what stops it from being made."""
+
+from collections.abc import Sequence
+from itertools import product
+
+from django.utils.translation import gettext_noop as _
+
+from dosimetry.findings import Finding, blocking, warning
+from measurements.models import AntennaConfiguration, Mode, Origin, Position, Project, Run
+from measurements.models.runs import Status
+from measurements.services.assessment import is_outdated
+from records.archive import Archive
+
+
+def runs_of(project: Project) -> list[Run]:
+    return list(Run.objects.of_project(project).with_basis())
+
+
+def compared_w_kg(run: Run) -> float:
+    return run.verdict.compared_w_kg if run.verdict else 0.0
+
+
+def mode_maxima(runs: Sequence[Run]) -> list[Run]:
+    highest: dict[int, Run] = {}
+    for run in runs:
+        rival = highest.setdefault(run.condition.mode_id, run)
+        highest[run.condition.mode_id] = max(rival, run, key=compared_w_kg)
+    return list(highest.values())
+
+
+def untested(
+    project: Project, runs: Sequence[Run]
+) -> list[tuple[Mode, AntennaConfiguration, list[Position]]]:
+    """The positions of step 1 of 6.2 that have no result at any frequency."""
+    tested = {(c.mode_id, c.configuration_id, c.position) for c in (r.condition for r in runs)}
+    modes = Mode.objects.filter(band__device=project.device).select_related("band")
+    return [
+        (mode, antenna, missing)
+        for mode, antenna in product(modes, project.device.configurations.all())
+        if (missing := [p for p in Position if (mode.pk, antenna.pk, p) not in tested])
+    ]
+
+
+def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
+    archive, findings = Archive(), []
+    laboratory = archive.laboratory
+    reportable = [run for run in runs if run.is_reportable]
+    if not (laboratory.name and laboratory.address):
+        text = _("The laboratory's name and address are not recorded.")
+        findings.append(blocking("laboratory.unnamed", "8.1", text))
+    if not reportable:
+        text = _("There is no conforming run to report. Upload scans or enter a result.")
+        findings.append(blocking("report.no_runs", "8.2 d", text))
+    settled = {run.condition_id for run in reportable}
+    for run in runs:
+        findings += _run_findings(run, archive, repeated=run.condition_id in settled)
+    for run in mode_maxima(reportable):
+        if run.origin == Origin.ENTERED and run.plot is None:
+            text = _("Run %(run)s is its mode's maximum. Attach the scanner's plot to it.")
+            findings.append(blocking("report.no_plot", "8.2 d", text, run=run.pk))
+    received = project.device.received_on
+    if any(laboratory.day_of(run.started_at) < received for run in reportable):
+        text = _("The device was received on %(day)s, after it was tested. Correct the date.")
+        findings.append(blocking("report.tested_before_receipt", "8.1", text, day=received))
+    if reportable and (gaps := untested(project, reportable)):
+        text = _("Conditions of step 1 without a result: %(count)s. The report lists them.")
+        count = sum(len(positions) for *_rest, positions in gaps)
+        findings.append(warning("report.untested", "6.2", text, count=count))
+    return findings
+
+
+def _run_findings(run: Run, archive: Archive, *, repeated: bool) -> list[Finding]:
+    if run.status == Status.WITHDRAWN:
+        text = _("Run %(run)s was withdrawn and is left out: %(reason)s")
+        return [warning("report.run_withdrawn", "", text, run=run.pk, reason=run.withdrawal_reason)]
+    if is_outdated(run, archive):
+        text = _("The records that bear on run %(run)s have changed. Assess it again.")
+        return [blocking("report.run_outdated", "", text, run=run.pk)]
+    if run.status == Status.UNEVALUATED:
+        text = _("Run %(run)s is not evaluated yet.")
+        return [blocking("report.run_unevaluated", "8.2 d", text, run=run.pk)]
+    if run.status != Status.NONCONFORMING:
+        return []
+    if repeated:
+        text = _("Run %(run)s is nonconforming and is left out. Its condition was measured again.")
+        return [warning("report.run_repeated", "", text, run=run.pk)]
+    text = _(
+        "Run %(run)s is nonconforming and cannot be reported. "
+        "Measure its condition again, or withdraw it with a reason."
+    )
+    return [blocking("report.run_nonconforming", "8.2", text, run=run.pk)]

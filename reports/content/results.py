@@ -1,0 +1,171 @@
+"""The tables of 8.2 d and e that are about the device's runs."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dosimetry.environment import DRIFT_TOLERANCE_PCT
+from dosimetry.limits import GRADE_1_W_KG, MOST_UNCERTAINTY_PCT
+from dosimetry.liquid import TOLERANCE_PCT
+from reports.content.cells import Cell, Figure, Table, deviation, fixed, moment, plain, sar
+from reports.snapshot import Data
+
+
+def run_numbered(snapshot: Data, number: int) -> Data:
+    return next(run for run in snapshot["runs"] if run["id"] == number)
+
+
+def _bounds(snapshot: Data) -> list[float]:
+    limits = snapshot["limits"]
+    return [limits["limit_w_kg"], *([GRADE_1_W_KG] if limits["korean_grade"] else [])]
+
+
+def averages(snapshot: Data, run: Data) -> list[Cell]:
+    judged = snapshot["limits"]["mass_g"]
+    return [sar(run[f"sar_{g}g"], *(_bounds(snapshot) if g == judged else [])) for g in (1, 10)]
+
+
+def compared(snapshot: Data, run: Data) -> Cell:
+    return sar(run["compared_w_kg"], *_bounds(snapshot))
+
+
+def condition_text(run: Data) -> str:
+    frequency = f"{plain(run['frequency_mhz']).text} MHz"
+    return " · ".join([run["band"], run["mode"], frequency, run["position"], run["antenna"]])
+
+
+def _condition(run: Data) -> tuple[list[str], list[Any]]:
+    headers = [_("Run"), _("Band"), _("Mode"), _("Antenna"), _("Position"), "MHz"]
+    names = [run[key] for key in ("band", "mode", "antenna", "position")]
+    return headers, [plain(run["id"]), *names, plain(run["frequency_mhz"])]
+
+
+def summary(snapshot: Data) -> Table:
+    highest: dict[tuple[str, ...], Data] = {}
+    for run in snapshot["runs"]:
+        key = (run["band"], run["mode"], run["antenna"], run["position"])
+        highest[key] = max(highest.get(key, run), run, key=lambda r: r["compared_w_kg"])
+    rows = [
+        [
+            *_condition(run)[1],
+            compared(snapshot, run),
+            fixed(run["margin_db"], 2, 0),
+            _("Within the limit") if run["complies"] else _("Exceeds the limit"),
+        ]
+        for run in highest.values()
+    ]
+    judged = _("%(mass)s g SAR (W/kg)") % {"mass": snapshot["limits"]["mass_g"]}
+    headers = [*_condition(snapshot["runs"][0])[0], judged, _("Margin (dB)"), _("Result")]
+    return Table(
+        _("Highest SAR by band, mode, antenna and position"), headers, rows, penalty(snapshot)
+    )
+
+
+def penalty(snapshot: Data) -> str:
+    if not any(run["penalised"] for run in snapshot["runs"]):
+        return ""
+    return _(
+        "Where the expanded uncertainty U is above 30 percent, the value compared with the limit "
+        "is SAR × (1 + (U − 30) / 100) (7.3.2)."
+    )
+
+
+def untested(snapshot: Data) -> Table:
+    rows = [[g["mode"], g["antenna"], ", ".join(g["positions"])] for g in snapshot["untested"]]
+    headers = [_("Band and mode"), _("Antenna"), _("Positions")]
+    return Table(_("Conditions of step 1 (6.2) that were not tested"), headers, rows)
+
+
+def every_run(snapshot: Data) -> Table:
+    headers = [
+        *_condition(snapshot["runs"][0])[0],
+        _("1 g SAR (W/kg)"),
+        _("10 g SAR (W/kg)"),
+        _("Drift (%)"),
+        "U (%)",
+        _("Origin"),
+    ]
+    rows = [
+        [
+            *_condition(run)[1],
+            *averages(snapshot, run),
+            deviation(run["drift_pct"], DRIFT_TOLERANCE_PCT),
+            fixed(run["uncertainty_pct"], 1, MOST_UNCERTAINTY_PCT),
+            run["origin"],
+        ]
+        for run in snapshot["runs"]
+    ]
+    return Table(_("Peak spatial-average SAR of each test"), headers, rows)
+
+
+def remarks(snapshot: Data) -> Table:
+    rows = [[plain(run["id"]), remark] for run in snapshot["runs"] for remark in run["remarks"]]
+    return Table(_("Remarks"), [_("Run"), _("Remark")], rows)
+
+
+def conditions(snapshot: Data) -> Table:
+    observed = {
+        "ambient_start_c": _("Room, start (°C)"),
+        "ambient_end_c": _("Room, end (°C)"),
+        "liquid_start_c": _("Liquid, start (°C)"),
+        "liquid_end_c": _("Liquid, end (°C)"),
+        "liquid_depth_mm": _("Depth (mm)"),
+        "noise_w_kg": _("Noise (W/kg)"),
+    }
+    rows = [
+        [
+            plain(run["id"]),
+            run["system"],
+            moment(run["started_at"]),
+            moment(run["ended_at"]),
+            run["liquid"]["batch"],
+            *(plain(run[key]) for key in observed),
+        ]
+        for run in snapshot["runs"]
+    ]
+    headers = [_("Run"), _("System"), _("Start"), _("End"), _("Liquid"), *observed.values()]
+    note = _("Times are those of %(zone)s.") % {"zone": snapshot["laboratory"]["time_zone"]}
+    return Table(_("Test conditions"), headers, rows, note)
+
+
+def liquids(snapshot: Data) -> Table:
+    rows, recipes = [], {}
+    for liquid in (run["liquid"] for run in snapshot["runs"]):
+        recipes[liquid["batch"]] = f"{liquid['batch']}: {liquid['description']}"
+        row = (
+            liquid["batch"],
+            moment(liquid["checked_at"]),
+            plain(liquid["temperature_c"]),
+            plain(liquid["frequency_mhz"]),
+            fixed(liquid["permittivity"], 3),
+            fixed(liquid["target_permittivity"], 3),
+            deviation(liquid["permittivity_pct"], liquid["permittivity_tolerance_pct"]),
+            fixed(liquid["conductivity_s_m"], 3),
+            fixed(liquid["target_conductivity_s_m"], 3),
+            deviation(liquid["conductivity_pct"], TOLERANCE_PCT),
+        )
+        rows.append(row)
+    against = [_("Target"), _("Deviation (%)")]
+    headers = [_("Liquid"), _("Checked"), "°C", "MHz", "εr", *against, "σ (S/m)", *against]
+    distinct = [list(row) for row in dict.fromkeys(rows)]
+    return Table(_("Liquids against Table 1"), headers, distinct, "\n".join(recipes.values()))
+
+
+def mode_figure(snapshot: Data, run: Data) -> Figure:
+    sar_1g, sar_10g = averages(snapshot, run)
+    grids = [
+        " × ".join(map(str, zoom["points"]))
+        + " ({} mm)".format(" × ".join(f"{step:g}" for step in zoom["steps_mm"]))
+        for zoom in run["details"].get("zooms", [])
+    ]
+    facts: list[list[Any]] = [
+        [_("Run"), plain(run["id"])],
+        [_("1 g SAR (W/kg)"), sar_1g],
+        [_("10 g SAR (W/kg)"), sar_10g],
+        [_("Method"), run["method"]],
+        *([[_("Zoom scan"), "; ".join(grids)]] if grids else []),
+    ]
+    caption, table = condition_text(run), Table("", [], facts)
+    if run["area_file"]:
+        return Figure(run["area_file"], caption, run["details"], table)
+    return Figure(run["plot_file"], caption, None, table)

@@ -1,0 +1,147 @@
+"""The order of a report, and its general parts."""
+
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from reports.content import results, system
+from reports.content.cells import Figure, Section, Table, day, plain
+from reports.snapshot import Data
+
+
+@dataclass(frozen=True)
+class Cover:
+    complies: bool
+    verdict: str
+    highest: str
+    caveats: list[str]
+    facts: Table
+
+
+def cover(snapshot: Data) -> Cover:
+    laboratory, client, device = snapshot["laboratory"], snapshot["client"], snapshot["device"]
+    run = results.run_numbered(snapshot, snapshot["highest_run"])
+    highest = _("Highest %(mass)s g SAR: %(sar)s W/kg") % {
+        "mass": snapshot["limits"]["mass_g"],
+        "sar": results.compared(snapshot, run).text,
+    }
+    caveats = [results.condition_text(run), results.penalty(snapshot)]
+    if snapshot["untested"]:
+        caveats.append(
+            _("Not every condition of 6.2 was tested. The summary lists those left out.")
+        )
+    days = dict.fromkeys((snapshot["first_day"], snapshot["last_day"]))
+    facts = [
+        [_("Laboratory"), f"{laboratory['name']}\n{laboratory['address']}"],
+        [_("Applicant"), f"{client['name']}\n{client['address']}"],
+        [_("Project"), snapshot["title"]],
+        [_("Device"), f"{device['name']}, {device['model']} #{device['serial_number']}"],
+        [_("Received"), day(device["received_on"])],
+        [_("Tested"), " – ".join(days)],
+        [_("Limit"), snapshot["limits"]["name"]],
+    ]
+    if grade := snapshot["korean_grade"]:
+        facts.append([_("Korean SAR grade"), _("Grade %(grade)s") % {"grade": grade}])
+    verdict = (
+        _("Within the limit in the conditions tested")
+        if snapshot["complies"]
+        else _("Exceeds the limit")
+    )
+    return Cover(
+        snapshot["complies"], verdict, highest, [c for c in caveats if c], Table("", [], facts)
+    )
+
+
+def sections(snapshot: Data) -> list[Section]:
+    photographs = [
+        Figure(file_id, _("Photograph %(number)s") % {"number": number})
+        for number, file_id in enumerate(snapshot["device"]["photographs"], 1)
+    ]
+    maxima = [results.run_numbered(snapshot, number) for number in snapshot["mode_maxima"]]
+    return [
+        Section(
+            _("Summary"),
+            "8.2 e",
+            [results.summary(snapshot), results.untested(snapshot), _statements(snapshot)],
+        ),
+        Section(
+            _("Device and requirements"),
+            "8.2 a",
+            [_requirements(snapshot), _device(snapshot["device"]), _bands(snapshot["device"])],
+            photographs,
+        ),
+        Section(
+            _("Measuring system"),
+            "8.2 b",
+            [
+                *map(system.setup, snapshot["setups"]),
+                system.certificates(snapshot),
+                system.methods(snapshot),
+            ],
+        ),
+        Section(_("Uncertainty"), "8.2 c", [*map(system.budget, snapshot["budgets"])]),
+        Section(
+            _("Liquids and system checks"),
+            "8.2 d",
+            [
+                results.liquids(snapshot),
+                system.dipole_measurements(_("System checks (D.2)"), snapshot["system_checks"]),
+                system.dipole_measurements(_("System validation (D.3)"), snapshot["validations"]),
+            ],
+        ),
+        Section(
+            _("Results"),
+            "8.2 d",
+            [results.every_run(snapshot), results.remarks(snapshot), results.conditions(snapshot)],
+        ),
+        Section(
+            _("Area scan of each mode's maximum"),
+            "8.2 d",
+            figures=[results.mode_figure(snapshot, run) for run in maxima],
+        ),
+    ]
+
+
+def _requirements(snapshot: Data) -> Table:
+    rule = _(
+        "The unrounded peak spatial-average SAR must not exceed the limit. Uncertainty is not "
+        "added to it, except for any part above 30 percent (7.3.2)."
+    )
+    rows = [
+        [_("Procedure"), snapshot["edition"]["name"]],
+        [_("Limit"), snapshot["limits"]["name"]],
+        [_("Decision rule"), rule],
+    ]
+    return Table(_("Requirements and references"), [], rows)
+
+
+def _statements(snapshot: Data) -> Table:
+    rows = [
+        [_("Departures from the procedure"), snapshot["departures"] or _("None stated")],
+        [_("Changes made to the device"), snapshot["modifications"] or _("None stated")],
+        [_("Tester's opinion"), snapshot["opinion"] or _("None stated")],
+    ]
+    return Table(_("Statements"), [], rows, _("The results apply to the item tested only."))
+
+
+def _device(device: Data) -> Table:
+    rows = [
+        [_("Kind of equipment"), device["name"]],
+        [_("Manufacturer"), device["manufacturer"]],
+        [_("Model"), device["model"]],
+        [_("Serial number"), device["serial_number"]],
+        ["IMEI", device["imei"]],
+        [_("Antenna configurations"), ", ".join(device["configurations"])],
+        [_("Description"), device["description"]],
+    ]
+    return Table(_("Device under test"), [], rows)
+
+
+def _bands(device: Data) -> Table:
+    rows = [
+        [band["name"], plain(band["low_mhz"]), plain(band["high_mhz"]), ", ".join(band["modes"])]
+        for band in device["bands"]
+    ]
+    return Table(
+        _("Bands and modes"), [_("Band"), _("From (MHz)"), _("To (MHz)"), _("Modes")], rows
+    )

@@ -1,0 +1,26 @@
+import hashlib
+
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import refusal
+from reports.models import Report
+from reports.signing import is_sealed
+
+
+def verify(pdf: bytes) -> Report:
+    """The issued report of which this is an intact copy; otherwise a refusal.
+
+    The hash is compared as well as the seal, which does not cover its own padding.
+    """
+    report: Report | None = Report.objects.filter(
+        pdf__sha256=hashlib.sha256(pdf).hexdigest()
+    ).first()
+    if report is None or report.issued_at is None:
+        text = gettext_noop(
+            "This is not a report as this laboratory issued it. "
+            "It was changed after signing, or it comes from elsewhere."
+        )
+        raise refusal("verify.unknown", "", text)
+    if not is_sealed(pdf, report.signing_certificate, report.issued_at):
+        raise refusal("verify.signature", "", gettext_noop("The report's signature does not hold."))
+    return report

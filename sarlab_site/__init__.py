@@ -1,0 +1,1 @@
+"""Settings, URLs, the Celery app, the dashboard and the command line."""

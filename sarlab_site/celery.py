@@ -1,0 +1,36 @@
+"""The Celery app. Without a configured broker it queues through a SQLite file."""
+
+import sqlite3
+from contextlib import closing
+
+from celery import Celery
+from django.conf import settings
+
+app = Celery("sarlab")
+app.conf.update(
+    broker_url=settings.CELERY_BROKER_URL,
+    broker_connection_retry_on_startup=True,
+    task_ignore_result=True,
+    task_acks_late=True,
+    worker_prefetch_multiplier=1,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+    imports=["records.tasks"],
+    beat_schedule={
+        "sweep-jobs": {"task": "records.sweep_jobs", "schedule": 30},
+        "prune-broker": {"task": "sarlab.prune_broker", "schedule": 3600},
+    },
+)
+app.set_default()
+
+
+def uses_broker_file() -> bool:
+    return bool(app.conf.broker_url == f"sqla+sqlite:///{settings.BROKER_FILE}")
+
+
+@app.task(name="sarlab.prune_broker")
+def prune_broker() -> None:
+    """Kombu only hides a delivered message, so its file would grow for ever."""
+    if uses_broker_file():
+        with closing(sqlite3.connect(settings.BROKER_FILE, timeout=30)) as broker, broker:
+            broker.execute("DELETE FROM kombu_message WHERE NOT visible")

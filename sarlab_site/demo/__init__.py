@@ -1,0 +1,59 @@
+"""A fictional laboratory, built through the same services that users call."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+from rest_framework.authtoken.models import Token
+
+from calibration.models import MeasuringSystem
+from dosimetry.findings import refusal
+from measurements.readiness import readiness_at
+from records.models import Laboratory, User
+from reports.models import Report
+from sarlab_site.demo import bench, people, projects
+
+
+@transaction.atomic
+def prepare_demo() -> dict[str, Any]:
+    """Build the demo, or bring an earlier one up to date. Returns what a visitor needs."""
+    now = timezone.now()
+    if not Laboratory.current().is_demo:
+        # Every record has an author, so a database without accounts holds none.
+        if User.objects.exists() or Laboratory.objects.exists():
+            text = gettext_noop(
+                "This database holds a real laboratory, which the demo must not touch. "
+                "Point SARLAB_DATA_DIR at an empty folder, and leave DATABASE_URL unset."
+            )
+            raise refusal("demo.real_records", "", text)
+        staff = people.found_laboratory()
+        projects.measure_phones(staff, bench.equip(staff, now), now)
+    staff, system = people.demo_accounts(), MeasuringSystem.objects.get(code=bench.SYSTEM)
+    bench.make_daily_checks(staff, system, now)
+    if not (found := readiness_at(system, bench.FREQUENCIES_MHZ[0], now)).ready:
+        text = gettext_noop(
+            "The demo's system is no longer ready: %(reason)s Delete %(folder)s to start afresh."
+        )
+        raise refusal(
+            "demo.spent", "", text, reason=found.findings[0].message, folder=settings.DATA_DIR
+        )
+    report = Report.objects.filter(language="en", issued_at__isnull=False).earliest("pk")
+    folder = settings.DATA_DIR / "demo-report"
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in (report.pdf, report.workbook):
+        (folder / file.name).write_bytes(file.read())
+    return {
+        "system": system.code,
+        "frequency_mhz": found.frequency_mhz,
+        "report_pdf": str(folder / report.pdf.name),
+        "report_xlsx": str(folder / report.workbook.name),
+        "report_api_path": reverse("api-report-pdf", args=[report.pk]),
+        "tokens": {
+            name: Token.objects.get_or_create(user=staff[name])[0].key
+            for name in ("engineer", "quality", "client", "other_client")
+        },
+        "passwords": people.renew_passwords(staff),
+    }

@@ -1,0 +1,157 @@
+"""The demo's measuring system, and the records that make it ready."""
+
+from datetime import datetime, timedelta
+
+from calibration.models import (
+    Certificate,
+    Equipment,
+    FrequencyWindow,
+    Kind,
+    LiquidBatch,
+    LiquidCheck,
+    MeasuringSystem,
+    SystemSetup,
+)
+from calibration.services import record_liquid_check
+from dosimetry import liquid
+from dosimetry.dipole import TABLE_D1
+from dosimetry.uncertainty import TABLE_3
+from measurements.models import Budget, BudgetRow, SystemCheck, Validation
+from measurements.readiness import readiness_at
+from measurements.services.system_checks import record_system_check
+from records.models import Approvable, Laboratory, Row
+from records.services.approval import approve, save_draft, save_register_entry, save_row
+from records.services.files import store_file
+from sarlab_site.demo.people import Accounts
+
+SYSTEM = "SAR-1"
+FREQUENCIES_MHZ = (835, 1900)
+_POWER_MW = 100.0
+_TOLERANCES_PCT = (
+    6,
+    4.7,
+    1,
+    4.7,
+    1,
+    0.3,
+    0.8,
+    2.6,
+    3,
+    3,
+    0.4,
+    2.9,
+    4,
+    2.9,
+    3.6,
+    5,
+    4,
+    5,
+    2.5,
+    5,
+    2.5,
+)
+_DEGREES_OF_FREEDOM = {"device_position": 29, "holder": 5}
+
+
+def batch_for(frequency_mhz: float) -> LiquidBatch:
+    nearest = min(FREQUENCIES_MHZ, key=lambda mhz: abs(mhz - frequency_mhz))
+    batch: LiquidBatch = LiquidBatch.objects.get(code=f"HSL{nearest}-DEMO")
+    return batch
+
+
+def _dipole_for(frequency_mhz: int) -> Equipment:
+    dipole: Equipment = Equipment.objects.get(serial_number=f"DEMO-D{frequency_mhz}")
+    return dipole
+
+
+def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
+    quality, long_ago = staff["quality"], now - timedelta(days=60)
+    day = Laboratory.current().day_of(long_ago)
+
+    def approved(record: Approvable, *rows: Row) -> None:
+        save_draft(quality, record)
+        for row in rows:
+            setattr(row, row.parent_field, record)
+            save_row(quality, row)
+        approve(staff["approver"], record)
+
+    def certified(kind: Kind, model: str, serial: str, *windows: FrequencyWindow) -> Equipment:
+        item = Equipment(kind=kind, manufacturer="Fictional Instruments", model=model)
+        item.serial_number = f"DEMO-{serial}"
+        save_register_entry(quality, item)
+        text = f"Fictional certificate of {item}. It certifies nothing.\n"
+        certificate = Certificate(
+            equipment=item,
+            number=f"CAL-{serial}",
+            issuer="Make-Believe Metrology",
+            calibrated_on=day,
+            file=store_file(quality, f"CAL-{serial}.txt", text.encode()),
+        )
+        approved(certificate, *windows)
+        return item
+
+    system = save_register_entry(quality, MeasuringSystem(code=SYSTEM, name="Demonstration bench"))
+    windows = [
+        FrequencyWindow(low_mhz=mhz - 100, high_mhz=mhz + 100, conversion_factor=factor)
+        for mhz, factor in zip(FREQUENCIES_MHZ, (9.8, 8.1), strict=True)
+    ]
+    setup = SystemSetup(
+        system=system,
+        probe=certified(Kind.PROBE, "Probe E3", "P1", *windows),
+        readout=certified(Kind.READOUT, "Readout R4", "R1"),
+        positioner=certified(Kind.POSITIONER, "Arm A6", "A1"),
+        phantom=certified(Kind.PHANTOM, "Twin SAM", "S1"),
+        software="Pretend Scan 1.0",
+        in_use_from=long_ago,
+    )
+    approved(setup)
+    for mhz in FREQUENCIES_MHZ:
+        batch = LiquidBatch(code=f"HSL{mhz}-DEMO", description="Fictional head liquid")
+        batch.low_mhz, batch.high_mhz, batch.prepared_on = mhz - 100, mhz + 100, day
+        approved(batch)
+        dipole = certified(Kind.DIPOLE, f"Dipole {mhz}", f"D{mhz}")
+        reading = _dipole_reading(mhz, 1.02, long_ago + timedelta(days=5))
+        approved(Validation(system=system, dipole=dipole, **reading))
+    rows = [
+        BudgetRow(
+            item=key,
+            tolerance_pct=tolerance,
+            distribution=row.distribution,
+            ci_1g=row.ci_1g,
+            ci_10g=row.ci_10g,
+            dof=_DEGREES_OF_FREEDOM.get(key),
+        )
+        for (key, row), tolerance in zip(TABLE_3.items(), _TOLERANCES_PCT, strict=True)
+    ]
+    approved(Budget(system=system, valid_from=day), *rows)
+    return system
+
+
+def _dipole_reading(mhz: int, ratio: float, at: datetime) -> dict[str, object]:
+    scale = ratio * _POWER_MW / 1000
+    return {
+        "frequency_mhz": mhz,
+        "measured_at": at,
+        "forward_power_mw": _POWER_MW,
+        "sar_1g": round(TABLE_D1[mhz].sar_1g * scale, 3),
+        "sar_10g": round(TABLE_D1[mhz].sar_10g * scale, 3),
+    }
+
+
+def make_daily_checks(staff: Accounts, system: MeasuringSystem, at: datetime) -> None:
+    """Wherever the last ones would lapse within the working day."""
+    for mhz in FREQUENCIES_MHZ:
+        if readiness_at(system, mhz, at + timedelta(hours=12)).ready:
+            continue
+        batch, before = batch_for(mhz), (at - timedelta(minutes=1)).replace(second=0, microsecond=0)
+        readings = [
+            liquid.Dielectric(f, round(permittivity * 0.985, 2), round(conductivity * 1.02, 3))
+            for f, permittivity, conductivity in (liquid.target(mhz + d) for d in (-60, 0, 60))
+        ]
+        check = LiquidCheck(batch=batch, measured_at=before, temperature_c=21.8)
+        record_liquid_check(staff["engineer"], check, readings)
+        reading = _dipole_reading(mhz, 0.995, before)
+        record_system_check(
+            staff["engineer"],
+            SystemCheck(system=system, batch=batch, dipole=_dipole_for(mhz), **reading),
+        )

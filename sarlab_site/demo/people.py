@@ -1,0 +1,49 @@
+import secrets
+
+from records.models import Client, Laboratory, User
+from records.services.approval import save_register_entry
+from records.services.people import create_first_administrator, save_account, save_client
+
+Accounts = dict[str, User]
+_USERNAMES = ("engineer", "quality", "approver", "admin", "client", "other_client")
+
+
+def found_laboratory() -> Accounts:
+    admin = create_first_administrator("admin", "Ada Placeholder", secrets.token_urlsafe())
+    laboratory = Laboratory(
+        name="Example SAR Laboratory (fictional)",
+        address="1 Nowhere-ro, Example City",
+        report_prefix="DEMO",
+        is_demo=True,
+    )
+    save_register_entry(admin, laboratory)
+    client, other = (
+        save_client(admin, Client(name=name, address=address))
+        for name, address in (
+            ("Imaginary Phones Ltd (fictional)", "2 Make-Believe Road, Example City"),
+            ("가상통신 Pretend Mobile (fictional)", "예시시 가상로 3"),
+        )
+    )
+    for account in (
+        User(username="engineer", full_name="Eun Example", is_engineer=True),
+        User(username="quality", full_name="Quinn Sample", is_quality_manager=True),
+        User(username="approver", full_name="April Specimen", is_quality_manager=True),
+        User(username="client", full_name="Cleo Imaginary", client=client),
+        User(username="other_client", full_name="Otto Pretend", client=other),
+    ):
+        account.set_unusable_password()
+        save_account(admin, account)
+    return demo_accounts()
+
+
+def demo_accounts() -> Accounts:
+    return {name: User.objects.get(username=name) for name in _USERNAMES}
+
+
+def renew_passwords(accounts: Accounts) -> dict[str, str]:
+    """Only hashes are kept, so the way to print a password is to set a new one."""
+    passwords = {name: secrets.token_hex(8) for name in accounts}
+    for name, account in accounts.items():
+        account.set_password(passwords[name])
+        save_account(accounts["admin"], account, "New password")
+    return passwords

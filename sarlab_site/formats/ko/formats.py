@@ -1,0 +1,1 @@
+from sarlab_site.formats.en.formats import *  # noqa: F403

@@ -1,0 +1,40 @@
+from typing import Any
+
+from django.core.management import CommandParser
+
+from sarlab_site import serving
+from sarlab_site.demo import prepare_demo
+from sarlab_site.management import base
+
+
+class Command(base.Command):
+    help = "Build a fictional laboratory with simulated results, and serve it."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        base.add_address_arguments(parser)
+        parser.add_argument("--no-serve", action="store_true", help="build it and exit")
+
+    def handle(self, *, host: str, port: int, no_serve: bool, **options: Any) -> None:
+        if no_serve:
+            self.describe(self.build(), None)
+            return
+        with serving.listen(host, port) as listener:
+            demo = self.build()
+            serving.serve(listener, lambda: self.describe(demo, serving.address_of(listener)))
+
+    def build(self) -> dict[str, Any]:
+        self.stderr.write("Preparing the demonstration laboratory…", style_func=str)
+        base.migrate()
+        return prepare_demo()
+
+    def describe(self, demo: dict[str, Any], url: str | None) -> None:
+        self.emit(
+            demo | {"url": url},
+            *([f"SARLab is at {url}/ and Ctrl-C stops it."] if url else []),
+            "Log-ins (new passwords at each start):",
+            *(f"  {name:<15}{password}" for name, password in demo["passwords"].items()),
+            f"System {demo['system']} is ready at {demo['frequency_mhz']} MHz. "
+            "Every result is simulated.",
+            f"A signed report: {demo['report_pdf']}",
+            f"Its workbook:    {demo['report_xlsx']}",
+        )

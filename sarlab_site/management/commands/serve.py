@@ -1,0 +1,29 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandParser
+
+from records.models import Laboratory
+from records.services.people import has_administrator
+from sarlab_site import serving
+from sarlab_site.first_start import setup_path
+from sarlab_site.management import base
+
+
+class Command(base.Command):
+    help = "Run the web server, the worker and the scheduler until Ctrl-C."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        base.add_address_arguments(parser)
+
+    def handle(self, *, host: str, port: int, **options: Any) -> None:
+        with serving.listen(host, port) as listener:
+            base.migrate()
+            url = serving.address_of(listener)
+            setup_url = None if has_administrator() else url + setup_path()
+            lines = [f"SARLab is at {url}/ with its data in {settings.DATA_DIR}. Ctrl-C stops it."]
+            if setup_url:
+                lines.append(f"Create the first administrator at {setup_url}")
+            if Laboratory.current().is_demo:
+                lines.append("This is a demonstration: all that is recorded is marked simulated.")
+            serving.serve(listener, lambda: self.emit({"url": url, "setup_url": setup_url}, *lines))

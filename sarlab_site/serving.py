@@ -1,0 +1,88 @@
+"""Running the web server, the worker and the scheduler as one, and stopping them as one."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+
+from django.conf import settings
+from django.core.management import CommandError
+from django.core.wsgi import get_wsgi_application
+from waitress import create_server
+
+from records.services import jobs
+from sarlab_site.celery import app, uses_broker_file
+from sarlab_site.folders import PACKAGE
+
+_GRACE_SECONDS = 8
+_EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except (OSError, OverflowError) as error:
+        raise CommandError(
+            f"Cannot listen on {host}, port {port}: {error}. Choose another with --port."
+        ) from error
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = socket.gethostname() if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+    if host not in settings.ALLOWED_HOSTS:
+        settings.ALLOWED_HOSTS.append(host)
+    return f"http://{host}:{port}"
+
+
+def _start(role: str) -> subprocess.Popen[bytes]:
+    paths = [str(PACKAGE.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "sarlab_site.background", role],
+        stdin=subprocess.PIPE,
+        stdout=sys.stderr,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "C_FORCE_ROOT": "1"},
+        # Ctrl-C reaches us alone, and we stop the children once.
+        start_new_session=True,
+    )
+
+
+def _stop(children: list[subprocess.Popen[bytes]]) -> None:
+    """A job that is cut short here is taken up again by the next start's sweep."""
+    deadline = time.monotonic() + _GRACE_SECONDS
+    for child in children:
+        child.terminate()
+    for child in children:
+        try:
+            child.wait(max(deadline - time.monotonic(), 0))
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()
+
+
+def serve(listener: socket.socket, announce: Callable[[], None]) -> None:
+    """Run until Ctrl-C or SIGTERM, or until a part stops by itself."""
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    if uses_broker_file():
+        # Create the broker's tables and queue before three processes race to.
+        with app.connection_for_write() as broker:
+            broker.default_channel.queue_declare(app.conf.task_default_queue)
+    server = create_server(get_wsgi_application(), sockets=[listener], threads=8, ident="SARLab")
+    children = {role: _start(role) for role in ("worker", "beat")}
+    try:
+        threading.Thread(target=server.run, daemon=True).start()
+        threading.Thread(target=jobs.sweep, daemon=True).start()
+        announce()
+        while not stopping.wait(0.3):
+            for role, child in children.items():
+                if child.poll() is not None and not stopping.wait(0.5):
+                    raise CommandError(f"The Celery {role} stopped, with code {child.returncode}.")
+    finally:
+        _stop(list(children.values()))

@@ -1,0 +1,42 @@
+from django.contrib import admin
+from django.contrib.auth import views as auth
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.models import Group
+from django.urls import include, path, reverse_lazy
+from django.utils.translation import gettext_lazy as _
+from django.views.i18n import set_language
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.authtoken.models import TokenProxy
+from rest_framework.routers import SimpleRouter
+
+from reports.api import ReportViewSet
+from sarlab_site.dashboard import home
+from sarlab_site.first_start import first_start
+
+# Roles replace groups, and tokens are not for browsing.
+admin.site.unregister([Group, TokenProxy])
+
+api = SimpleRouter()
+api.register("reports", ReportViewSet, basename="api-report")
+
+change_password = auth.PasswordChangeView.as_view(
+    template_name="form.html",
+    success_url=reverse_lazy("home"),
+    extra_context={"title": _("Change password")},
+)
+
+urlpatterns = [
+    path("", home, name="home"),
+    path("first-start/<str:token>/", first_start, name="first-start"),
+    path("accounts/login/", auth.LoginView.as_view(template_name="login.html"), name="login"),
+    path("accounts/logout/", auth.LogoutView.as_view(), name="logout"),
+    path("accounts/password/", change_password, name="password"),
+    path("language/", login_not_required(set_language), name="set_language"),
+    path("admin/", admin.site.urls),
+    path("api/v1/schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("api/v1/", include(api.urls)),
+    path("", include("records.urls")),
+    path("", include("calibration.urls")),
+    path("", include("measurements.urls")),
+    path("", include("reports.urls")),
+]
