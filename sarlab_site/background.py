@@ -4,8 +4,10 @@ import os
 import signal
 import sys
 import threading
+import warnings
 
 import django
+from celery.exceptions import SecurityWarning
 
 
 def _stop_with_parent() -> None:
@@ -20,6 +22,8 @@ def main(role: str) -> None:
 
     from sarlab_site.celery import app
 
+    # Celery's warning about root advises an option that `serve` does not have.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
     Transport.polling_interval = 0.1  # as a transport option it would reach SQLAlchemy, and fail
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     if role == "worker":

@@ -18,6 +18,15 @@ if TYPE_CHECKING:
     from records.models.people import User
 
 
+class History(HistoricalRecords):
+    """The library expects every model to have the excluded fields; only accounts do."""
+
+    def create_history_model(self, model: Any, inherited: bool) -> Any:
+        history = super().create_history_model(model, inherited)
+        history._history_excluded_fields = [f for f in self.excluded_fields if hasattr(model, f)]
+        return history
+
+
 class RecordQuerySet(models.QuerySet):
     """Refuses the bulk operations, which would skip both the history and the locks."""
 
@@ -35,9 +44,7 @@ class Record(models.Model):
     # What is always wanted when the record is judged.
     read_with: ClassVar[tuple[str, ...]] = ()
 
-    history: ClassVar[Any] = HistoricalRecords(
-        inherit=True, excluded_fields=["password", "last_login"]
-    )
+    history: ClassVar[Any] = History(inherit=True, excluded_fields=["password", "last_login"])
     objects: ClassVar[Any] = RecordQuerySet.as_manager()
 
     class Meta:

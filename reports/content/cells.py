@@ -42,9 +42,10 @@ def day(iso: str) -> Cell:
     return Cell(iso, date.fromisoformat(iso))
 
 
-def moment(iso: str) -> Cell:
+def moment(iso: str, since: str = "") -> Cell:
+    """The time alone, if it is on the same day as `since`."""
     local = datetime.fromisoformat(iso).replace(tzinfo=None)
-    return Cell(f"{local:%Y-%m-%d %H:%M}", local)
+    return Cell(f"{local:%H:%M}" if iso[:10] == since[:10] else f"{local:%Y-%m-%d %H:%M}", local)
 
 
 @dataclass

@@ -117,7 +117,7 @@ def conditions(snapshot: Data) -> Table:
             plain(run["id"]),
             run["system"],
             moment(run["started_at"]),
-            moment(run["ended_at"]),
+            moment(run["ended_at"], since=run["started_at"]),
             run["liquid"]["batch"],
             *(plain(run[key]) for key in observed),
         ]

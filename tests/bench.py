@@ -1,0 +1,227 @@
+"""A laboratory for tests, built through the services. Each method takes changes to its record."""
+
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from calibration.models import (
+    Certificate,
+    Equipment,
+    FrequencyWindow,
+    LiquidBatch,
+    LiquidCheck,
+    MeasuringSystem,
+    SystemSetup,
+)
+from calibration.services import record_liquid_check
+from calibration.validity import Span
+from dosimetry.liquid import Dielectric
+from dosimetry.uncertainty import TABLE_3
+from measurements.models import (
+    Budget,
+    BudgetRow,
+    Condition,
+    Device,
+    Evaluation,
+    Mode,
+    Project,
+    Run,
+    SystemCheck,
+    Validation,
+)
+from measurements.readiness import judge
+from measurements.services.devices import BandEntry, open_project, save_device
+from measurements.services.runs import enter_result, import_scans
+from measurements.services.system_checks import record_system_check
+from records.models import Client, Job, Laboratory, User
+from records.services import jobs
+from records.services.approval import approve, save_draft, save_register_entry, save_row
+from records.services.files import store_file
+from records.services.people import create_first_administrator, save_account, save_client
+from reports.models import Report
+from reports.services import approve_report, request_issue, save_report
+from tests.support import SCANS, codes, png
+
+PASSWORD = "only-for-these-tests"
+
+
+def seoul(text):
+    return datetime.fromisoformat(text).replace(tzinfo=ZoneInfo("Asia/Seoul"))
+
+
+CALIBRATED = date(2025, 1, 10)
+VALIDATED = seoul("2025-01-20 10:00")
+CHECKED = seoul("2025-06-02 09:00")
+START = seoul("2025-06-02 10:00")
+SECOND, HOUR = timedelta(seconds=1), timedelta(hours=1)
+
+
+def work():
+    """Do what a worker would."""
+    for job in Job.objects.filter(state=Job.State.QUEUED):
+        jobs.run(job.pk)
+
+
+class Bench:
+    def __init__(self):
+        self.admin = create_first_administrator("admin", "Ada Admin", PASSWORD)
+        save_register_entry(self.admin, Laboratory(name="Fictional Lab", address="1 Nowhere"))
+        self.customer, self.rival = (
+            save_client(self.admin, Client(name=name, address="2 Nowhere"))
+            for name in ("Fictional Phones", "Fictional Rival")
+        )
+        self.engineer = self.account("engineer", is_engineer=True)
+        self.quality = self.account("quality", is_quality_manager=True)
+        self.approver = self.account("approver", is_quality_manager=True)
+        self.client_user = self.account("client", client=self.customer)
+        self.rival_user = self.account("rival", client=self.rival)
+
+    def account(self, name, **roles):
+        user = User(username=name, full_name=f"{name.title()} Example", **roles)
+        user.set_password(PASSWORD)
+        return save_account(self.admin, user)
+
+    def equip(self, calibrated=CALIBRATED, validated=VALIDATED, code="SAR-1"):
+        self.calibrated, self.code = calibrated, code
+        self.system = save_register_entry(self.quality, MeasuringSystem(code=code, name="Bench"))
+        self.certificates = {}
+        for kind in ("probe", "readout", "positioner", "phantom", "dipole"):
+            setattr(self, kind, item := self.item(kind, f"{code}-1"))
+            self.certificates[kind] = self.certify(item)
+        self.setup = self.set_up()
+        self.batch = self.add_batch()
+        self.validation = self.validate(measured_at=validated)
+        self.budget = self.add_budget()
+        self.project = self.add_project()
+        return self
+
+    def file(self, name="evidence.txt", content=b"fictional"):
+        return store_file(self.quality, name, content)
+
+    def draft(self, record, *rows):
+        save_draft(self.quality, record)
+        for row in rows:
+            setattr(row, row.parent_field, record)
+            save_row(self.quality, row)
+        return record
+
+    def approved(self, record, *rows):
+        return approve(self.approver, self.draft(record, *rows))
+
+    def item(self, kind, serial, model=None):
+        item = Equipment(kind=kind, manufacturer="Fictional", model=model or kind)
+        item.serial_number = serial
+        return save_register_entry(self.quality, item)
+
+    def certificate(self, item, **changes):
+        values = {"number": f"C-{item.pk}", "issuer": "Fictional", "calibrated_on": self.calibrated}
+        return Certificate(equipment=item, file=self.file(), **values | changes)
+
+    def certify(self, item, windows=((735, 935), (1800, 2700)), **changes):
+        rows = [FrequencyWindow(low_mhz=low, high_mhz=high) for low, high in windows]
+        return self.approved(self.certificate(item, **changes), *rows * (item.kind == "probe"))
+
+    def set_up(self, **changes):
+        parts = {
+            kind: getattr(self, kind) for kind in ("probe", "readout", "positioner", "phantom")
+        }
+        values = {"software": "Scan 1", "in_use_from": seoul(f"{self.calibrated} 00:00")}
+        return self.approved(SystemSetup(system=self.system, **parts | values | changes))
+
+    def add_batch(self, **changes):
+        values = {"code": f"HSL-{self.code}", "low_mhz": 700, "high_mhz": 2700}
+        values |= {"description": "Fictional", "prepared_on": self.calibrated}
+        return self.approved(LiquidBatch(**values | changes))
+
+    def _dipole(self, measured_at, changes):
+        """By default exactly Table D.1 at 835 MHz."""
+        values = {"system": self.system, "dipole": self.dipole, "frequency_mhz": 835}
+        values |= {"forward_power_mw": 100, "sar_1g": 0.95, "sar_10g": 0.62}
+        return values | {"measured_at": measured_at} | changes
+
+    def validate(self, **changes):
+        return self.approved(Validation(**self._dipole(VALIDATED, changes)))
+
+    def add_budget(self, tolerances=None, **changes):
+        """By default a probe calibration of 10 % and a drift of 5 %: U = 20.8 %."""
+        tolerances = {"probe_calibration": 10, "drift": 5} | (tolerances or {})
+        rows = [
+            BudgetRow(item=key, tolerance_pct=tolerances.get(key, 0), distribution=row.distribution)
+            for key, row in TABLE_3.items()
+        ]
+        values = {"system": self.system, "valid_from": self.calibrated}
+        return self.approved(Budget(**values | changes), *rows)
+
+    def check_liquid(self, *readings, **changes):
+        readings = readings or [(750, 41.9, 0.89), (835, 41.5, 0.90), (900, 41.5, 0.97)]
+        values = {"batch": self.batch, "measured_at": CHECKED, "temperature_c": 22}
+        check = LiquidCheck(**values | changes)
+        return record_liquid_check(self.engineer, check, [Dielectric(*r) for r in readings])
+
+    def check_system(self, **changes):
+        values = self._dipole(CHECKED, {"batch": self.batch} | changes)
+        return record_system_check(self.engineer, SystemCheck(**values))
+
+    def check_both(self, at):
+        self.check_liquid(measured_at=at)
+        self.check_system(measured_at=at)
+
+    def judge(self, start=START, end=None, mhz=835, mid_band_mhz=None):
+        return judge(self.system, mhz, Span(start, end or start), self.batch, mid_band_mhz)
+
+    def blocked(self, *args, **kwargs):
+        return codes(self.judge(*args, **kwargs).findings)
+
+    def device(self, **changes):
+        values = {"client": self.customer, "name": "Phone", "manufacturer": "Fictional"}
+        values |= {"model": "F1", "serial_number": "S1", "received_on": self.calibrated}
+        return Device(**values | changes)
+
+    def add_project(self, limit_set="kr-public", band=(824, 849), photographs=(), **changes):
+        bands = [BandEntry("GSM 850", *band, ["Voice"])]
+        device = save_device(
+            self.engineer, self.device(**changes), bands, ["Internal"], photographs
+        )
+        project = Project(device=device, title="Head SAR", limit_set=limit_set)
+        return open_project(self.engineer, project)
+
+    def _run(self, project=None, position="left_cheek", mhz=836.6, **changes):
+        project = project or self.project
+        condition = Condition(
+            project=project,
+            mode=Mode.objects.filter(band__device=project.device).first(),
+            configuration=project.device.configurations.first(),
+            position=position,
+            frequency_mhz=mhz,
+        )
+        values = {"system": self.system, "batch": self.batch, "started_at": START}
+        values |= {"ended_at": changes.get("started_at", START) + HOUR / 2, "drift_db": 0.05}
+        values |= {"ambient_start_c": 22, "ambient_end_c": 22, "noise_w_kg": 0.001}
+        values |= {"liquid_start_c": 22, "liquid_end_c": 22, "liquid_depth_mm": 155}
+        return condition, Run(**values | changes)
+
+    def enter(self, sar_1g=0.7, sar_10g=0.45, plot=True, actor=None, **changes):
+        result = Evaluation(sar_1g=sar_1g, sar_10g=sar_10g, scanner_method="Fictional scanner")
+        picture = self.file("plot.png", png()) if plot else None
+        return enter_result(actor or self.engineer, *self._run(**changes), result, picture)
+
+    def scan(self, name):
+        return self.file(name, (SCANS / name).read_bytes())
+
+    def upload(self, area="dipole-835-area.csv", zooms=("dipole-835-7x7x7-a.csv",), **changes):
+        options = {key: changes.pop(key) for key in ("method", "simulated") if key in changes}
+        files = [self.scan(zoom) if isinstance(zoom, str) else zoom for zoom in zooms]
+        return import_scans(self.engineer, *self._run(**changes), self.scan(area), files, **options)
+
+    def draft_report(self, project=None, language="en", **changes):
+        report = Report(project=project or self.project, language=language, **changes)
+        return save_report(self.engineer, report)
+
+    def approve_report(self, report):
+        return approve_report(self.quality, report, report.digest)
+
+    def issue(self, **changes):
+        report = self.approve_report(self.draft_report(**changes))
+        job = request_issue(self.quality, report)
+        work()
+        assert Job.objects.get(pk=job.pk).findings == []
+        return Report.objects.get(pk=report.pk)

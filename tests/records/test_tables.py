@@ -1,0 +1,77 @@
+import io
+
+import openpyxl
+import pytest
+
+from measurements.scan_files import COLUMNS
+from records.tables import read_table
+from tests.support import refused
+
+PLAIN = "x_mm,y_mm,z_mm,sar_w_kg\n-12.5,8,4,1.35\n-4.5,8,9,0.0021\n"
+EXPECTED = [[-12.5, 8, 4, 1.35], [-4.5, 8, 9, 0.0021]]
+KOREAN = PLAIN.replace("z_mm", "깊이(mm)").replace("sar_w_kg", "전자파흡수율 (W/kg)")
+
+
+def read(content):
+    content = content.encode() if isinstance(content, str) else content
+    return [list(row.values.values()) for row in read_table(content, COLUMNS)]
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+TABLE = [["x_mm", "y_mm", "z_mm", "sar_w_kg"], *EXPECTED]
+FORMS = {
+    "plain": PLAIN,
+    **{name: KOREAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "cp949")},
+    "cp1252": ("Mesuré à 22 °C\n" + PLAIN).encode("cp1252"),
+    "windows lines": PLAIN.replace("\n", "\r\n"),
+    "old mac lines": PLAIN.replace("\n", "\r"),
+    "decimal commas": PLAIN.replace(",", ";").replace(".", ","),
+    "tabs": PLAIN.replace(",", "\t"),
+    "spaces": "x (mm)  y (mm)  z (mm)  SAR (W/kg)\n -12.5  8  4  1.35\n-4.5 8 9 2.1E-3",
+    "title and comments": "Zoom scan, left\n\n# by hand\n" + PLAIN + "\n,,,\n# the end\n",
+    "commented header": "# " + PLAIN,
+    "other order and case": "SAR,n,Z,Y,X\n1.35,1,4,8,-12.5\n0.0021,2,9,8,\u22124.5\n",
+    "other units": "x [m],y [cm],z [mm],SAR [mW/kg]\n-0.0125,0.8,4,1350\n-0.0045,0.8,9,2.1\n",
+    "units row": "x,y,z,SAR\nm,m,m,mW/g\n-0.0125,0.008,0.004,1.35\n-0.0045,0.008,0.009,0.0021\n",
+    "xlsx": workbook([["notes"]], [["title"], [], *TABLE]),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_table_reads_the_same_however_it_was_saved(form):
+    assert read(FORMS[form]) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("content", "code", "said"),
+    [
+        (PLAIN.replace("1.35", "1,35"), "table.extra_cells", "Row 2"),
+        (PLAIN.replace("1.35", '"1,350"'), "table.ambiguous_number", "Row 2, column sar_w_kg"),
+        ("x;y;z;sar\n1,5;1;1;1.350\n", "table.ambiguous_number", "1.350"),
+        (PLAIN.replace("0.0021", "NaN"), "table.not_a_number", "Row 3, column sar_w_kg"),
+        (PLAIN.replace("0.0021", "1e999"), "table.not_a_number", "1e999"),
+        (PLAIN.replace("0.0021", "1_0"), "table.not_a_number", "1_0"),
+        (PLAIN.replace("-4.5", "#N/A"), "table.not_a_number", "#N/A"),
+        (PLAIN.replace(",0.0021", ""), "table.empty_cell", "Row 3"),
+        (PLAIN.replace("z_mm", "z_inch"), "table.no_header", "No header names z_mm."),
+        ("x,y,z,sar,SAR (mW/g)\n1,1,1,1,1", "table.repeated_column", "sar_w_kg"),
+        ("x,y,z,sar\n", "table.empty", "no rows"),
+        (b"", "table.no_header", "x_mm"),
+        (b"PK\x03\x04 not a workbook", "table.unreadable", "xlsx"),
+        (workbook(TABLE, TABLE), "table.several_sheets", "Sheet1, Sheet2"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
+)
+def test_what_cannot_be_read_for_sure_is_refused_with_its_place(content, code, said):
+    with refused(code) as caught:
+        read(content)
+    assert said in str(caught.value)

@@ -1,0 +1,89 @@
+"""Driving Chromium as a person would: by the labels on the page."""
+
+import os
+import re
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.bench import PASSWORD
+
+expect.set_options(timeout=90_000)
+
+
+@contextmanager
+def chromium(url):
+    names = (os.environ.get("SARLAB_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    found = next(filter(None, map(shutil.which, names)), None)
+    if found is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=found)
+        size = {"width": 1360, "height": 800}
+        page = browser.new_page(base_url=url, locale="en-GB", viewport=size)
+        page.set_default_timeout(60_000)
+        visitor = Visitor(page)
+        page.on("pageerror", lambda error: visitor.faults.append(error))
+        page.on("request", lambda r: r.url.startswith(url) or visitor.faults.append(r.url))
+        page.on("response", lambda r: r.status >= 500 and visitor.faults.append(r.url))
+        yield visitor
+        browser.close()
+    assert visitor.faults == []
+
+
+class Visitor:
+    def __init__(self, page):
+        self.page, self.faults = page, []
+
+    def fill(self, **values):
+        """By field name, since the admin repeats its labels in every row."""
+        for name, value in values.items():
+            field = self.page.locator(f'[name="{name}"]')
+            if isinstance(value, Path | list):
+                field.set_input_files(value)
+            elif value is True:
+                field.check()
+            elif field.evaluate("e => e.tagName") == "SELECT":
+                field.select_option(label=value)
+            else:
+                field.fill(str(value))
+
+    def row(self, prefix, **values):
+        self.fill(**{f"{prefix}-{name}": value for name, value in values.items()})
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+        self.page.wait_for_load_state()
+
+    def follow(self, name):
+        self.page.get_by_role("link", name=name).first.click()
+        self.page.wait_for_load_state()
+
+    def sees(self, text):
+        expect(self.page.locator("body")).to_contain_text(text)
+
+    def submit(self, button="Save", **values):
+        self.fill(**values)
+        self.press(button)
+
+    def log_in(self, username):
+        self.page.context.clear_cookies()
+        self.page.goto("/")
+        self.submit("Log in", username=username, password=PASSWORD)
+        self.sees("Log out")
+
+    def download(self, link):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("link", name=link, exact=True).click()
+        return started.value.path().read_bytes()
+
+    def photograph(self, name):
+        """Set SARLAB_SCREENSHOTS to a folder to look at the pages."""
+        if folder := os.environ.get("SARLAB_SCREENSHOTS"):
+            self.page.wait_for_load_state("networkidle")
+            self.page.screenshot(
+                path=Path(folder) / f"{re.sub(r'[^a-z0-9]+', '-', name)}.png", full_page=True
+            )

@@ -1,0 +1,77 @@
+import json
+
+import numpy as np
+import pytest
+from django.core.management import CommandError, call_command
+
+from dosimetry.findings import Refusal
+from records.models import User
+from sarlab_site.demo import prepare_demo
+from tests.support import SCANS, hot_spot, sampled_points
+
+ZOOM = SCANS / "short-1900-5x5x7-c.csv"
+
+
+@pytest.fixture
+def lines(capsys):
+    return lambda: [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+
+def test_evaluate_scan_prints_a_line_for_each_file(lines):
+    area = SCANS / "short-1900-area.csv"
+    call_command("evaluate_scan", ZOOM, area, "--method", "annex-c", "--json")
+    zoom, flat = lines()
+    assert (zoom["sar_1g"], zoom["sar_10g"]) == pytest.approx((1.6166, 0.67412), rel=2e-4)
+    assert zoom["findings"] == []
+    assert (flat["kind"], flat["sar_1g"], len(flat["peaks"])) == ("area", None, 1)
+
+
+def test_a_cube_that_is_not_enclosed_is_null(tmp_path, lines):
+    sides = np.arange(-15, 16, 5)
+    points = sampled_points(hot_spot(x0=8), sides, sides, np.arange(2, 33, 5))
+    np.savetxt(tmp_path / "edge.csv", points, delimiter=",", header="x,y,z,sar")
+    call_command("evaluate_scan", tmp_path / "edge.csv", "--json")
+    (result,) = lines()
+    assert result["sar_1g"] > 0
+    assert result["sar_10g"] is None
+    assert [(f["code"], f["clause"]) for f in result["findings"]] == [
+        ("zoom.cube_at_edge", "6.4.4")
+    ]
+
+
+def test_bad_files_are_named_and_the_good_ones_still_evaluated(tmp_path, lines):
+    (tmp_path / "bad.csv").write_text("x,y,z,sar\n1,2,3,high\n")
+    with pytest.raises(CommandError, match=r"(?s)bad.csv: Row 2, column sar.*Cannot read .*gone"):
+        call_command("evaluate_scan", tmp_path / "bad.csv", ZOOM, tmp_path / "gone.csv", "--json")
+    assert [line["file"] for line in lines()] == [str(ZOOM)]
+
+
+@pytest.mark.parametrize(
+    ("at", "is_ready"),
+    [("2025-06-03T09:00", True), ("2025-06-03T00:00Z", True), ("2025-06-03T09:00:01+09:00", False)],
+)
+def test_readiness_reads_a_bare_time_in_the_laboratorys_zone(ready, lines, at, is_ready):
+    call_command("readiness", "SAR-1", "--mhz", "835", "--at", at, "--json")
+    (result,) = lines()
+    assert result["ready"] is is_ready
+    assert {f["clause"] for f in result["findings"]} == (set() if is_ready else {"6.1.1", "6.1.2"})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["SAR-9", "--mhz", "835"], "Known systems: SAR-1"),
+        (["SAR-1", "--mhz", "nan"], "finite"),
+        (["SAR-1", "--mhz", "835", "--at", "03/04/2026"], "--at must be like"),
+    ],
+)
+def test_readiness_names_bad_input(bench, arguments, said):
+    with pytest.raises(CommandError, match=said):
+        call_command("readiness", *arguments)
+
+
+def test_the_demo_refuses_real_records(bench):
+    accounts = User.objects.count()
+    with pytest.raises(Refusal, match="real laboratory"):
+        prepare_demo()
+    assert User.objects.count() == accounts
