@@ -9,7 +9,8 @@ from django.views.decorators.http import require_POST
 
 from measurements import plots, scan_files
 from measurements.forms.runs import ConditionForm, PlotForm, ResultForm, RunForm, ScansForm
-from measurements.models import Condition, Project, Run, RunFile
+from measurements.models import Condition, Evaluation, Project, Run, RunFile
+from measurements.models.results import ENTERED
 from measurements.services.assessment import assess_again, is_outdated
 from measurements.services.evaluation import EVALUATE, request_evaluation
 from measurements.services.runs import attach_plot, enter_result, import_scans
@@ -52,7 +53,9 @@ def run_import(request: HttpRequest, project_id: int) -> HttpResponse:
 @for_engineers
 def run_enter(request: HttpRequest, project_id: int) -> HttpResponse:
     actor = actor_of(request)
-    form = ResultForm(actor, **posted(request))
+    entered = Evaluation.objects.filter(run__condition__project=project_id, method=ENTERED)
+    described = entered.order_by("pk").values("scanner_method").last()
+    form = ResultForm(actor, initial=described, **posted(request))
 
     def record(condition: Condition, run: Run) -> Run:
         return enter_result(actor, condition, run, form.instance, form.cleaned_data["plot"])

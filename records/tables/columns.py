@@ -31,6 +31,9 @@ class Column:
         units = {"": 1.0, **self.units}
         return {squeezed(s) + unit: factor for s in self.stems for unit, factor in units.items()}
 
+    def is_bare(self, header: object) -> bool:
+        return squeezed(header) in map(squeezed, self.stems)
+
     def factor_for(self, header: object) -> float | None:
         """What to multiply by if the header names this column; None if it does not."""
         return self._spellings.get(squeezed(header))

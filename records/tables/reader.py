@@ -139,13 +139,17 @@ def _is_comment(line: Line, text_columns: set[int]) -> bool:
 
 def _take_units_row(table: _Table, columns: Sequence[Column]) -> None:
     """Some exports put the units in a row of their own, under the names."""
-    measured = [c for c in columns if c.units and c.name in table.places]
-    if not (table.body and measured):
-        return
-    cells = dict(enumerate(table.body[0][1]))
-    units = {c.name: squeezed(cells.get(table.places[c.name][0], "")) for c in measured}
-    if all(units[column.name] in column.units for column in measured):
-        for column in measured:
-            index = table.places[column.name][0]
-            table.places[column.name] = index, column.units[units[column.name]]
+    cells = dict(enumerate(table.body[0][1])) if table.body else {}
+    stated = {}
+    for column in columns:
+        index, factor = table.places.get(column.name, (-1, 1.0))
+        if (unit := cells.get(index, "")) == "":
+            continue
+        named = column.units.get(squeezed(unit))
+        # Anything else is data, or a unit at odds with the header: reading it will say so.
+        if named is None or (named != factor and not column.is_bare(table.header[index])):
+            return
+        stated[column.name] = index, named
+    if stated:
+        table.places |= stated
         del table.body[0]

@@ -42,6 +42,7 @@ FORMS = {
     "other order and case": "SAR,n,Z,Y,X\n1.35,1,4,8,-12.5\n0.0021,2,9,8,\u22124.5\n",
     "other units": "x [m],y [cm],z [mm],SAR [mW/kg]\n-0.0125,0.8,4,1350\n-0.0045,0.8,9,2.1\n",
     "units row": "x,y,z,SAR\nm,m,m,mW/g\n-0.0125,0.008,0.004,1.35\n-0.0045,0.008,0.009,0.0021\n",
+    "partial units row": PLAIN.replace("kg\n", "kg\nmm,mm,mm,\n"),
     "xlsx": workbook([["notes"]], [["title"], [], *TABLE]),
 }
 
@@ -64,6 +65,7 @@ def test_a_table_reads_the_same_however_it_was_saved(form):
         (PLAIN.replace(",0.0021", ""), "table.empty_cell", "Row 3"),
         (PLAIN.replace("z_mm", "z_inch"), "table.no_header", "No header names z_mm."),
         ("x,y,z,sar,SAR (mW/g)\n1,1,1,1,1", "table.repeated_column", "sar_w_kg"),
+        (PLAIN.replace("kg\n", "kg\nm,m,m,\n"), "table.not_a_number", "Row 2, column x_mm"),
         ("x,y,z,sar\n", "table.empty", "no rows"),
         (b"", "table.no_header", "x_mm"),
         (b"PK\x03\x04 not a workbook", "table.unreadable", "xlsx"),
