@@ -80,11 +80,11 @@ def grid_findings(scan: AreaScan) -> list[Finding]:
     step = float(max(np.diff(scan.x_mm).max(), np.diff(scan.y_mm).max()))
     if not below(step, MOST_STEP_MM):
         text = _("The area scan has a step of %(step)s mm. Scan at less than 20 mm.")
-        severity = warning if at_most(step, MOST_STEP_MM) else blocking
+        severity = warning if at_most(step - scan.scatter_mm, MOST_STEP_MM) else blocking
         findings.append(severity("area.step", "6.3 b", text, step=step))
     nearest, furthest = float(scan.depth_mm.min()), float(scan.depth_mm.max())
     if not (
-        at_most((nearest + furthest) / 2, MOST_DEPTH_MM)
+        at_most((nearest + furthest) / 2 - scan.scatter_mm, MOST_DEPTH_MM)
         and at_most(furthest - nearest, 2 * DEPTH_TOLERANCE_MM)
     ):
         text = _(

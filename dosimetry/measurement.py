@@ -9,13 +9,15 @@ from scipy.interpolate import RegularGridInterpolator
 
 from dosimetry.area import AreaResult, coverage_findings, evaluate_area
 from dosimetry.averaging import CUBE_SIDE_MM, Cube
-from dosimetry.findings import Finding, warning
+from dosimetry.findings import Finding, blocking, warning
 from dosimetry.findings import translatable as _
 from dosimetry.limits import LimitSet
 from dosimetry.scans import AreaScan, ZoomScan
 from dosimetry.zoom import ZoomResult, evaluate_zoom
 
 _MOST_DISAGREEMENT_DB = 1.5
+# Beyond any drift or interpolation, and on the side that would pass an unsafe phone.
+_IMPLAUSIBLY_LOW_DB = -3.0
 
 
 @dataclass(frozen=True)
@@ -82,4 +84,5 @@ def agreement_findings(area: AreaScan, zoom: ZoomScan) -> list[Finding]:
         "The zoom scan differs by %(db)s dB from the area scan at the same place. "
         "Check that both files belong to this run."
     )
-    return [warning("zoom.disagrees_with_area", "6.3", text, db=f"{difference_db:+.1f}")]
+    severity = blocking if difference_db < _IMPLAUSIBLY_LOW_DB else warning
+    return [severity("zoom.disagrees_with_area", "6.3", text, db=f"{difference_db:+.1f}")]

@@ -27,6 +27,7 @@ class AreaScan:
     y_mm: Floats
     depth_mm: Floats
     sar_w_kg: Floats
+    scatter_mm: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class ZoomScan:
     y_mm: Floats
     z_mm: Floats
     sar_w_kg: Floats
+    scatter_mm: float = 0.0
 
 
 def build_scan(points: ArrayLike, rows: Sequence[int] | None = None) -> AreaScan | ZoomScan:
@@ -51,11 +53,16 @@ def build_scan(points: ArrayLike, rows: Sequence[int] | None = None) -> AreaScan
     if max(len(x), len(y), len(z)) > _MOST_LINES:
         text = _("The points do not form a grid of at most 500 positions along each axis.")
         raise refusal("scan.not_a_grid", "6.3", text)
+    # Lines found from scattered positions are uncertain by as much; rules on the grid allow for it.
+    scatter_mm = float(max(abs(table[:, 0] - x[ix]).max(), abs(table[:, 1] - y[iy]).max()))
     # An area scan has one point above each position, even where its depth wanders.
     if len(table) < 2 * len(x) * len(y) or len(z) == 1:
         order = _arrange((x, y), (ix, iy), numbers)
-        return AreaScan(x, y, table[order, 2], table[order, 3])
-    return ZoomScan(x, y, z, table[_arrange((x, y, z), (ix, iy, iz), numbers), 3])
+        return AreaScan(x, y, table[order, 2], table[order, 3], scatter_mm)
+    order = _arrange((x, y, z), (ix, iy, iz), numbers)
+    return ZoomScan(
+        x, y, z, table[order, 3], max(scatter_mm, float(abs(table[:, 2] - z[iz]).max()))
+    )
 
 
 def _refuse_implausible(table: Floats, numbers: NDArray[np.int_]) -> None:

@@ -86,19 +86,19 @@ def grid_findings(scan: ZoomScan) -> list[Finding]:
     """6.3 d."""
     findings = []
     step = float(max(np.diff(scan.x_mm).max(), np.diff(scan.y_mm).max()))
-    if not at_most(step, MOST_LATERAL_STEP_MM):
+    if not at_most(step - scan.scatter_mm, MOST_LATERAL_STEP_MM):
         text = _("The zoom scan has a step of %(step)s mm. Scan again at 8 mm or less.")
         findings.append(blocking("zoom.step", "6.3 d", text, step=step))
     step = float(np.diff(scan.z_mm).max())
-    if not at_most(step, MOST_DEPTH_STEP_MM):
+    if not at_most(step - scan.scatter_mm, MOST_DEPTH_STEP_MM):
         text = _("The zoom scan has a depth step of %(step)s mm. Scan again at 5 mm or less.")
         findings.append(blocking("zoom.depth_step", "6.3 d", text, step=step))
     sides = [float(np.ptp(axis)) for axis in (scan.x_mm, scan.y_mm, scan.z_mm)]
-    if not at_least(min(sides), LEAST_EXTENT_MM):
+    if not at_least(min(sides) + scan.scatter_mm, LEAST_EXTENT_MM):
         text = _("The zoom scan spans %(size)s mm. Scan at least 30 × 30 × 30 mm.")
         size = " × ".join(f"{side:.6g}" for side in sides)
         findings.append(blocking("zoom.volume", "6.3 d", text, size=size))
-    if not at_most(depth := float(scan.z_mm[0]), MOST_FIRST_DEPTH_MM):
+    if not at_most((depth := float(scan.z_mm[0])) - scan.scatter_mm, MOST_FIRST_DEPTH_MM):
         text = _("The zoom scan starts %(depth)s mm from the surface. Start within 8 mm.")
         findings.append(blocking("zoom.first_depth", "6.3 b", text, depth=depth))
     return findings

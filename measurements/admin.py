@@ -33,6 +33,7 @@ class ValidationAdmin(ApprovableAdmin):
 
     @admin.display(description=_("Against Table D.1"))
     def outcome(self, validation: Validation) -> str:
+        validation = validation.stored() or validation  # the form may hold what was refused
         context = {"record": validation, "tolerance": validation.tolerance_pct}
         return render_to_string("measurements/dipole_table.html", context)
 

@@ -1,8 +1,10 @@
 """Whether a system was fit for client work at a frequency, throughout a span of time."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from itertools import takewhile
+from typing import TypeVar
 
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext_noop as _
@@ -29,6 +31,8 @@ from dosimetry.bounds import at_least, within
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.scope import frequency_findings
 from measurements.models import Budget, SystemCheck, Validation
+
+Reading = TypeVar("Reading", SystemCheck, Validation)
 
 
 @dataclass
@@ -141,9 +145,7 @@ def _validation(found: Readiness, probe_certificate: Certificate | None) -> None
         found.block("validation.missing", "5.1", text, known=", ".join(map(str, frequencies)))
         return
     found.findings += validation.findings
-    for later in span.archive.in_force(Validation, span.end, **about):
-        if later.measured_at > span.start:
-            found.findings += later.findings
+    _other_validations(found, validation, span.archive.in_force(Validation, span.end, **about))
     _made_in_calibration(found, validation)
     laboratory, day = span.laboratory, span.laboratory.day_of(validation.measured_at)
     period = relativedelta(months=span.periods.validation_months)
@@ -160,6 +162,25 @@ def _validation(found: Readiness, probe_certificate: Certificate | None) -> None
         found.block("validation.probe_calibrated", "D.3.1", text, day=day, calibrated=calibrated)
     if found.setup:
         _unchanged_since(found, found.setup, found.setup_at(validation.measured_at))
+
+
+def _other_validations(found: Readiness, counted: Validation, approved: list[Validation]) -> None:
+    """Failures that the validation which counts does not clear."""
+    span = found.span
+    during = [other for other in approved if other.measured_at > span.start]
+    nearest = _nearest(found, [other for other in approved if other not in during])
+    for other in (*during, *([] if nearest == counted else [nearest])):
+        found.findings += other.findings
+    for draft in span.archive.drafts(Validation, system=found.system):
+        relevant = draft.frequency_mhz in dipole.validating_frequencies(found.frequency_mhz)
+        if relevant and counted.measured_at <= draft.measured_at <= span.end and draft.is_adverse:
+            text = _("A validation that failed awaits approval (%(draft)s). Approve or correct it.")
+            found.block("validation.failure_pending", "D.3.5", text, draft=draft)
+
+
+def _nearest(found: Readiness, newest_first: Sequence[Reading]) -> Reading:
+    """A pass at a neighbouring frequency does not clear a failure at a nearer one."""
+    return min(newest_first, key=lambda other: abs(other.frequency_mhz - found.frequency_mhz))
 
 
 def _unchanged_since(found: Readiness, now: SystemSetup, validated: SystemSetup | None) -> None:
@@ -197,21 +218,25 @@ def _liquid(found: Readiness) -> None:
 def _system_check(found: Readiness, mid_band_mhz: float) -> None:
     """6.1.2, D.2: the latest with this probe and liquid near mid-band passed, and is fresh."""
     span, reach_mhz = found.span, mid_band_mhz * (dipole.FREQUENCY_WINDOW_PCT + 1) / 100
-    for check in span.archive.checks_until(
+    nearby = span.archive.checks_until(
         SystemCheck,
         span.end,
         system=found.system,
         batch=found.batch,
         probe=found.setup.probe if found.setup else None,
         frequency_mhz__range=(mid_band_mhz - reach_mhz, mid_band_mhz + reach_mhz),
-    ):
-        if not dipole.serves_band(check.frequency_mhz, mid_band_mhz):
-            continue
+    )
+    checks = (check for check in nearby if dipole.serves_band(check.frequency_mhz, mid_band_mhz))
+    since = hours_after(span.start, -span.periods.system_check_hours)
+    for check in checks:
         # One made during the run cannot vouch for it, but its failure counts.
         found.findings += check.findings
         if check.measured_at <= span.start:
             found.system_check = check
             _require_current(found, check)
+            recent = takewhile(lambda earlier: earlier.measured_at >= since, checks)
+            if (nearest := _nearest(found, [check, *recent])) != check:
+                found.findings += nearest.findings
             return
     text = _(
         "%(system)s has no system check before %(when)s with this probe and liquid, "
@@ -230,12 +255,31 @@ def _require_current(found: Readiness, check: SystemCheck) -> None:
         )
         values = {"checked": clock(check.measured_at), "hours": hours, "lapse": clock(lapse)}
         found.block("system_check.lapsed", "6.1.2", text, **values)
+    then = found.setup_at(check.measured_at)
+    if (
+        found.setup
+        and then
+        and (then.parts, then.software) != (found.setup.parts, found.setup.software)
+    ):
+        text = _("The set-up changed after the system check of %(checked)s. Check it again.")
+        found.block("system_check.setup_changed", "6.1.2", text, checked=clock(check.measured_at))
+    if found.batch and _in_failed_liquid(found.batch, found.span.instant(check.measured_at), check):
+        text = _(
+            "The system check of %(checked)s was made in a liquid that had failed its check. "
+            "Check the system again."
+        )
+        found.block("system_check.liquid_failed", "D.2.1", text, checked=clock(check.measured_at))
     if not check.target.holds_at(check.measured_at):
         text = _(
             "The target of the system check of %(checked)s was withdrawn or corrected. "
             "Record the check again."
         )
         found.block("system_check.target_ended", "D.2.1", text, checked=clock(check.measured_at))
+
+
+def _in_failed_liquid(batch: LiquidBatch, then: Span, check: SystemCheck) -> bool:
+    measured = checked_liquid(batch, then, check.frequency_mhz).measured
+    return measured is not None and blocks(liquid.tolerance_findings(measured))
 
 
 def _budget(found: Readiness) -> None:

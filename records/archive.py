@@ -50,6 +50,10 @@ class Archive:
     def latest(self, model: type[A], moment: datetime, **about: Hashable) -> A | None:
         return next(iter(self.in_force(model, moment, **about)), None)
 
+    def drafts(self, model: type[A], **about: Hashable) -> list[A]:
+        waiting = model.objects.filter(approved_at=None, **about)
+        return self._once((model, "drafts", *about.items()), lambda: list(waiting))
+
     def checks_until(self, model: Any, moment: datetime, **about: Hashable) -> Iterator[Any]:
         """Standing checks up to a moment, newest first. Only as many are read as are asked for."""
         day = moment.astimezone(UTC).date()

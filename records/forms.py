@@ -1,6 +1,7 @@
 """What the forms of every app share."""
 
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any, TypeVar
 
 from django import forms
@@ -106,6 +107,15 @@ class MomentInput(forms.DateTimeInput):
         super().__init__(format="%Y-%m-%dT%H:%M")
 
 
+class MomentField(forms.DateTimeField):
+    widget = MomentInput
+
+    def validate(self, value: datetime | None) -> None:
+        super().validate(value)
+        if value and not 1990 <= value.year <= 2200:
+            raise ValidationError(_("Give a time between the years 1990 and 2200."))
+
+
 class DayInput(forms.DateInput):
     input_type = "date"
 
@@ -115,9 +125,10 @@ class DayInput(forms.DateInput):
 
 def page_field(field: models.Field, **kwargs: Any) -> forms.Field | None:
     """A `formfield_callback` that gives dates the browser's own pickers."""
-    if isinstance(field, models.DateField):
-        is_moment = isinstance(field, models.DateTimeField)
-        kwargs.setdefault("widget", MomentInput() if is_moment else DayInput())
+    if isinstance(field, models.DateTimeField):
+        kwargs.setdefault("form_class", MomentField)
+    elif isinstance(field, models.DateField):
+        kwargs.setdefault("widget", DayInput())
     elif isinstance(field, models.TextField):
         kwargs.setdefault("widget", forms.Textarea({"rows": 2}))
     return field.formfield(**kwargs)

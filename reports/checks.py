@@ -51,9 +51,10 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
     if not reportable:
         text = _("There is no conforming run to report. Upload scans or enter a result.")
         findings.append(blocking("report.no_runs", "8.2 d", text))
-    settled = {run.condition_id for run in reportable}
     for run in runs:
-        findings += _run_findings(run, archive, repeated=run.condition_id in settled)
+        repeats = [r for r in reportable if r.condition_id == run.condition_id]
+        repeated = any(repeat.started_at >= run.started_at for repeat in repeats)
+        findings += _run_findings(run, archive, repeated=repeated)
     for run in mode_maxima(reportable):
         if run.origin == Origin.ENTERED and run.plot is None:
             text = _("Run %(run)s is its mode's maximum. Attach the scanner's plot to it.")
@@ -66,6 +67,23 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
         text = _("Conditions of step 1 without a result: %(count)s. The report lists them.")
         count = sum(len(positions) for *_rest, positions in gaps)
         findings.append(warning("report.untested", "6.2", text, count=count))
+    return findings + _device_findings(project, reportable)
+
+
+def _device_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
+    """What an approver should know of the device, and could not see in this project."""
+    device, findings = project.device, []
+    if runs:
+        then = device.history.filter(history_date__lte=min(run.made_at for run in runs)).first()
+        for name in device.IDENTITY if then else ():
+            if (old := getattr(then, name)) != (new := getattr(device, name)):
+                text = _("After its first test, the device's “%(old)s” was changed to “%(new)s”.")
+                findings.append(warning("report.device_changed", "8.2 d", text, old=old, new=new))
+    elsewhere = Run.objects.standing().filter(condition__project__device=device)
+    for run in elsewhere.exclude(condition__project=project).with_results():
+        if run.is_adverse:
+            text = _("In another project, run %(run)s of this device is over its limit.")
+            findings.append(warning("report.exceeds_elsewhere", "", text, run=run.pk))
     return findings
 
 

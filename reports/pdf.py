@@ -42,8 +42,11 @@ def _printable() -> frozenset[int]:
 def _strings(data: Any) -> Iterator[str]:
     if isinstance(data, str):
         yield data
-    elif isinstance(data, dict | list):
-        for value in data.values() if isinstance(data, dict) else data:
+    elif isinstance(data, dict):
+        # An evaluation's details hold file names, which are not printed.
+        yield from _strings([value for key, value in data.items() if key != "details"])
+    elif isinstance(data, list):
+        for value in data:
             yield from _strings(value)
 
 

@@ -37,7 +37,7 @@ def save_report(actor: User, report: Report) -> Report:
     report.clean_fields(exclude={"snapshot"})
     runs = runs_of(_project_of(report))
     refuse_if_blocked(report_findings(report.project, runs))
-    report.snapshot = take_snapshot(report, [run for run in runs if run.is_reportable])
+    report.snapshot = take_snapshot(report, runs)
     refuse_if_blocked(glyph_findings(report.snapshot, str(report.made_by)))
     report.state, report.approved_by, report.approved_at = Report.State.DRAFT, None, None
     return report.save_as(actor)
@@ -47,8 +47,7 @@ def current_findings(report: Report) -> list[Finding]:
     """What now stands against a report that is not yet issued."""
     runs = runs_of(_project_of(report))
     findings = report_findings(report.project, runs)
-    reportable = [run for run in runs if run.is_reportable]
-    if not blocks(findings) and take_snapshot(report, reportable) != report.snapshot:
+    if not blocks(findings) and take_snapshot(report, runs) != report.snapshot:
         text = gettext_noop("The project has changed since this was drafted. Update the draft.")
         findings.append(blocking("report.stale", "", text))
     return findings + glyph_findings(str(report.made_by), str(report.approved_by or ""))

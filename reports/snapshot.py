@@ -28,9 +28,11 @@ Data = dict[str, Any]
 
 
 def take_snapshot(report: Report, runs: Sequence[Run]) -> Data:
-    """`runs` are the reportable ones; there is at least one."""
+    """`runs` are all of the project's; at least one is reportable."""
+    reportable = [run for run in runs if run.is_reportable]
     with translation.override(report.language):
-        content = _content(report, runs, Laboratory.current())
+        content = _content(report, reportable, Laboratory.current())
+        content["left_out"] = [_left_out(run) for run in runs if run not in reportable]
         text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=str)
     # Hangul from a Mac comes in pieces, which no font of ours draws.
     snapshot: Data = json.loads(unicodedata.normalize("NFC", text))
@@ -161,6 +163,17 @@ def _run(run: Run, laboratory: Laboratory) -> Data:
         },
         "remarks": _remarks(run),
     }
+
+
+def _left_out(run: Run) -> Data:
+    """Its values may not be reported, but that it was made and set aside must not be hidden."""
+    if run.withdrawn_at:
+        reasons = [f"{run.status.label} ({run.withdrawn_by}): {run.withdrawal_reason}"]
+    else:
+        reasons = [say_with_clause(finding) for finding in run.findings if finding.blocking]
+    if run.is_adverse:
+        reasons.append(gettext("It indicated a value over the limit."))
+    return {"id": run.pk, "condition": str(run.condition), "reasons": reasons}
 
 
 def _remarks(run: Run) -> list[str]:

@@ -1,5 +1,6 @@
 import os
 import sys
+from importlib import import_module
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
@@ -18,6 +19,7 @@ def main() -> None:
     except OSError as error:
         sys.exit(f"Cannot use {folder} as the data folder: {error.strerror}.")
     try:
+        import_module("sarlab_site.settings")  # Django would hide why they are refused
         execute_from_command_line()
     except ImproperlyConfigured as error:
         sys.exit(str(error))

@@ -107,6 +107,8 @@ LOGIN_REDIRECT_URL = "home"
 
 LANGUAGES = [("ko", "한국어"), ("en", "English")]
 LANGUAGE_CODE = env.str("SARLAB_LANGUAGE", "en")
+if LANGUAGE_CODE not in dict(LANGUAGES):
+    raise ImproperlyConfigured("SARLAB_LANGUAGE must be ko or en.")
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LOCALE_PATHS = [folders.PACKAGE / "locale"]
 FORMAT_MODULE_PATH = "sarlab_site.formats"

@@ -29,7 +29,7 @@ from measurements.models import (
     Validation,
 )
 from measurements.readiness import judge
-from measurements.services.devices import BandEntry, open_project, save_device
+from measurements.services.devices import BandEntry, save_device, save_project
 from measurements.services.runs import enter_result, import_scans
 from measurements.services.system_checks import record_system_check
 from records.models import Client, Job, Laboratory, User
@@ -132,14 +132,14 @@ class Bench:
         values |= {"description": "Fictional", "prepared_on": self.calibrated}
         return self.approved(LiquidBatch(**values | changes))
 
-    def _dipole(self, measured_at, changes):
+    def dipole_reading(self, measured_at, changes):
         """By default exactly Table D.1 at 835 MHz."""
         values = {"system": self.system, "dipole": self.dipole, "frequency_mhz": 835}
         values |= {"forward_power_mw": 100, "sar_1g": 0.95, "sar_10g": 0.62}
         return values | {"measured_at": measured_at} | changes
 
     def validate(self, **changes):
-        return self.approved(Validation(**self._dipole(VALIDATED, changes)))
+        return self.approved(Validation(**self.dipole_reading(VALIDATED, changes)))
 
     def add_budget(self, tolerances=None, **changes):
         """By default a probe calibration of 10 % and a drift of 5 %: U = 20.8 %."""
@@ -158,7 +158,7 @@ class Bench:
         return record_liquid_check(self.engineer, check, [Dielectric(*r) for r in readings])
 
     def check_system(self, **changes):
-        values = self._dipole(CHECKED, {"batch": self.batch} | changes)
+        values = self.dipole_reading(CHECKED, {"batch": self.batch} | changes)
         return record_system_check(self.engineer, SystemCheck(**values))
 
     def check_both(self, at):
@@ -182,7 +182,7 @@ class Bench:
             self.engineer, self.device(**changes), bands, ["Internal"], photographs
         )
         project = Project(device=device, title="Head SAR", limit_set=limit_set)
-        return open_project(self.engineer, project)
+        return save_project(self.engineer, project)
 
     def _run(self, project=None, position="left_cheek", mhz=836.6, **changes):
         project = project or self.project

@@ -2,8 +2,16 @@ import copy
 
 import pytest
 from django.db import transaction
+from django.utils import translation
 
 from tests.bench import Bench
+
+
+@pytest.fixture(autouse=True)
+def _english():
+    """A request leaves its language active in the thread."""
+    with translation.override("en"):
+        yield
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.models.equipment import Kind, equipment_of
 from dosimetry import liquid
-from dosimetry.findings import Finding
+from dosimetry.findings import Finding, blocks
 from dosimetry.scope import frequency_findings, tissue_findings
 from records.entry_rules import last_day_findings, past_findings, range_findings
 from records.fields import Quantity, ranging
@@ -119,6 +119,10 @@ class LiquidCheck(Withdrawable):
     @property
     def comparisons(self) -> list[liquid.Comparison]:
         return [liquid.compare(dielectric) for dielectric in self.dielectrics]
+
+    @property
+    def is_adverse(self) -> bool:
+        return blocks(self.findings)
 
     @property
     def findings(self) -> list[Finding]:

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.models import Equipment, Kind, LiquidBatch, MeasuringSystem
 from measurements.models import SystemCheck
-from records.forms import MomentInput, PageForm
+from records.forms import MomentField, PageForm
 
 
 class SystemCheckForm(PageForm):
@@ -37,11 +37,4 @@ class ReadinessForm(forms.Form):
         empty_label=None,
     )
     mhz = forms.FloatField(label=_("Frequency (MHz)"))
-    at = forms.DateTimeField(
-        label=_("As of"), required=False, widget=MomentInput(), help_text=_("Empty is now.")
-    )
-
-    def clean_at(self) -> Any:
-        if (at := self.cleaned_data["at"]) and not 1990 <= at.year <= 2200:
-            raise forms.ValidationError(_("Give a time between the years 1990 and 2200."))
-        return at
+    at = MomentField(label=_("As of"), required=False, help_text=_("Empty is now."))

@@ -54,7 +54,8 @@ class DeviceForm(PageForm):
         if (device := self.instance).pk:
             self.initial["configurations"] = ", ".join(map(str, device.configurations.all()))
             self.initial["photographs"] = [shown.file for shown in device.photographs.all()]
-            self.fields["client"].disabled = "client" in device.locked_fields()
+            for name in device.locked_fields():
+                self.fields[name].disabled = True
 
 
 class BandForm(PageForm):
@@ -96,3 +97,5 @@ class ProjectForm(PageForm):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.offer("device", Device.objects.all())
+        for name in ("device", "limit_set"):
+            self.fields[name].disabled = bool(self.instance.pk)

@@ -79,7 +79,7 @@ class BudgetRow(Row):
     )
     item = models.CharField(_("row of Table 3"), max_length=40, choices=item_choices, blank=True)
     source = models.CharField(_("own name"), max_length=120, blank=True)
-    tolerance_pct = Quantity(_("tolerance (%)"), validators=ranging(0, 100))
+    tolerance_pct = Quantity(_("value (± %)"), validators=ranging(0, 100))
     distribution = models.CharField(_("distribution"), max_length=1, choices=Distribution)
     divisor = Quantity(_("divisor"), null=True, blank=True, validators=ranging(1, 10))
     ci_1g = Quantity(_("ci (1 g)"), default=1, validators=ranging(-100, 100))

@@ -26,6 +26,8 @@ def valid_imei(value: str) -> None:
 
 
 class Device(Record):
+    IDENTITY = ("manufacturer", "model", "serial_number", "imei")
+
     client = models.ForeignKey(
         Client, models.PROTECT, verbose_name=_("client"), related_name="devices"
     )
@@ -69,8 +71,11 @@ class Device(Record):
         return past_findings(self.received_on)
 
     def locked_fields(self) -> set[str]:
-        """Its client decides who may read its reports."""
-        return {"client"} if self.pk and self.projects.exists() else set()
+        """Its client decides who may read its reports, and an issued report names it."""
+        if not (self.pk and self.projects.exists()):
+            return set()
+        reported = self.projects.filter(reports__state="issued").exists()
+        return {"client", *(self.IDENTITY if reported else ())}
 
 
 class DevicePart(Record):

@@ -19,7 +19,7 @@ from dosimetry.dipole import (
     system_check_findings,
     validation_findings,
 )
-from dosimetry.findings import Finding, blocking
+from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.scope import frequency_findings
 from records.archive import Archive
 from records.entry_rules import past_findings
@@ -127,6 +127,10 @@ class Validation(DipoleReading, Approvable):
         return self.compared_with({1: reference.sar_1g, 10: reference.sar_10g})
 
     @property
+    def is_adverse(self) -> bool:
+        return blocks(self.findings)
+
+    @property
     def findings(self) -> list[Finding]:
         return validation_findings(self.comparisons, self.tolerance_pct)
 
@@ -164,6 +168,21 @@ class SystemCheckTarget(Approvable):
 
     def subject(self) -> object:
         return self.system_id, self.dipole_id
+
+    def approval_findings(self) -> list[Finding]:
+        """A new target must not be the way to make a drifting system pass."""
+        same = {"system": self.system, "dipole": self.dipole, "frequency_mhz": self.frequency_mhz}
+        validation = Archive().latest(Validation, self.measured_at, **same)
+        if validation is None:
+            return []
+        watt = validation.per_watt
+        if not system_check_findings(compare({g: self.per_watt[g] for g in watt}, 1000, watt)):
+            return []
+        text = gettext_noop(
+            "The target is more than 10 percent from what the validation with this dipole read "
+            "(%(validation)s). Validate the system again."
+        )
+        return [blocking("validation.contradicted", "D.2.1", text, validation=validation)]
 
     @property
     def per_watt(self) -> dict[int, float]:
@@ -228,6 +247,10 @@ class SystemCheck(DipoleReading, Withdrawable):
     @property
     def comparisons(self) -> list[Comparison]:
         return self.compared_with(self.target.per_watt)
+
+    @property
+    def is_adverse(self) -> bool:
+        return blocks(self.findings)
 
     @property
     def findings(self) -> list[Finding]:

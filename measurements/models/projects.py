@@ -11,7 +11,7 @@ from dosimetry.limits import LIMIT_SETS, LimitSet
 from dosimetry.scope import EDITION, EDITIONS, frequency_findings
 from measurements.models.devices import AntennaConfiguration, Device, Mode
 from records.fields import Quantity
-from records.models import User, WrittenOnce
+from records.models import Record, User, WrittenOnce
 from records.models.base import RecordQuerySet, person
 
 
@@ -30,7 +30,7 @@ class ProjectQuerySet(RecordQuerySet):
         return self.filter(device__client=user.client_id) if user.client_id else self.none()
 
 
-class Project(WrittenOnce):
+class Project(Record):
     device = models.ForeignKey(
         Device, models.PROTECT, verbose_name=_("device"), related_name="projects"
     )
@@ -56,6 +56,9 @@ class Project(WrittenOnce):
 
     def get_absolute_url(self) -> str:
         return reverse("project", args=[self.pk])
+
+    def locked_fields(self) -> set[str]:
+        return self._all_fields_but("title")
 
     @property
     def limits(self) -> LimitSet:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.models import LiquidBatch
 from calibration.models.liquids import CELSIUS
+from dosimetry.bounds import at_most
 from dosimetry.environment import Environment, drift_pct
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.limits import Verdict
@@ -167,6 +168,14 @@ class Run(Withdrawable):
         if (verdict := self.verdict) is None:
             return Status.UNEVALUATED
         return Status.COMPLIES if verdict.complies else Status.EXCEEDS
+
+    @property
+    def is_adverse(self) -> bool:
+        """Over the limit, whether or not the run kept the rules."""
+        assessment, verdict = self.assessment, self.verdict
+        values = (e.sar_w_kg(assessment.mass_g) or 0 for e in self.evaluations.all())
+        over = not at_most(max(values, default=0), assessment.limit_w_kg)
+        return over or (verdict is not None and not verdict.complies)
 
     @property
     def is_reportable(self) -> bool:

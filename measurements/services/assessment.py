@@ -27,9 +27,17 @@ def judge_run(run: Run, archive: Archive) -> Readiness:
     explained = bool(run.drift_explanation.strip())
     found.findings += environment.drift_findings(run.drift_db, explained=explained)
     if found.budget and not within(run.drift_pct, allowed := found.budget.allowance_pct("drift")):
-        text = gettext_noop("Drift was %(drift)s %%, more than the %(allowed)s %% in the budget.")
+        text = gettext_noop(
+            "Drift was %(drift)s %%, more than the %(allowed)s %% in the budget. "
+            "Approve a budget that covers it."
+        )
         drift = shown_deviation(run.drift_pct, allowed)
-        found.findings.append(warning("budget.drift", "6.3 f", text, drift=drift, allowed=allowed))
+        if within(run.drift_pct, environment.DRIFT_TOLERANCE_PCT):
+            found.findings.append(
+                warning("budget.drift", "6.3 f", text, drift=drift, allowed=allowed)
+            )
+        elif explained:
+            found.block("budget.drift", "6.3 f", text, drift=drift, allowed=allowed)
     return found
 
 

@@ -83,7 +83,8 @@ def _keep_named(actor: User, parts: Iterable[Any], names: Sequence[str]) -> dict
 
 
 @transaction.atomic
-def open_project(actor: User, project: Project) -> Project:
+def save_project(actor: User, project: Project) -> Project:
     actor.require(Role.ENGINEER)
-    project.opened_by = actor
+    if not project.pk:
+        project.opened_by = actor
     return project.save_as(actor)

@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 
 from measurements.forms.devices import BandFormSet, DeviceForm, ProjectForm
 from measurements.models import Device, Project, Run
-from measurements.services.devices import open_project, save_device
+from measurements.services.devices import save_device, save_project
 from records.forms import attempt
 from records.pages import actor_of, for_engineers, for_laboratory, page_of, posted
 
@@ -47,11 +47,14 @@ def project_list(request: HttpRequest) -> HttpResponse:
 
 
 @for_engineers
-def project_new(request: HttpRequest) -> HttpResponse:
-    form = ProjectForm(initial={"device": request.GET.get("device")}, **posted(request))
-    if opened := attempt(form, lambda: open_project(actor_of(request), form.instance)):
-        return redirect(opened)
-    return render(request, "form.html", {"form": form, "title": _("Open a project")})
+def project_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    found = get_object_or_404(Project, pk=pk) if pk else None
+    title = str(found) if found else _("Open a project")
+    chosen = {} if found else {"device": request.GET.get("device")}
+    form = ProjectForm(instance=found, initial=chosen, **posted(request))
+    if saved := attempt(form, lambda: save_project(actor_of(request), form.instance)):
+        return redirect(saved)
+    return render(request, "form.html", {"form": form, "title": title})
 
 
 @for_laboratory

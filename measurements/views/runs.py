@@ -53,7 +53,9 @@ def run_import(request: HttpRequest, project_id: int) -> HttpResponse:
 @for_engineers
 def run_enter(request: HttpRequest, project_id: int) -> HttpResponse:
     actor = actor_of(request)
-    entered = Evaluation.objects.filter(run__condition__project=project_id, method=ENTERED)
+    entered = Evaluation.objects.filter(
+        run__condition__project=get_object_or_404(Project, pk=project_id), method=ENTERED
+    )
     described = entered.order_by("pk").values("scanner_method").last()
     form = ResultForm(actor, initial=described, **posted(request))
 

@@ -4,17 +4,19 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin import helpers
 from django.db import models, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from dosimetry.findings import Refusal
-from records.forms import DayInput, MomentInput, ReasonForm, StoredFileField
+from records.forms import ReasonForm, StoredFileField, page_field
 from records.language import say_with_clause
 from records.models import Approvable, Record, Role, State, StoredFile
 from records.pages import act, actor_of
@@ -62,8 +64,7 @@ class RoleGuard:
                 required=not db_field.blank,
             )
         if isinstance(db_field, models.DateField):
-            is_moment = isinstance(db_field, models.DateTimeField)
-            return db_field.formfield(widget=MomentInput() if is_moment else DayInput())
+            return page_field(db_field)
         field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
         if isinstance(db_field, models.TextField):
             field.widget.attrs["rows"] = 3
@@ -108,10 +109,25 @@ class RowInline(RoleGuard, admin.TabularInline):
     extra = 1
 
 
+class DatedActionForm(helpers.ActionForm):
+    seen_at = forms.DateTimeField(
+        required=False, widget=forms.HiddenInput, initial=lambda: timezone.now().isoformat()
+    )
+
+
+class SuccessorForm(ReasonForm):
+    held = forms.BooleanField(
+        required=False,
+        label=_("The old record was right, and holds until the new one takes effect"),
+        help_text=_("Leave this unticked for a correction: the old record then never counts."),
+    )
+
+
 class ApprovableAdmin(RecordAdmin):
     """List `state_label` in `list_display`; the life of the record is added to its form."""
 
     actions = ["approve", "supersede", "withdraw"]
+    action_form = DatedActionForm
     change_form_template = "admin/approvable_form.html"
     life = (
         "state",
@@ -120,6 +136,7 @@ class ApprovableAdmin(RecordAdmin):
         "approved_at",
         "supersedes",
         "supersession_reason",
+        "predecessor_held",
         "superseded_from",
         "withdrawn_by",
         "withdrawn_at",
@@ -185,31 +202,38 @@ class ApprovableAdmin(RecordAdmin):
         context["life_actions"] = [
             (name, getattr(self, name).short_description) for name in offered
         ]
+        context["seen_at"] = timezone.now().isoformat()
         return super().render_change_form(request, context, *args, **kwargs)
 
     @admin.action(description=_("Approve"))
     def approve(self, request: HttpRequest, records: Any) -> None:
+        seen_at = DatedActionForm.base_fields["seen_at"].clean(request.POST.get("seen_at"))
         for record in records:
             done = _("“%(record)s” is approved.") % {"record": record}
-            act(request, partial(approval.approve, actor_of(request), record), done)
+            act(request, partial(approval.approve, actor_of(request), record, seen_at), done)
 
     @admin.action(description=_("Supersede"))
     def supersede(self, request: HttpRequest, records: Any) -> HttpResponse | None:
         lead = _("A draft copy is made. It replaces the record once a second person approves it.")
-        return self._with_reason(request, records, approval.draft_successor, _("Supersede"), lead)
+        return self._ask(request, records, SuccessorForm, approval.draft_successor, lead)
 
     @admin.action(description=_("Withdraw"))
     def withdraw(self, request: HttpRequest, records: Any) -> HttpResponse | None:
         lead = _("The record stays on file, but no longer counts. This cannot be undone.")
-        return self._with_reason(request, records, approval.withdraw, _("Withdraw"), lead)
+        return self._ask(request, records, ReasonForm, approval.withdraw, lead)
 
-    def _with_reason(
-        self, request: HttpRequest, records: Any, service: Callable[..., Any], title: Any, lead: Any
+    def _ask(
+        self,
+        request: HttpRequest,
+        records: Any,
+        asking: type[ReasonForm],
+        service: Callable[..., Any],
+        lead: Any,
     ) -> HttpResponse | None:
-        form = ReasonForm(request.POST if "reason" in request.POST else None)
+        form = asking(request.POST if "reason" in request.POST else None)
         if not form.is_valid():
             context = self.admin_site.each_context(request) | {
-                "title": title,
+                "title": getattr(self, request.POST["action"]).short_description,
                 "lead": lead,
                 "form": form,
                 "records": records,
@@ -221,8 +245,7 @@ class ApprovableAdmin(RecordAdmin):
 
         @transaction.atomic
         def apply() -> None:
-            reason = form.cleaned_data["reason"]
-            results.extend([service(actor_of(request), record, reason) for record in records])
+            results.extend([service(actor_of(request), r, **form.cleaned_data) for r in records])
 
         act(request, apply, str(_("Done.")))
         return redirect(admin_url(results[0])) if len(results) == 1 else None

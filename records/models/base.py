@@ -178,6 +178,11 @@ class Withdrawable(Record):
     def locked_fields(self) -> set[str]:
         return self._all_fields_but(*(() if self.withdrawn_at else _WITHDRAWAL))
 
+    @property
+    def is_adverse(self) -> bool:
+        """Whether it is bad news, such as a failed check. Its maker may not make that go away."""
+        return False
+
     def is_own_work(self, user: "User") -> bool:
         """Whether an engineer may withdraw it. A quality manager always may."""
         return self.made_by_id == user.pk
@@ -211,6 +216,10 @@ class Approvable(Withdrawable):
         editable=False,
     )
     supersession_reason = models.TextField(_("reason for superseding"), blank=True, editable=False)
+    # False for a correction, whose predecessor was wrong from the start.
+    predecessor_held = models.BooleanField(
+        _("the superseded record held until now"), default=False, editable=False
+    )
     superseded_from = models.DateTimeField(
         _("superseded from"), null=True, blank=True, editable=False
     )
@@ -242,7 +251,7 @@ class Approvable(Withdrawable):
         return False
 
     def holds_at(self, moment: datetime) -> bool:
-        """A superseded record holds until its successor takes effect."""
+        """A corrected record never held; one that was renewed held until its successor began."""
         if self.withdrawn_at or self.effective_from is None or moment < self.effective_from:
             return False
         return self.superseded_from is None or moment < self.superseded_from

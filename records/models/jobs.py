@@ -13,7 +13,7 @@ class Job(models.Model):
         QUEUED = "queued", _("Waiting")
         RUNNING = "running", _("Running")
         DONE = "done", _("Done")
-        FAILED = "failed", _("Failed")
+        FAILED = "failed", _("Stopped by an error")
 
     kind = models.CharField(max_length=40)
     subject_id = models.PositiveBigIntegerField()

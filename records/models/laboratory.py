@@ -4,13 +4,14 @@ from datetime import date, datetime, time
 from typing import Self
 from zoneinfo import ZoneInfo, available_timezones
 
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from records.fields import ranging
-from records.models.base import Record
+from records.models.base import Approvable, Record, Withdrawable
 
 
 def known_zone(name: str) -> None:
@@ -54,6 +55,15 @@ class Laboratory(Single):
 
     def __str__(self) -> str:
         return self.name or str(self._meta.verbose_name)
+
+    def locked_fields(self) -> set[str]:
+        """The zone decides on which day a measurement fell, so it is fixed by the first one."""
+        measured = (
+            model.objects.exists()
+            for model in apps.get_models()
+            if issubclass(model, Withdrawable) and not issubclass(model, Approvable)
+        )
+        return {"time_zone"} if any(measured) else set()
 
     @property
     def zone(self) -> ZoneInfo:

@@ -7,8 +7,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
-from records.models.base import Record
+from dosimetry.findings import Finding, blocking
+from records.models.base import Record, RecordQuerySet
 
 
 class Client(Record):
@@ -35,6 +37,11 @@ class Role(Enum):
 
 
 LABORATORY_ROLES = (Role.ADMINISTRATOR, Role.QUALITY_MANAGER, Role.ENGINEER)
+
+
+class AccountManager(BaseUserManager):
+    def get_queryset(self) -> Any:
+        return RecordQuerySet(self.model, using=self._db)
 
 
 class User(AbstractBaseUser, Record):
@@ -64,7 +71,8 @@ class User(AbstractBaseUser, Record):
         help_text=_("For a client's account, which sees only that client's reports."),
     )
 
-    objects: ClassVar[Any] = BaseUserManager()
+    objects: ClassVar[Any] = AccountManager()
+    _password: str | None  # Django's: set from `set_password` until the next save
     USERNAME_FIELD = "username"
     REQUIRED_FIELDS = ["full_name"]
 
@@ -88,10 +96,22 @@ class User(AbstractBaseUser, Record):
         if list(kwargs.get("update_fields") or ()) == ["last_login"]:
             # Logging in changes nothing that the history holds.
             self.skip_history_when_saving = True
+        if self.pk and self._password is not None:
+            self._change_reason = "Password set"
         try:
             super().save(*args, **kwargs)
         finally:
             self.__dict__.pop("skip_history_when_saving", None)
+
+    def entry_findings(self) -> list[Finding]:
+        others = User.objects.filter(is_administrator=True, is_active=True).exclude(pk=self.pk)
+        if self.has_role(Role.ADMINISTRATOR) or others.exists():
+            return []
+        stored = self.stored()
+        if not (stored and stored.has_role(Role.ADMINISTRATOR)):
+            return []
+        text = gettext_noop("The laboratory must keep one administrator who can log in.")
+        return [blocking("account.last_administrator", "", text)]
 
     @property
     def deletable(self) -> bool:

@@ -1,5 +1,6 @@
 """The life of a record: drafted, approved by someone else, then superseded or withdrawn."""
 
+from datetime import datetime
 from typing import TypeVar
 
 from django.db import transaction
@@ -78,13 +79,17 @@ def delete_unused(actor: User, record: Record) -> None:
 
 
 @transaction.atomic
-def approve(actor: User, record: A) -> A:
+def approve(actor: User, record: A, seen_at: datetime | None = None) -> A:
+    """`seen_at` is when the approver's page was made; a later change voids the approval."""
     actor.require(Role.QUALITY_MANAGER)
     record = locked(record)
     _refuse_unless(record, State.DRAFT)
     if record.history.filter(history_user=actor).exists():
         text = gettext_noop("You made or changed “%(record)s”, so someone else must approve it.")
         raise refusal("record.self_approval", "", text, record=record)
+    if seen_at and record.history.filter(history_date__gt=seen_at).exists():
+        text = gettext_noop("“%(record)s” changed while you were reading it. Read it again.")
+        raise refusal("record.changed", "", text, record=record)
     refuse_if_blocked(record.approval_findings())
     record.state, record.effective_from = State.APPROVED, record.takes_effect()
     record.approved_by, record.approved_at = actor, timezone.now()
@@ -98,18 +103,26 @@ def _end_predecessors(actor: User, successor: Approvable, predecessor: Approvabl
     if predecessor.subject() != successor.subject():
         text = gettext_noop("“%(record)s” is about something else than the record it supersedes.")
         raise refusal("record.other_subject", "", text, record=successor)
+    begins = successor.takes_effect()
     predecessor.state = State.SUPERSEDED
-    ends = successor.takes_effect()
-    earlier: Approvable | None = predecessor
-    while earlier and (earlier.superseded_from is None or earlier.superseded_from > ends):
-        earlier.superseded_from = ends
-        earlier.write_as(actor, successor.supersession_reason)
+    predecessor.superseded_from = (
+        begins if successor.predecessor_held else predecessor.effective_from
+    )
+    predecessor.write_as(actor, successor.supersession_reason)
+    earlier = predecessor.supersedes
+    while earlier:
+        if earlier.superseded_from and earlier.superseded_from > begins:
+            earlier.superseded_from = begins
+            earlier.write_as(actor, successor.supersession_reason)
         earlier = earlier.supersedes
 
 
 @transaction.atomic
-def draft_successor(actor: User, record: A, reason: str) -> A:
-    """A draft copy, which supersedes the record when it is approved."""
+def draft_successor(actor: User, record: A, reason: str, held: bool = False) -> A:
+    """A draft copy, which supersedes the record when it is approved.
+
+    `held` says that the record was right until its successor takes effect, as with a renewal.
+    """
     actor.require(Role.QUALITY_MANAGER)
     record = locked(record)
     _refuse_unless(record, State.APPROVED)
@@ -117,6 +130,7 @@ def draft_successor(actor: User, record: A, reason: str) -> A:
         text = gettext_noop("“%(record)s” cannot be superseded. Withdraw it and record a new one.")
         raise refusal("record.not_supersedable", "", text, record=record)
     successor = _copy(record, supersedes=record, supersession_reason=required_reason(reason))
+    successor.predecessor_held = held
     save_draft(actor, successor)
     for row in record.rows():
         _copy(row, **{row.parent_field: successor}).save_as(actor)
@@ -138,6 +152,11 @@ def withdraw(actor: User, record: W, reason: str) -> W:
     if isinstance(record, Approvable) and record.state == State.DRAFT:
         text = gettext_noop("“%(record)s” is a draft. Change or delete it instead.")
         raise refusal("record.state", "", text, record=record)
+    if record.is_adverse and record.made_by_id == actor.pk:
+        text = gettext_noop(
+            "“%(record)s” shows a failure, so another quality manager withdraws it."
+        )
+        raise refusal("record.own_failure", "", text, record=record)
     if hasattr(record, "state"):
         record.state = State.WITHDRAWN
     record.withdrawn_by, record.withdrawn_at = actor, timezone.now()

@@ -26,13 +26,9 @@ def create_first_administrator(username: str, full_name: str, password: str) -> 
 
 
 @transaction.atomic
-def save_account(actor: User, account: User, reason: str = "") -> User:
+def save_account(actor: User, account: User) -> User:
     actor.require(Role.ADMINISTRATOR)
-    account.save_as(actor, reason)
-    if not has_administrator():
-        text = gettext_noop("The laboratory must keep one administrator who can log in.")
-        raise refusal("account.last_administrator", "", text)
-    return account
+    return account.save_as(actor)
 
 
 @transaction.atomic

@@ -91,7 +91,8 @@ def beside(value: Any, bound: float) -> str:
 @register.filter
 def may_withdraw(user: User, record: Withdrawable) -> bool:
     allowed = user.is_quality_manager or (user.is_engineer and record.is_own_work(user))
-    return allowed and not record.withdrawn_at
+    own_failure = record.made_by_id == user.pk and record.is_adverse
+    return allowed and not (record.withdrawn_at or own_failure)
 
 
 register.filter(blocks)

@@ -103,6 +103,13 @@ def remarks(snapshot: Data) -> Table:
     return Table(_("Remarks"), [_("Run"), _("Remark")], rows)
 
 
+def left_out(snapshot: Data) -> Table:
+    rows = [[plain(r["id"]), r["condition"], "\n".join(r["reasons"])] for r in snapshot["left_out"]]
+    return Table(
+        _("Runs that are not reported"), [_("Run"), _("Test condition"), _("Reason")], rows
+    )
+
+
 def conditions(snapshot: Data) -> Table:
     observed = {
         "ambient_start_c": _("Room, start (°C)"),

@@ -92,7 +92,12 @@ def sections(snapshot: Data) -> list[Section]:
         Section(
             _("Results"),
             "8.2 d",
-            [results.every_run(snapshot), results.remarks(snapshot), results.conditions(snapshot)],
+            [
+                results.every_run(snapshot),
+                results.remarks(snapshot),
+                results.left_out(snapshot),
+                results.conditions(snapshot),
+            ],
         ),
         Section(
             _("Area scan of each mode's maximum"),

@@ -45,5 +45,5 @@ def renew_passwords(accounts: Accounts) -> dict[str, str]:
     passwords = {name: secrets.token_hex(8) for name in accounts}
     for name, account in accounts.items():
         account.set_password(passwords[name])
-        save_account(accounts["admin"], account, "New password")
+        save_account(accounts["admin"], account)
     return passwords

@@ -6,7 +6,7 @@ from itertools import count
 from calibration.models import MeasuringSystem
 from dosimetry.findings import refuse_if_blocked
 from measurements.models import Condition, Device, Mode, Position, Project, Run
-from measurements.services.devices import BandEntry, open_project, save_device
+from measurements.services.devices import BandEntry, save_device, save_project
 from measurements.services.evaluation import EVALUATE
 from measurements.services.runs import import_scans
 from records.models import Job, Laboratory, User
@@ -95,7 +95,7 @@ def _project(staff: Accounts, owner: User, model: str, imei: str, morning: datet
     )
     photograph = store_file(engineer, "fictional-device.png", samples.photograph())
     save_device(engineer, device, [_BAND_5, _BAND_2], ["Internal"], [photograph])
-    return open_project(engineer, Project(device=device, title=f"{model}, head SAR"))
+    return save_project(engineer, Project(device=device, title=f"{model}, head SAR"))
 
 
 def _finish(job: Job | None) -> None:

@@ -4,7 +4,14 @@ import pytest
 from django.utils import timezone
 
 from calibration.validity import Certified, Span
-from records.services.approval import approve, draft_successor, save_draft, withdraw
+from records.models import Laboratory
+from records.services.approval import (
+    approve,
+    draft_successor,
+    save_draft,
+    save_register_entry,
+    withdraw,
+)
 from tests.bench import HOUR, SECOND, START, seoul
 from tests.support import codes, refused
 
@@ -48,9 +55,23 @@ def test_drafts_and_withdrawn_certificates_count_as_absent(bench):
     assert blocked(bench.readout, START) == {"certificate.missing"}
 
 
-def test_a_superseded_certificate_still_covers_the_time_before_its_successor(bench):
+def test_a_corrected_certificate_never_held(bench):
+    new = draft_successor(bench.quality, bench.certificates["readout"], "Mistyped month")
+    new.calibrated_on = date(2025, 7, 10)
+    approve(bench.approver, save_draft(bench.quality, new))
+    assert blocked(bench.readout, START) == {"certificate.missing"}
+
+
+def test_the_time_zone_is_fixed_by_the_first_measurement(ready):
+    laboratory = Laboratory.current()
+    laboratory.time_zone = "America/Los_Angeles"
+    with refused("record.locked"):
+        save_register_entry(ready.quality, laboratory)
+
+
+def test_a_renewed_certificate_still_covers_the_time_before_its_successor(bench):
     old = bench.certificates["readout"]
-    new = draft_successor(bench.quality, old, "Calibrated again")
+    new = draft_successor(bench.quality, old, "Calibrated again", held=True)
     new.calibrated_on, new.valid_until = date(2025, 7, 1), date(2025, 8, 1)
     approve(bench.approver, save_draft(bench.quality, new))
     assert old in bench.judge(seoul("2025-06-30 23:59")).certificates

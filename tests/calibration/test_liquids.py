@@ -44,7 +44,9 @@ def test_a_failure_cancels_an_earlier_pass_until_it_is_withdrawn_or_followed_by_
     assert blocked(ready) == {"liquid.conductivity"}
     ready.check_liquid(measured_at=START + SECOND)
     assert blocked(ready, START + SECOND) == set()
-    withdraw(ready.engineer, failure, "Typing error")
+    with refused("record.own_failure"):
+        withdraw(ready.engineer, failure, "Unwelcome")
+    withdraw(ready.quality, failure, "Typing error")
     assert blocked(ready) == set()
 
 

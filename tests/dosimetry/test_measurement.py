@@ -77,10 +77,13 @@ def test_a_scan_of_another_peak_does_not_settle_it():
     assert codes(result.findings) == {"zoom.cube_at_edge"}
 
 
-def test_scans_of_different_fields_are_noticed():
+@pytest.mark.parametrize(
+    ("level", "db", "blocks"), [(0.52, "-2.8", False), (0.48, "-3.2", True), (2.1, "+3.2", False)]
+)
+def test_scans_of_different_fields_are_noticed(level, db, blocks):
     area = sampled(hot_spot(), LINES, LINES, [4])
-    zoom = sampled(hot_spot(level=0.5), SIDES, SIDES, DEPTHS)
+    zoom = sampled(hot_spot(level=level), SIDES, SIDES, DEPTHS)
     result = evaluate_measurement(area, {"zoom": zoom}, LIMIT_SETS["kr-public"], DEFAULT_METHOD)
-    assert [(f.code, f.values["db"]) for f in result.findings] == [
-        ("zoom.disagrees_with_area", "-3.0")
+    assert [(f.code, f.values["db"], f.blocking) for f in result.findings] == [
+        ("zoom.disagrees_with_area", db, blocks)
     ]

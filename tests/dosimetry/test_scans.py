@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from dosimetry.scans import AreaScan, build_scan
-from tests.support import points_of, refused
+from dosimetry.zoom import grid_findings
+from tests.support import codes, points_of, refused
 
 ZOOM = "dipole-835-5x5x7-c.csv"
 
@@ -18,6 +19,8 @@ def test_positions_as_a_robot_reports_them_still_form_the_grid():
     points = points_of(ZOOM)
     points[:, :3] += np.random.default_rng(2).uniform(-0.15, 0.15, (len(points), 3))
     assert build_scan(points).z_mm == pytest.approx(np.arange(4, 35, 5), abs=0.05)
+    assert grid_findings(build_scan(points)) == []
+    assert codes(grid_findings(build_scan(points * [1, 1, 1.06, 1]))) == {"zoom.depth_step"}
 
 
 def test_an_area_scan_whose_depth_wanders_is_still_an_area_scan():

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from measurements.models import SystemCheckTarget
+from measurements.models import SystemCheckTarget, Validation
 from measurements.readiness import readiness_at
 from records.services.approval import withdraw
 from tests.bench import CHECKED, HOUR, SECOND, START, VALIDATED, seoul
@@ -126,6 +126,26 @@ class TestValidation:
         ready.validate(measured_at=MAY)
         assert ready.blocked() == set()
 
+    def test_is_due_when_the_validated_set_up_is_withdrawn(self, ready):
+        ready.set_up(in_use_from=MAY)
+        withdraw(ready.quality, ready.setup, "Wrong readout")
+        assert ready.blocked() == {"validation.setup_withdrawn"}
+
+    def test_a_pass_at_a_neighbouring_frequency_does_not_clear_a_failure(self, ready):
+        ready.validate(measured_at=MAY, sar_1g=1.3)
+        ready.validate(measured_at=MAY + HOUR, frequency_mhz=900, sar_1g=1.08, sar_10g=0.69)
+        assert ready.blocked() == {"validation.failed"}
+        assert ready.blocked(mhz=890) == set()
+
+    def test_a_failure_blocks_while_it_awaits_approval(self, ready):
+        ready.draft(Validation(**ready.dipole_reading(MAY, {"sar_1g": 1.3})))
+        assert ready.blocked() == {"validation.failure_pending"}
+
+    def test_a_failure_is_withdrawn_by_someone_else(self, bench):
+        failure = bench.validate(measured_at=MAY, sar_1g=1.3)
+        with refused("record.own_failure"):
+            withdraw(bench.quality, failure, "Unwelcome")
+
 
 class TestSystemCheck:
     def test_holds_from_when_it_was_made_for_24_hours_to_the_end_of_the_run(self, ready):
@@ -188,6 +208,32 @@ class TestSystemCheck:
         assert bench.blocked(mhz=750) == set()
         withdraw(bench.quality, target, "Mistyped")
         assert bench.blocked(mhz=750) == {"system_check.target_ended"}
+
+    def test_a_target_may_not_contradict_the_validation(self, bench):
+        source = {"system": bench.system, "dipole": bench.dipole, "frequency_mhz": 835}
+        values = {"measured_at": MAY, "sar_10g_per_watt": 6.2}
+        bench.approved(SystemCheckTarget(sar_1g_per_watt=8.55, **source | values))
+        with refused("validation.contradicted"):
+            bench.approved(SystemCheckTarget(sar_1g_per_watt=8.54, **source | values))
+
+    def test_a_pass_at_a_neighbouring_frequency_does_not_clear_a_failure(self, ready):
+        at_900 = {"frequency_mhz": 900, "sar_1g": 1.08, "sar_10g": 0.69}
+        ready.validate(measured_at=MAY, **at_900)
+        ready.check_system(measured_at=CHECKED + SECOND, sar_1g=1.3)
+        ready.check_system(measured_at=CHECKED + 2 * SECOND, **at_900)
+        assert ready.blocked() == {"system_check.failed"}
+        assert ready.blocked(mhz=890) == set()
+
+    def test_is_made_with_the_set_up_of_the_run(self, ready):
+        ready.certify(phantom := ready.item("phantom", "second"))
+        ready.set_up(phantom=phantom, in_use_from=CHECKED + SECOND)
+        assert ready.blocked() == {"system_check.setup_changed"}
+
+    def test_is_not_made_in_a_liquid_known_to_be_bad(self, bench):
+        bench.check_liquid((835, 41.5, 1.2))
+        bench.check_system()
+        bench.check_liquid(measured_at=CHECKED + SECOND)
+        assert bench.blocked() == {"system_check.liquid_failed"}
 
     def test_may_be_made_on_a_system_that_is_not_ready(self, bench):
         assert bench.check_system(measured_at=seoul("2026-03-01 09:00")).findings == []

@@ -80,6 +80,19 @@ def test_the_verdict_is_on_the_mass_of_the_projects_limit(
     assert ready.enter(sar_1g, sar_10g, project=ready.add_project(limit_set)).status == status
 
 
+def test_explained_drift_counts_only_under_a_budget_that_covers_it(ready):
+    drifting = {"drift_db": -0.4, "drift_explanation": "Output logged for an hour"}
+    assert codes(ready.enter(**drifting).findings) == {"budget.drift"}
+    ready.add_budget({"drift": 8.8}, valid_from=date(2025, 6, 1))
+    assert ready.enter(**drifting).status == Status.COMPLIES
+
+
+def test_a_run_over_the_limit_is_withdrawn_by_someone_else(ready):
+    run = ready.enter(2.3, liquid_depth_mm=149)
+    with refused("record.own_failure"):
+        withdraw(ready.engineer, run, "Unwelcome")
+
+
 def test_a_large_uncertainty_turns_a_pass_into_a_failure(ready):
     assert ready.enter(1.55).status == Status.COMPLIES
     ready.add_budget({"probe_calibration": 17, "drift": 0}, valid_from=date(2025, 6, 1))

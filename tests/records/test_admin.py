@@ -1,11 +1,16 @@
+import re
+
 import pytest
 from django.contrib import admin
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from calibration.models import Certificate
+from measurements.models import Validation
 from records.admin.base import admin_url
+from records.history import changes_of
 from records.models import State, ValidityPeriods
+from tests.bench import VALIDATED
 
 LIST = "/admin/calibration/certificate/"
 
@@ -31,6 +36,7 @@ def act(client, action, record, **data):
 def test_every_admin_page_opens(bench, client, language):
     client.force_login(bench.admin)
     client.cookies["django_language"] = language
+    client.get("/admin/")  # loading the URLs settles which models the admin has
     for model in admin.site._registry:
         name = f"admin:{model._meta.app_label}_{model._meta.model_name}"
         assert client.get(reverse(f"{name}_changelist"), follow=True).status_code == 200
@@ -99,3 +105,37 @@ def test_a_quality_manager_cannot_make_a_second_self(bench, client):
     client.force_login(bench.quality)
     assert client.get("/admin/records/user/add/").status_code == 403
     assert client.get(f"/admin/records/user/{bench.approver.pk}/password/").status_code == 403
+
+
+def test_approval_is_of_the_draft_that_was_read(bench, client):
+    draft = bench.draft(bench.certificate(bench.readout))
+    client.force_login(bench.approver)
+    for page in (admin_url(draft), LIST):
+        seen_at = re.search(r'name="seen_at" value="(.*?)"', client.get(page).text)[1]
+        draft.valid_until = draft.valid_until.replace(year=draft.valid_until.year + 1)
+        bench.draft(draft)
+        assert "changed while you were reading it" in act(client, "approve", draft, seen_at=seen_at)
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"frequency_mhz": 836}, "a frequency of Table D.1"),
+        ({"forward_power_mw": 0}, "greater than or equal to 1"),
+        ({"measured_at": "0001-01-01T00:00"}, "between the years"),
+    ],
+)
+def test_a_bad_correction_of_a_validation_is_explained(bench, client, change, said):
+    reading = bench.dipole_reading(VALIDATED, {"tolerance_pct": 10})
+    draft = bench.draft(Validation(**reading))
+    client.force_login(bench.quality)
+    keys = {"system": bench.system.pk, "dipole": bench.dipole.pk, "measured_at": "2025-01-20T10:00"}
+    assert said in client.post(admin_url(draft), reading | keys | change).text
+
+
+def test_a_password_reset_shows_in_the_history(bench, client):
+    client.force_login(bench.admin)
+    passwords = dict.fromkeys(("password1", "password2"), "another-for-tests")
+    client.post(f"/admin/records/user/{bench.approver.pk}/password/", passwords)
+    last = changes_of(bench.approver)[0]
+    assert (last.by, last.reason) == (bench.admin, "Password set")

@@ -1,7 +1,7 @@
 """One report, really typeset and signed, and who may have it."""
 
 import io
-from datetime import datetime
+from datetime import date, datetime
 
 import pypdf
 import pytest
@@ -23,6 +23,7 @@ MARKUP = '=1+1 <img src="file:///etc/hostname"> {{ 7 }}'
 def _issued(_module_bench):
     bench = _module_bench
     bench.liquid, bench.system_check = bench.check_liquid(), bench.check_system()
+    bench.add_budget({"drift": 7.5}, valid_from=date(2025, 6, 1))
     photograph = bench.file("front.png", png("blue"))
     bench.project = bench.add_project(imei="001234567890128", photographs=[photograph])
     bench.run = bench.upload(simulated=True, method="annex-c")
@@ -50,9 +51,9 @@ def issued(_issued, bench):
             ["Probe Fictional probe #SAR-1-1", "Positioner Fictional positioner", "2026-01-10"],
         ),
         ("b 3", ["polynomial of the fourth order", "Fictional scanner"]),
-        ("c", ["Probe calibration 7.2.1.1 10 N", "Expanded uncertainty U 20.82 20.82"]),
+        ("c", ["Probe calibration 7.2.1.1 10 N", "Expanded uncertainty U 21.79 21.79"]),
         ("d 1", ["Serial number S1", "IMEI 001234567890128"]),
-        ("d 2", ["2025-06-02 10:00 10:30 HSL-SAR-1 22 22 22 22 155 0.001"]),
+        ("d 2", ["2025-06-02 10:00 10:30 HSL-", "SAR-1 22 22 22 22 155 0.001"]),
         ("d 3", ["836.6 41.500 41.500 +0.00 0.902 0.902 +0.00"]),
         ("d 4", ["2025-01-20 10:00 dipole #SAR-1-1 835 100 1 0.950 9.50 9.50 +0.00"]),
         ("d 5", ["Left cheek 836.6 0.738 0.482", "Right tilt 836.6 0.0843 0.050", "7 × 7 × 7"]),

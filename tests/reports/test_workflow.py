@@ -2,12 +2,13 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from measurements.models import Position
+from measurements.models import Position, Project
+from measurements.services.devices import save_project
 from records.models import Job, Laboratory
 from records.services.approval import withdraw
 from reports import services
 from reports.models import Report
-from tests.bench import CHECKED, SECOND, START, work
+from tests.bench import CHECKED, HOUR, SECOND, START, work
 from tests.support import codes, refused
 
 
@@ -32,6 +33,40 @@ def test_a_nonconforming_run_blocks_until_its_condition_is_repeated_and_is_never
         quick.draft_report()
     repeat = quick.enter(0.5, position="left_tilt")
     assert [run["id"] for run in quick.draft_report().snapshot["runs"]] == [quick.run.pk, repeat.pk]
+
+
+def test_an_earlier_run_is_no_repeat(quick):
+    quick.enter(2.3, started_at=START + HOUR, liquid_depth_mm=149)
+    with refused("report.run_nonconforming"):
+        quick.draft_report()
+
+
+def test_the_report_and_its_approver_are_told_what_was_left_out(quick):
+    report = quick.approve_report(quick.draft_report())
+    withdraw(quick.approver, quick.enter(2.3, mhz=848.8), "Wrong phone")
+    quick.enter(0.5, liquid_depth_mm=149)
+    findings = services.current_findings(report)
+    assert codes(findings) == {"report.stale"}
+    assert {"report.run_withdrawn", "report.run_repeated"} <= codes(findings, blocking=False)
+    shallow, withdrawn = quick.draft_report().snapshot["left_out"]
+    assert "149 mm deep" in shallow["reasons"][0]
+    assert withdrawn["reasons"] == [
+        "Withdrawn (Approver Example): Wrong phone",
+        "It indicated a value over the limit.",
+    ]
+
+
+def test_the_approver_is_told_of_a_renamed_device_and_of_its_failures_elsewhere(quick):
+    device = quick.project.device
+    quick.enter(2.3, project=save_project(quick.engineer, Project(device=device, title="Other")))
+    device.serial_number = "S2"
+    device.save_as(quick.engineer)
+    warnings = codes(services.current_findings(quick.draft_report()), blocking=False)
+    assert {"report.device_changed", "report.exceeds_elsewhere"} <= warnings
+    quick.issue()
+    device.serial_number = "S3"
+    with refused("record.locked"):
+        device.save_as(quick.engineer)
 
 
 def test_a_run_that_waits_for_its_evaluation_blocks(quick):
