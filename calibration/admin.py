@@ -12,9 +12,10 @@ from calibration.models import (
     FrequencyWindow,
     LiquidBatch,
     MeasuringSystem,
+    ProbeData,
     SystemSetup,
 )
-from records.admin.base import ApprovableAdmin, RecordAdmin, RowInline
+from records.admin.base import ApprovableAdmin, RecordAdmin, RoleGuard, RowInline
 
 
 @admin.register(Equipment)
@@ -47,12 +48,18 @@ class FrequencyWindowInline(RowInline):
     model = FrequencyWindow
 
 
+class ProbeDataInline(RoleGuard, admin.StackedInline):
+    model = ProbeData
+    max_num = 1
+    classes = ["collapse"]
+
+
 @admin.register(Certificate)
 class CertificateAdmin(ApprovableAdmin):
     list_display = ["number", "equipment", "issuer", "calibrated_on", "valid_until", "state_label"]
     list_filter = ["equipment__kind"]
     search_fields = ["number", "equipment__model", "equipment__serial_number"]
-    inlines = [FrequencyWindowInline]
+    inlines = [FrequencyWindowInline, ProbeDataInline]
 
 
 @admin.register(LiquidBatch)

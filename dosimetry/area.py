@@ -10,6 +10,7 @@ from scipy.interpolate import CubicSpline
 from dosimetry.bounds import at_least, at_most, below, between
 from dosimetry.findings import Finding, blocking, warning
 from dosimetry.findings import translatable as _
+from dosimetry.probe import ANY_PROBE, Probe, probe_findings
 from dosimetry.scans import AreaScan, Floats, ZoomScan
 
 MOST_STEP_MM = 20.0
@@ -33,21 +34,25 @@ class AreaResult:
 
 
 def interpolate(scan: AreaScan, step_mm: float = 0.5) -> tuple[Floats, Floats, Floats]:
-    """C.3.2: two staggered cubic splines. Returns x, y and SAR [x, y]."""
+    """Two staggered cubic splines (C.3.2). Returns x, y and SAR [x, y].
+
+    They run through the logarithm, where they neither cut off a sharp peak nor ring beside it.
+    """
     xs, ys = (
         np.linspace(axis[0], axis[-1], round(float(np.ptp(axis)) / step_mm) + 1)
         for axis in (scan.x_mm, scan.y_mm)
     )
-    along_x = CubicSpline(scan.x_mm, scan.sar_w_kg)(xs)
-    return xs, ys, CubicSpline(scan.y_mm, along_x, axis=1)(ys)
+    floor = 0.02 * scan.sar_w_kg.max()  # keeps nulls and noise from dominating
+    along_x = CubicSpline(scan.x_mm, np.log(scan.sar_w_kg.clip(min=0) + floor))(xs)
+    return xs, ys, np.exp(CubicSpline(scan.y_mm, along_x, axis=1)(ys)) - floor
 
 
-def find_peaks(scan: AreaScan) -> list[Peak]:
-    xs, ys, sar = interpolate(scan)
+def find_peaks(scan: AreaScan, step_mm: float = 0.5) -> list[Peak]:
+    xs, ys, sar = interpolate(scan, step_mm)
     # Rounding makes a plateau one peak instead of thousands that differ by float noise.
     level = np.round(sar / sar.max(), 9)
     is_peak = (level == ndimage.maximum_filter(level, size=3)) & (level >= WITHIN_2_DB)
-    labels, count = ndimage.label(is_peak, structure=np.ones((3, 3)))
+    labels, _count = ndimage.label(is_peak, structure=np.ones((3, 3)))
     peaks = [
         Peak(
             float(xs[i]),
@@ -55,14 +60,19 @@ def find_peaks(scan: AreaScan) -> list[Peak]:
             float(sar[i, j]),
             on_border=i in (0, len(xs) - 1) or j in (0, len(ys) - 1),
         )
-        for i, j in ndimage.maximum_position(sar, labels, range(1, count + 1))
+        for i, j in (_highest(sar, box) for box in ndimage.find_objects(labels))
     ]
     return sorted(peaks, key=lambda peak: -peak.sar_w_kg)
 
 
-def evaluate_area(scan: AreaScan) -> AreaResult:
+def _highest(sar: Floats, box: tuple[slice, slice]) -> tuple[int, int]:
+    i, j = np.unravel_index(sar[box].argmax(), sar[box].shape)
+    return box[0].start + int(i), box[1].start + int(j)
+
+
+def evaluate_area(scan: AreaScan, probe: Probe = ANY_PROBE) -> AreaResult:
     peaks = find_peaks(scan)
-    findings = grid_findings(scan)
+    findings = grid_findings(scan) + probe_findings(scan, probe)
     text = _(
         "A peak lies on the border of the area scan, at x = %(x)s mm, y = %(y)s mm. "
         "Extend the area beyond it."

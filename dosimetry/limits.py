@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from dosimetry.bounds import at_most
+from dosimetry.bounds import at_most, shown
+from dosimetry.findings import Finding, warning
 from dosimetry.findings import translatable as _
 
 MOST_UNCERTAINTY_PCT = 30.0
@@ -57,6 +58,22 @@ class Verdict:
         if self.compared_w_kg <= 0:
             return None
         return 10 * math.log10(self.limit_w_kg / self.compared_w_kg)
+
+
+def uncertainty_findings(expanded_pct: float, mass_g: int) -> list[Finding]:
+    if at_most(expanded_pct, MOST_UNCERTAINTY_PCT):
+        return []
+    text = _("U is %(expanded)s %% for %(mass)s g. The part above 30 %% is added to each result.")
+    expanded = shown(expanded_pct, MOST_UNCERTAINTY_PCT)
+    return [warning("budget.above_30", "7.3.2", text, expanded=expanded, mass=mass_g)]
+
+
+def scaling_factor(
+    measured_dbm: float | None, maximum_dbm: float | None, duty_factor: float = 1
+) -> float:
+    """6.1.3: from the power of the test up to the most that the device may send; never down."""
+    short_db = 0.0 if measured_dbm is None or maximum_dbm is None else maximum_dbm - measured_dbm
+    return float(10 ** (max(short_db, 0) / 10) * max(duty_factor, 1))
 
 
 def korean_grade(sar_1g: float) -> int | None:

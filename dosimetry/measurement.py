@@ -9,9 +9,11 @@ from scipy.interpolate import RegularGridInterpolator
 
 from dosimetry.area import AreaResult, coverage_findings, evaluate_area
 from dosimetry.averaging import CUBE_SIDE_MM, Cube
+from dosimetry.cubes import DEFAULT_CONSTRUCTION
 from dosimetry.findings import Finding, blocking, warning
 from dosimetry.findings import translatable as _
 from dosimetry.limits import LimitSet
+from dosimetry.probe import ANY_PROBE, Probe
 from dosimetry.scans import AreaScan, ZoomScan
 from dosimetry.zoom import ZoomResult, evaluate_zoom
 
@@ -29,11 +31,22 @@ class Measurement:
 
 
 def evaluate_measurement(
-    area: AreaScan, zooms: Mapping[str, ZoomScan], limits: LimitSet, method: str
+    area: AreaScan,
+    zooms: Mapping[str, ZoomScan],
+    limits: LimitSet,
+    method: str,
+    construction: str = DEFAULT_CONSTRUCTION,
+    probe: Probe = ANY_PROBE,
+    scaling: float = 1.0,
 ) -> Measurement:
-    """`zooms` are keyed by the name under which findings mention them."""
-    area_result = evaluate_area(area)
-    results = {name: evaluate_zoom(scan, method) for name, scan in zooms.items()}
+    """`zooms` are keyed by the name under which findings mention them.
+
+    The values are as measured. `scaling`, to maximum power, only brings the limit nearer (6.3 c).
+    """
+    area_result = evaluate_area(area, probe)
+    results = {
+        name: evaluate_zoom(scan, method, construction, probe) for name, scan in zooms.items()
+    }
 
     def settled(cube: Cube) -> bool:
         """C.3.6: a cube at an edge is settled by another scan that encloses one at that place."""
@@ -57,7 +70,7 @@ def evaluate_measurement(
                 findings.append(replace(finding, values={**finding.values, "file": name}))
     highest = sar_w_kg[limits.mass_g] or 0.0
     scans = list(zooms.values())
-    findings += coverage_findings(area_result.peaks, scans, highest, limits.limit_w_kg)
+    findings += coverage_findings(area_result.peaks, scans, highest, limits.limit_w_kg / scaling)
     return Measurement(area_result, results, sar_w_kg, findings)
 
 

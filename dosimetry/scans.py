@@ -17,6 +17,7 @@ _MOST_LINES = 500
 _MOST_SAR_W_KG = 1000.0
 _NOISE_FLOOR_W_KG = 0.02
 _MOST_EXTENT_MM = 1000.0
+_MOST_SLOPE = 3**0.5
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class AreaScan:
     depth_mm: Floats
     sar_w_kg: Floats
     scatter_mm: float = 0.0
+    angle_deg: float | None = None  # the probe's largest, from the surface's normal
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,21 @@ class ZoomScan:
     z_mm: Floats
     sar_w_kg: Floats
     scatter_mm: float = 0.0
+    angle_deg: float | None = None
+    surface_mm: Floats | None = None  # [x, y], rising towards the liquid; None is flat
 
 
-def build_scan(points: ArrayLike, rows: Sequence[int] | None = None) -> AreaScan | ZoomScan:
-    """Arrange rows of (x, y, z, SAR). `rows` are the numbers by which errors name them."""
+def build_scan(
+    points: ArrayLike,
+    rows: Sequence[int] | None = None,
+    *,
+    surface_mm: ArrayLike | None = None,
+    angles_deg: ArrayLike | None = None,
+) -> AreaScan | ZoomScan:
+    """Arrange rows of (x, y, z, SAR). `rows` are the numbers by which errors name them.
+
+    `surface_mm` and `angles_deg`, where known, have a value for each row.
+    """
     table = np.asarray(points, dtype=float).reshape(-1, 4)
     numbers = np.asarray(rows if rows is not None else range(1, len(table) + 1))
     _refuse_implausible(table, numbers)
@@ -55,14 +68,34 @@ def build_scan(points: ArrayLike, rows: Sequence[int] | None = None) -> AreaScan
         raise refusal("scan.not_a_grid", "6.3", text)
     # Lines found from scattered positions are uncertain by as much; rules on the grid allow for it.
     scatter_mm = float(max(abs(table[:, 0] - x[ix]).max(), abs(table[:, 1] - y[iy]).max()))
+    angle_deg = None if angles_deg is None else float(np.abs(np.asarray(angles_deg)).max())
     # An area scan has one point above each position, even where its depth wanders.
     if len(table) < 2 * len(x) * len(y) or len(z) == 1:
         order = _arrange((x, y), (ix, iy), numbers)
-        return AreaScan(x, y, table[order, 2], table[order, 3], scatter_mm)
+        return AreaScan(x, y, table[order, 2], table[order, 3], scatter_mm, angle_deg)
     order = _arrange((x, y, z), (ix, iy, iz), numbers)
-    return ZoomScan(
-        x, y, z, table[order, 3], max(scatter_mm, float(abs(table[:, 2] - z[iz]).max()))
-    )
+    scatter_mm = max(scatter_mm, float(abs(table[:, 2] - z[iz]).max()))
+    heights = None
+    if surface_mm is not None:
+        heights = _surface(x, y, np.asarray(surface_mm, dtype=float)[order], numbers[order])
+    return ZoomScan(x, y, z, table[order, 3], scatter_mm, angle_deg, heights)
+
+
+def _surface(x: Floats, y: Floats, heights: Floats, numbers: NDArray[np.int_]) -> Floats:
+    """One height for each column, of a surface that a cube can sit on."""
+    surface = np.asarray(np.median(heights, axis=2))
+    differing = ~(abs(heights - surface[..., None]) <= _SAME_LINE_MM)
+    if differing.any():
+        text = _("Row %(row)s: the surface's height differs from other rows at the same x and y.")
+        raise refusal("scan.surface", "", text, row=numbers[differing][0])
+    steep = np.hypot(*np.gradient(surface, x, y)) > _MOST_SLOPE
+    if steep.any():
+        text = _(
+            "Row %(row)s: the surface slopes by more than 60°. "
+            "Give its height in mm, along the direction of the scan's columns."
+        )
+        raise refusal("scan.surface", "", text, row=numbers[steep][0, 0])
+    return surface
 
 
 def _refuse_implausible(table: Floats, numbers: NDArray[np.int_]) -> None:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dosimetry import annex_c
-from dosimetry.averaging import CUBE_SIDE_MM, Cube
+from dosimetry.annex_c import AnnexC
+from dosimetry.averaging import CUBE_SIDE_MM, Cube, Field, aligned_cubes
 from dosimetry.bounds import at_least, at_most
-from dosimetry.findings import Finding, blocking, refusal
+from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION, CubeSearch
+from dosimetry.findings import Finding, blocking, refusal, warning
 from dosimetry.findings import translatable as _
+from dosimetry.log_fit import LogFit
+from dosimetry.probe import ANY_PROBE, Probe, probe_findings
 from dosimetry.scans import ZoomScan
 
 MOST_LATERAL_STEP_MM = 8.0
@@ -25,10 +28,21 @@ class Method:
     version: str
     name: str
     description: str
-    peak_cube: Callable[[ZoomScan, int], Cube | None]
+    reconstruct: Callable[[ZoomScan], Field]
 
 
 METHODS = {
+    "log-fit": Method(
+        "1",
+        _("Logarithmic fit"),
+        _(
+            "The logarithm of SAR is fitted in depth by a least-squares series, weighted for "
+            "noise, which extrapolates it to the surface. Cubic splines through the logarithm, or "
+            "through a power of SAR where that is smoother, interpolate across. Cubes of 1 g and "
+            "10 g are moved along the surface to find the highest average (C.1, C.2)."
+        ),
+        LogFit,
+    ),
     "annex-c": Method(
         "1",
         _("Annex C.3"),
@@ -37,10 +51,10 @@ METHODS = {
             "order, interpolated by three cubic splines, and integrated over cubes of 1 g and "
             "10 g, which are moved along the surface to find the highest average (C.3)."
         ),
-        annex_c.peak_cube,
+        AnnexC,
     ),
 }
-DEFAULT_METHOD = "annex-c"
+DEFAULT_METHOD = "log-fit"
 
 
 @dataclass(frozen=True)
@@ -61,17 +75,33 @@ def method_named(name: str) -> Method:
     return METHODS[name]
 
 
-def evaluate_zoom(scan: ZoomScan, method: str = DEFAULT_METHOD) -> ZoomResult:
-    peak_cube = method_named(method).peak_cube
-    findings = grid_findings(scan)
-    cubes = {}
+def evaluate_zoom(
+    scan: ZoomScan,
+    method: str = DEFAULT_METHOD,
+    construction: str = DEFAULT_CONSTRUCTION,
+    probe: Probe = ANY_PROBE,
+) -> ZoomResult:
+    if construction not in CONSTRUCTIONS:
+        text = _("There is no cube “%(name)s”. Choose from: %(known)s.")
+        raise refusal("cube.unknown", "", text, name=construction, known=", ".join(CONSTRUCTIONS))
+    field = method_named(method).reconstruct(scan)
+    cubes = aligned_cubes(scan, field)
+    # On a flat surface the extruded cube is the aligned one.
+    if cubes and (scan.surface_mm is not None or construction != DEFAULT_CONSTRUCTION):
+        search = CubeSearch(scan, field, CONSTRUCTIONS[construction])
+        cubes = {mass_g: search.best(cube) for mass_g, cube in cubes.items()}
+    findings = grid_findings(scan) + probe_findings(scan, probe)
     for mass_g in CUBE_SIDE_MM:
-        cube = peak_cube(scan, mass_g)
-        if cube is None:
+        if (cube := cubes.get(mass_g)) is None:
             text = _("The scan is too small to hold the %(mass)s g cube. Scan a larger volume.")
             findings.append(blocking("zoom.cube_too_large", "6.4.4", text, mass=mass_g))
             continue
-        cubes[mass_g] = cube
+        if not cube.every_angle_fits:
+            text = _(
+                "The %(mass)s g cube fits in the scan only at some angles, and the others were "
+                "left out. Scan a wider volume to try them all."
+            )
+            findings.append(warning("zoom.rotation_limited", "C.2.2", text, mass=mass_g))
         if cube.touches_edge:
             text = _(
                 "The highest %(mass)s g cube touches the edge of the scan. "

@@ -1,13 +1,14 @@
 from typing import Any
 
 from django.contrib import admin
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseRedirect
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from dosimetry.uncertainty import TABLE_3
-from measurements.models import Budget, BudgetRow, SystemCheckTarget, Validation
-from records.admin.base import ApprovableAdmin, RowInline
+from measurements.models import Budget, SystemCheckTarget, Validation
+from measurements.views.budgets import summary
+from records.admin.base import ApprovableAdmin
 
 
 @admin.register(Validation)
@@ -44,32 +45,20 @@ class SystemCheckTargetAdmin(ApprovableAdmin):
     list_filter = ["system"]
 
 
-class BudgetRowInline(RowInline):
-    model = BudgetRow
-
-    def get_extra(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> int:
-        return len(_rows_to_fill(obj))
-
-
-def _rows_to_fill(budget: Budget | None) -> list[dict[str, Any]]:
-    present = {row.item for row in budget.lines.all()} if budget and budget.pk else set()
-    return [
-        {"item": key, "distribution": row.distribution, "ci_1g": row.ci_1g, "ci_10g": row.ci_10g}
-        for key, row in TABLE_3.items()
-        if key not in present
-    ]
-
-
 @admin.register(Budget)
 class BudgetAdmin(ApprovableAdmin):
-    list_display = ["system", "low_mhz", "high_mhz", "valid_from", "state_label"]
-    list_filter = ["system"]
-    readonly_fields = ["totals"]
-    inlines = [BudgetRowInline]
+    """The rows are edited on a page of their own, which totals them as they are typed."""
 
-    def get_formset_kwargs(self, request: HttpRequest, obj: Any, *args: Any) -> dict[str, Any]:
-        return super().get_formset_kwargs(request, obj, *args) | {"initial": _rows_to_fill(obj)}
+    list_display = ["__str__", "kind", "state_label"]
+    list_filter = ["kind", "system"]
+    readonly_fields = ["table"]
 
-    @admin.display(description=_("Totals"))
-    def totals(self, budget: Budget) -> str:
-        return render_to_string("measurements/budget_totals.html", {"budget": budget})
+    def response_post_save_add(self, request: HttpRequest, obj: Any) -> HttpResponseRedirect:
+        return HttpResponseRedirect(reverse("budget-edit", args=[obj.pk]))
+
+    @admin.display(description=_("Rows"))
+    def table(self, budget: Budget) -> str:
+        budget = budget.stored() or budget
+        return render_to_string(
+            "measurements/budget_in_admin.html", summary(budget, budget.ordered_rows)
+        )

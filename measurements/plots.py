@@ -8,18 +8,20 @@ import numpy as np
 
 from dosimetry.area import interpolate
 from dosimetry.averaging import CUBE_SIDE_MM
-from dosimetry.scans import AreaScan
+from measurements.scan_files import evaluated_area
+from records.models import StoredFile
 
 # Matplotlib's fonts are shared between threads, and not guarded.
 _drawing = threading.Lock()
 
 
-def sar_map(area: AreaScan, details: dict[str, Any]) -> bytes:
+def sar_map(file: StoredFile, details: dict[str, Any]) -> bytes:
     """A PNG of the area scan, with its points, each zoom scan's outline and the cubes."""
     from matplotlib.figure import Figure  # slow to import, and most commands draw nothing
     from matplotlib.patches import Rectangle
     from matplotlib.patheffects import withStroke
 
+    area = evaluated_area(file, details)
     xs, ys, sar = interpolate(area, step_mm=1.0)
     with _drawing:
         height = min(max(5.7 * (ys[-1] - ys[0]) / (xs[-1] - xs[0]) + 1.1, 2.5), 5.5)
@@ -42,7 +44,12 @@ def sar_map(area: AreaScan, details: dict[str, Any]) -> bytes:
                 side = CUBE_SIDE_MM[cube["mass_g"]]
                 corner = (cube["x_mm"] - side / 2, cube["y_mm"] - side / 2)
                 look = {1: ("#00c8ff", "-"), 10: ("#4ade80", "--")}[cube["mass_g"]]
-                square = Rectangle(corner, side, side, color=look[0], linestyle=look[1], **outline)
+                style: dict[str, Any] = outline | {
+                    "color": look[0],
+                    "linestyle": look[1],
+                    "angle": cube["angle_deg"],
+                }
+                square = Rectangle(corner, side, side, rotation_point="center", **style)
                 named[f"{cube['mass_g']} g"] = axes.add_patch(square)
         if named:
             axes.legend(named.values(), named.keys(), loc="upper right", fontsize=8)

@@ -28,6 +28,7 @@ from calibration.validity import (
 )
 from dosimetry import dipole, liquid
 from dosimetry.bounds import at_least, within
+from dosimetry.budget_templates import HANDSET
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.scope import frequency_findings
 from measurements.models import Budget, SystemCheck, Validation
@@ -44,6 +45,7 @@ class Readiness:
     span: Span
     batch: LiquidBatch | None = None
     setup: SystemSetup | None = None
+    probe_certificate: Certificate | None = None
     certified: Certified = field(default_factory=Certified)
     liquid: CheckedLiquid = field(default_factory=CheckedLiquid)
     system_check: SystemCheck | None = None
@@ -98,8 +100,8 @@ def judge(
     mid_band_mhz: float | None = None,
 ) -> Readiness:
     found = Readiness(system, frequency_mhz, span, batch)
-    probe_certificate = _equipment(found)
-    _validation(found, probe_certificate)
+    _equipment(found)
+    _validation(found)
     _liquid(found)
     _system_check(found, mid_band_mhz or frequency_mhz)
     _budget(found)
@@ -107,20 +109,19 @@ def judge(
     return found
 
 
-def _equipment(found: Readiness) -> Certificate | None:
-    """5.3: every part is in calibration. Returns the probe's certificate."""
+def _equipment(found: Readiness) -> None:
+    """5.3: every part is in calibration."""
     span = found.span
     found.setup = setup = found.setup_at(span.start)
     if setup is None:
         found.findings.append(missing_setup(found.system, span.when))
-        return None
+        return
     if span.end > span.start and found.setup_at(span.end) != setup:
         text = _("The set-up of %(system)s changed during the run. Measure again.")
         found.block("setup.changed", "5.1", text)
-    probe_certificate = found.certified.require_probe(setup.probe, span, found.frequency_mhz)
+    found.probe_certificate = found.certified.require_probe(setup.probe, span, found.frequency_mhz)
     for part in setup.parts[1:]:
         found.certified.require(part, span)
-    return probe_certificate
 
 
 def _made_in_calibration(found: Readiness, record: SystemCheck | Validation) -> None:
@@ -132,7 +133,7 @@ def _made_in_calibration(found: Readiness, record: SystemCheck | Validation) -> 
         found.certified.require(setup.readout, then)
 
 
-def _validation(found: Readiness, probe_certificate: Certificate | None) -> None:
+def _validation(found: Readiness) -> None:
     """5.1, D.3.1: passed within a calendar year, and since the last change that matters."""
     span, frequencies = found.span, dipole.validating_frequencies(found.frequency_mhz)
     about: dict[str, Hashable] = {"system": found.system, "frequency_mhz__in": tuple(frequencies)}
@@ -153,12 +154,11 @@ def _validation(found: Readiness, probe_certificate: Certificate | None) -> None
     if span.end > lapse:
         text = _("The validation of %(day)s holds until %(lapse)s. Validate the system again.")
         found.block("validation.lapsed", "5.1", text, day=day, lapse=laboratory.clock(lapse))
-    if probe_certificate and probe_certificate.calibrated_on > day:
+    if found.probe_certificate and (calibrated := found.probe_certificate.calibrated_on) > day:
         text = _(
             "The probe was calibrated on %(calibrated)s, after the validation of %(day)s. "
             "Validate the system again."
         )
-        calibrated = probe_certificate.calibrated_on
         found.block("validation.probe_calibrated", "D.3.1", text, day=day, calibrated=calibrated)
     if found.setup:
         _unchanged_since(found, found.setup, found.setup_at(validation.measured_at))
@@ -286,7 +286,9 @@ def _budget(found: Readiness) -> None:
     """7.3: a budget covers the frequency, and a permittivity that 6.1.1 b let pass."""
     covering = {"low_mhz__lte": found.frequency_mhz, "high_mhz__gte": found.frequency_mhz}
     archive, start = found.span.archive, found.span.start
-    found.budget = budget = archive.latest(Budget, start, system=found.system, **covering)
+    found.budget = budget = archive.latest(
+        Budget, start, kind=HANDSET, system=found.system, **covering
+    )
     if budget is None:
         text = _(
             "%(system)s has no approved uncertainty budget for %(mhz)s MHz at %(when)s. "

@@ -1,36 +1,102 @@
-"""Reading a scan from a user's file."""
+"""Reading a scan, of SAR or of the probe's voltages, from a user's file."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 from django.utils.translation import gettext_noop
 
-from dosimetry.findings import refusal
-from dosimetry.scans import AreaScan, ZoomScan, build_scan
+from dosimetry.findings import Refusal, refusal
+from dosimetry.probe import Conversion
+from dosimetry.scans import AreaScan, Floats, ZoomScan, build_scan
 from records.models import StoredFile
-from records.tables import LENGTH_MM, SAR_W_KG, Column, in_file, read_table
+from records.tables import LENGTH_MM, SAR_W_KG, Column, TableRow, in_file, read_table
 
-COLUMNS = (
+_MICROVOLTS = {"uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
+_POSITION = (
     Column("x_mm", ("x", "x 좌표", "x 위치"), LENGTH_MM),
     Column("y_mm", ("y", "y 좌표", "y 위치"), LENGTH_MM),
     Column("z_mm", ("z", "depth", "z 좌표", "z 위치", "깊이"), LENGTH_MM),
+)
+_GEOMETRY = (
+    Column("surface_mm", ("surface", "surface height", "표면 높이"), LENGTH_MM, may_be_absent=True),
+    Column("angle_deg", ("angle", "probe angle", "프로브 각"), {"deg": 1.0}, may_be_absent=True),
+)
+_VOLTAGES = tuple(
+    Column(f"v{n}_uv", (f"v{n}", f"v{axis}", f"전압 {n}"), _MICROVOLTS)
+    for n, axis in enumerate("xyz", 1)
+)
+COLUMNS = (
+    *_POSITION,
     Column("sar_w_kg", ("sar", "local sar", "국부 sar", "전자파흡수율"), SAR_W_KG),
 )
 
 
-def read_scan(name: str, content: bytes) -> AreaScan | ZoomScan:
+@dataclass(frozen=True)
+class Calibration:
+    """How a file's readings become SAR. The conversion is asked for only if they are voltages."""
+
+    conversion: Callable[[], Conversion] | None = None
+    sar_factor: float = 1.0
+
+    def from_voltages(self, voltages_uv: Floats) -> Floats:
+        if self.conversion is None:
+            # Enough to check the grid: their sum, scaled to a plausible level.
+            return np.asarray(voltages_uv.sum(axis=1) / (abs(voltages_uv).max() or 1))
+        return self.conversion().sar_w_kg(voltages_uv)
+
+
+GRID_ONLY = Calibration()
+
+
+def _rows(content: bytes) -> list[TableRow]:
+    try:
+        return read_table(content, (*COLUMNS, *_GEOMETRY))
+    except Refusal as as_sar:
+        if as_sar.findings[0].code != "table.no_header":
+            raise
+        try:
+            return read_table(content, (*_POSITION, *_VOLTAGES, *_GEOMETRY))
+        except Refusal as as_voltages:
+            # Whichever form the file came closer to explains it better.
+            missing = as_voltages.findings[0].values.get("missing", "")
+            raise as_sar if all(c.name in missing for c in _VOLTAGES) else as_voltages from None
+
+
+def read_scan(name: str, content: bytes, calibration: Calibration) -> AreaScan | ZoomScan:
     with in_file(name):
-        rows = read_table(content, COLUMNS)
-        points = [[row.values[column.name] for column in COLUMNS] for row in rows]
-        return build_scan(points, [row.number for row in rows])
+        rows = _rows(content)
+        known = [key for key, value in rows[0].values.items() if value is not None]
+        columns = {key: np.array([row.values[key] for row in rows]) for key in known}
+        if "sar_w_kg" in columns:
+            sar = columns["sar_w_kg"] * calibration.sar_factor
+        else:
+            sar = calibration.from_voltages(np.column_stack([columns[c.name] for c in _VOLTAGES]))
+        return build_scan(
+            np.column_stack([*(columns[column.name] for column in _POSITION), sar]),
+            [row.number for row in rows],
+            surface_mm=columns.get("surface_mm"),
+            angles_deg=columns.get("angle_deg"),
+        )
 
 
-def area_scan(file: StoredFile) -> AreaScan:
-    if isinstance(scan := read_scan(file.name, file.read()), AreaScan):
+def area_scan(file: StoredFile, calibration: Calibration) -> AreaScan:
+    if isinstance(scan := read_scan(file.name, file.read(), calibration), AreaScan):
         return scan
     text = gettext_noop("This has several layers, so it is a zoom scan and not an area scan.")
     raise refusal("scan.not_area", "6.3 b", text, file=file.name)
 
 
-def zoom_scan(file: StoredFile) -> ZoomScan:
-    if isinstance(scan := read_scan(file.name, file.read()), ZoomScan):
+def zoom_scan(file: StoredFile, calibration: Calibration) -> ZoomScan:
+    if isinstance(scan := read_scan(file.name, file.read(), calibration), ZoomScan):
         return scan
     text = gettext_noop("This has one layer, so it is an area scan and not a zoom scan.")
     raise refusal("scan.not_zoom", "6.3 d", text, file=file.name)
+
+
+def evaluated_area(file: StoredFile, details: dict[str, Any]) -> AreaScan:
+    """The area scan as an evaluation saw it, from the constants that it recorded."""
+    constants = details["conversion"]
+    conversion = (lambda: Conversion(**constants)) if constants else None
+    return area_scan(file, Calibration(conversion, details["sar_factor"]))

@@ -1,4 +1,4 @@
-from measurements.models import Run
+from measurements.models import Evaluation, Run
 from measurements.services.evaluation import EVALUATE, evaluate
 from records.models import Job
 from records.services import jobs
@@ -7,7 +7,7 @@ from records.services import jobs
 @jobs.handles(EVALUATE)
 def evaluate_run(job: Job) -> None:
     run = Run.objects.get(pk=job.subject_id)
-    evaluation = evaluate(run, job.arguments["method"])
+    evaluation = evaluate(run, Evaluation(**job.arguments))
     with jobs.finishing(job):
         evaluation.revision = run.evaluations.count() + 1
         evaluation.made_by = job.requested_by

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from measurements.views import checks, devices, runs
+from measurements.views import budgets, checks, devices, runs
 
 urlpatterns = [
     path("devices/", devices.device_list, name="devices"),
@@ -26,6 +26,14 @@ urlpatterns = [
         "system-checks/<int:pk>/withdraw/",
         checks.system_check_withdraw,
         name="system-check-withdraw",
+    ),
+    path("budgets/<int:pk>/", budgets.budget, name="budget"),
+    path("budgets/<int:pk>/edit/", budgets.budget_edit, name="budget-edit"),
+    path("budgets/<int:pk>/totals/", budgets.budget_totals, name="budget-totals"),
+    path("budgets/<int:pk>/import/", budgets.budget_import, name="budget-import"),
+    path("budgets/<int:pk>/blank.csv", budgets.budget_blank, name="budget-blank"),
+    path(
+        "budgets/<int:pk>/calculate/<slug:name>/", budgets.budget_calculate, name="budget-calculate"
     ),
     path("readiness/", checks.readiness, name="readiness"),
 ]

@@ -47,7 +47,8 @@ class KeptFileInput(forms.FileInput):
         super().__init__({"multiple": multiple})
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[Any]:
-        return [*data.getlist(f"{name}_kept"), *files.getlist(name)] if data else []
+        kept = data.getlist(f"{name}_kept") if data else []
+        return [*kept, *(files.getlist(name) if files else [])]
 
     def value_omitted_from_data(self, data: Any, files: Any, name: str) -> bool:
         return False

@@ -15,7 +15,7 @@ from fontTools.ttLib import TTFont
 
 import records
 from dosimetry.findings import Finding, blocking
-from measurements import plots, scan_files
+from measurements import plots
 from records.models import StoredFile
 from records.services.files import as_jpeg
 from reports import content
@@ -73,7 +73,7 @@ def picture(figure: Figure) -> tuple[str, bytes]:
     file = StoredFile.objects.get(pk=figure.file_id)
     if figure.details is None:
         return "image/jpeg", as_jpeg(file)
-    return "image/png", plots.sar_map(scan_files.area_scan(file), figure.details)
+    return "image/png", plots.sar_map(file, figure.details)
 
 
 def _data_url(figure: Figure) -> str:

@@ -5,17 +5,18 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import datetime
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from django.utils import translation
 from django.utils.translation import gettext
 
 from calibration.models import Certificate, Equipment, SystemSetup
+from dosimetry.bounds import shown_sar
 from dosimetry.dipole import CHECK_TOLERANCE_PCT
 from dosimetry.limits import korean_grade
-from dosimetry.uncertainty import TABLE_3
 from dosimetry.zoom import METHODS
-from measurements.models import Budget, Device, Run, RunFile, SystemCheck, Validation
+from measurements.models import Budget, Device, Evaluation, Run, RunFile, SystemCheck, Validation
 from measurements.models.results import ENTERED
 from records.language import say_with_clause
 from records.models import Laboratory
@@ -141,6 +142,9 @@ def _run(run: Run, laboratory: Laboratory) -> Data:
         "method": evaluation.method_name,
         "sar_1g": evaluation.sar_1g,
         "sar_10g": evaluation.sar_10g,
+        **{name: getattr(evaluation, name) for name in Evaluation.POWER},
+        "scaling": evaluation.scaling,
+        "scaled_w_kg": verdict.sar_w_kg,
         "uncertainty_pct": verdict.expanded_uncertainty_pct,
         "penalised": verdict.penalised,
         "compared_w_kg": verdict.compared_w_kg,
@@ -183,6 +187,16 @@ def _remarks(run: Run) -> list[str]:
     if interval := run.assessment.check_interval:
         text = gettext("This liquid was shown to hold for %(hours)s h between checks. (6.1.1)")
         remarks.append(text % {"hours": interval.hours})
+    *earlier, counted = run.evaluations.all()
+    if (factor := counted.details.get("sar_factor", 1)) != 1:
+        text = gettext("The scanner's values were corrected by %(factor)s for σ and γ. (5.6)")
+        remarks.append(text % {"factor": f"{factor:.4f}"})
+    for old, new in pairwise([*earlier, counted]):
+        before, after = (e.scaled_w_kg(run.assessment.mass_g) for e in (old, new))
+        if before is not None and before != after:
+            text = gettext("Revision %(number)s replaced a value of %(sar)s W/kg: %(reason)s")
+            sar = shown_sar(before, run.assessment.limit_w_kg)
+            remarks.append(text % {"number": new.revision, "sar": sar, "reason": new.reason})
     return remarks
 
 
@@ -235,12 +249,12 @@ def _budget(budget: Budget) -> Data:
         "rows": [
             asdict(row.component)
             | {
-                "clause": TABLE_3[row.item].clause if row.item else "",
+                "clause": row.clause,
                 "divisor": row.component.effective_divisor,
                 "standard_1g": row.component.standard_pct(1),
                 "standard_10g": row.component.standard_pct(10),
             }
-            for row in budget.lines.all()
+            for row in budget.ordered_rows
         ],
         "total_1g": budget.totals[1]._asdict(),
         "total_10g": budget.totals[10]._asdict(),

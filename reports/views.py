@@ -60,12 +60,14 @@ def report_edit(request: HttpRequest, pk: int | None = None, project_id: int = 0
 
 @for_laboratory
 def report(request: HttpRequest, pk: int) -> HttpResponse:
+    # Read the job first: were it to end between the two reads, the page would stop polling.
+    job = Job.latest_for(services.ISSUE, pk)
     found = get_object_or_404(Report, pk=pk)
     context: dict[str, Any] = {
         "report": found,
         "findings": services.current_findings(found) if found.is_open else [],
         "took_part": services.took_part(actor_of(request), found),
-        "job": Job.latest_for(services.ISSUE, pk),
+        "job": job,
     }
     with translation.override(found.language):
         context["cover"] = content.cover(found.snapshot)

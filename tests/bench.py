@@ -14,8 +14,8 @@ from calibration.models import (
 )
 from calibration.services import record_liquid_check
 from calibration.validity import Span
+from dosimetry.budget_templates import TABLE_3
 from dosimetry.liquid import Dielectric
-from dosimetry.uncertainty import TABLE_3
 from measurements.models import (
     Budget,
     BudgetRow,
@@ -34,7 +34,7 @@ from measurements.services.runs import enter_result, import_scans
 from measurements.services.system_checks import record_system_check
 from records.models import Client, Job, Laboratory, User
 from records.services import jobs
-from records.services.approval import approve, save_draft, save_register_entry, save_row
+from records.services.approval import approve, save_draft, save_register_entry, save_rows
 from records.services.files import store_file
 from records.services.people import create_first_administrator, save_account, save_client
 from reports.models import Report
@@ -99,9 +99,8 @@ class Bench:
 
     def draft(self, record, *rows):
         save_draft(self.quality, record)
-        for row in rows:
-            setattr(row, row.parent_field, record)
-            save_row(self.quality, row)
+        if rows:
+            save_rows(self.quality, record, rows)
         return record
 
     def approved(self, record, *rows):
@@ -200,7 +199,10 @@ class Bench:
         return condition, Run(**values | changes)
 
     def enter(self, sar_1g=0.7, sar_10g=0.45, plot=True, actor=None, **changes):
-        result = Evaluation(sar_1g=sar_1g, sar_10g=sar_10g, scanner_method="Fictional scanner")
+        power = {key: changes.pop(key) for key in Evaluation.POWER if key in changes}
+        result = Evaluation(
+            sar_1g=sar_1g, sar_10g=sar_10g, scanner_method="Fictional scanner", **power
+        )
         picture = self.file("plot.png", png()) if plot else None
         return enter_result(actor or self.engineer, *self._run(**changes), result, picture)
 
@@ -208,9 +210,10 @@ class Bench:
         return self.file(name, (SCANS / name).read_bytes())
 
     def upload(self, area="dipole-835-area.csv", zooms=("dipole-835-7x7x7-a.csv",), **changes):
-        options = {key: changes.pop(key) for key in ("method", "simulated") if key in changes}
-        files = [self.scan(zoom) if isinstance(zoom, str) else zoom for zoom in zooms]
-        return import_scans(self.engineer, *self._run(**changes), self.scan(area), files, **options)
+        inputs = {key: changes.pop(key) for key in Evaluation.SCAN_INPUTS if key in changes}
+        options = {"inputs": Evaluation(**inputs), "simulated": changes.pop("simulated", False)}
+        area, *files = [self.scan(f) if isinstance(f, str) else f for f in (area, *zooms)]
+        return import_scans(self.engineer, *self._run(**changes), area, files, **options)
 
     def draft_report(self, project=None, language="en", **changes):
         report = Report(project=project or self.project, language=language, **changes)

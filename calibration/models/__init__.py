@@ -1,4 +1,4 @@
-from calibration.models.certificates import Certificate, FrequencyWindow
+from calibration.models.certificates import Certificate, FrequencyWindow, ProbeData
 from calibration.models.equipment import Equipment, Kind, MeasuringSystem, SystemSetup
 from calibration.models.liquids import CheckInterval, LiquidBatch, LiquidCheck, LiquidReading
 
@@ -12,5 +12,6 @@ __all__ = [
     "LiquidCheck",
     "LiquidReading",
     "MeasuringSystem",
+    "ProbeData",
     "SystemSetup",
 ]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_noop
 from calibration.models.equipment import Equipment, Kind
 from dosimetry.bounds import between
 from dosimetry.findings import Finding, blocking
+from dosimetry.probe import ANY_PROBE, Probe
 from records.entry_rules import last_day_findings, past_findings, range_findings
 from records.fields import Quantity, ranging
 from records.models import Approvable, Laboratory, Row, StoredFile, ValidityPeriods
@@ -73,6 +74,10 @@ class Certificate(Approvable):
     def subject(self) -> object:
         return self.equipment_id
 
+    @property
+    def probe_data(self) -> "ProbeData | None":
+        return self.constants.first()
+
     def window_at(self, frequency_mhz: float) -> "FrequencyWindow | None":
         """Where windows overlap, the one whose middle is nearest."""
         holding = [w for w in self.windows.all() if between(frequency_mhz, w.low_mhz, w.high_mhz)]
@@ -108,3 +113,75 @@ class FrequencyWindow(Row):
 
     def entry_findings(self) -> list[Finding]:
         return range_findings(self.low_mhz, self.high_mhz)
+
+
+def _constant(label: Any, low: float, high: float) -> Any:
+    return Quantity(label, null=True, blank=True, validators=ranging(low, high))
+
+
+class ProbeData(Row):
+    """A probe's constants. The three sensors' are needed only for scans that hold voltages."""
+
+    parent_field = "certificate"
+
+    certificate = models.ForeignKey(
+        Certificate,
+        models.CASCADE,
+        verbose_name=_("calibration certificate"),
+        related_name="constants",
+    )
+    sensitivity_1_uv = _constant(_("sensitivity 1 (µV/(V/m)²)"), 0.001, 1000)
+    sensitivity_2_uv = _constant(_("sensitivity 2 (µV/(V/m)²)"), 0.001, 1000)
+    sensitivity_3_uv = _constant(_("sensitivity 3 (µV/(V/m)²)"), 0.001, 1000)
+    compression_1_mv = _constant(_("compression point 1 (mV)"), 1, 10_000)
+    compression_2_mv = _constant(_("compression point 2 (mV)"), 1, 10_000)
+    compression_3_mv = _constant(_("compression point 3 (mV)"), 1, 10_000)
+    tip_diameter_mm = _constant(_("tip diameter (mm)"), 0.1, 8)
+    sensor_offset_mm = _constant(_("tip to sensor centre (mm)"), 0, 8)
+    lowest_w_kg = Quantity(
+        _("lower detection limit (W/kg)"), default=ANY_PROBE.lowest_w_kg, validators=ranging(0, 1)
+    )
+    highest_w_kg = Quantity(
+        _("upper detection limit (W/kg)"),
+        default=ANY_PROBE.highest_w_kg,
+        validators=ranging(1, 1000),
+    )
+
+    class Meta:
+        verbose_name = _("probe's constants")
+        verbose_name_plural = _("probe's constants")
+        constraints = [models.UniqueConstraint(name="one_set_of_constants", fields=["certificate"])]
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)
+
+    @property
+    def sensitivities_uv(self) -> tuple[Any, ...]:
+        return self.sensitivity_1_uv, self.sensitivity_2_uv, self.sensitivity_3_uv
+
+    @property
+    def compression_points_mv(self) -> tuple[Any, ...]:
+        return self.compression_1_mv, self.compression_2_mv, self.compression_3_mv
+
+    @property
+    def converts_voltages(self) -> bool:
+        return all((*self.sensitivities_uv, *self.compression_points_mv))
+
+    @property
+    def probe(self) -> Probe:
+        return Probe(
+            self.tip_diameter_mm, self.sensor_offset_mm, self.lowest_w_kg, self.highest_w_kg
+        )
+
+    def entry_findings(self) -> list[Finding]:
+        findings = []
+        if (
+            any((*self.sensitivities_uv, *self.compression_points_mv))
+            and not self.converts_voltages
+        ):
+            text = gettext_noop("Give all three sensitivities and compression points, or none.")
+            findings.append(blocking("entry.sensors", "B.3", text))
+        if (self.tip_diameter_mm is None) != (self.sensor_offset_mm is None):
+            text = gettext_noop("Give both the tip's diameter and the sensor's offset, or neither.")
+            findings.append(blocking("entry.tip", "6.3 d", text))
+        return findings

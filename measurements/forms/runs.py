@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.models import LiquidBatch, MeasuringSystem
 from measurements.models import Condition, Evaluation, Mode, Project, Run
+from measurements.models.results import method_choices
 from records.forms import PageForm, StoredFileField
 from records.models import User
 
@@ -44,13 +45,25 @@ class RunForm(PageForm):
         self.offer("batch", LiquidBatch.objects.standing())
 
 
-class ScansForm(forms.Form):
+class InputsForm(PageForm):
+    """How scans are evaluated."""
+
+    method = forms.ChoiceField(label=_("Method"), choices=method_choices)
+
+    class Meta(PageForm.Meta):
+        model = Evaluation
+        fields = ["method", "construction", *Evaluation.POWER, *Evaluation.CORRECTIONS]
+
+
+class ScansForm(InputsForm):
     def __init__(self, actor: User, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["area"] = StoredFileField(
             actor,
             label=_("Area scan"),
-            help_text=_("CSV or xlsx, with the columns x_mm, y_mm, z_mm and sar_w_kg."),
+            help_text=_(
+                "CSV or xlsx, with the columns x_mm, y_mm, z_mm, and sar_w_kg or v1_uv to v3_uv."
+            ),
         )
         self.fields["zooms"] = StoredFileField(
             actor,
@@ -58,6 +71,16 @@ class ScansForm(forms.Form):
             label=_("Zoom scans"),
             help_text=_("One file for each peak, in the area scan's coordinates."),
         )
+        self.order_fields(["area", "zooms"])
+
+
+class ReevaluationForm(InputsForm):
+    class Meta(InputsForm.Meta):
+        fields = [*InputsForm.Meta.fields, "reason"]
+
+    def __init__(self, *, is_revision: bool, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["reason"].required = is_revision
 
 
 def _plot_field(actor: User, *, required: bool) -> StoredFileField:
@@ -69,15 +92,27 @@ def _plot_field(actor: User, *, required: bool) -> StoredFileField:
     )
 
 
-class ResultForm(PageForm):
+class ValuesForm(PageForm):
     class Meta(PageForm.Meta):
         model = Evaluation
-        fields = ["sar_1g", "sar_10g", "scanner_method"]
+        fields = ["sar_1g", "sar_10g", *Evaluation.POWER, "scanner_method"]
 
-    def __init__(self, actor: User, **kwargs: Any) -> None:
+    def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["scanner_method"].required = True
+
+
+class ResultForm(ValuesForm):
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
         self.fields["plot"] = _plot_field(actor, required=False)
+
+
+class CorrectionForm(ValuesForm):
+    reason = forms.CharField(label=_("Reason"), max_length=500)
+
+    class Meta(ValuesForm.Meta):
+        fields = [*ValuesForm.Meta.fields, "reason"]
 
 
 class PlotForm(forms.Form):

@@ -3,23 +3,38 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
+from calibration.models import MeasuringSystem
+from dosimetry.budget_templates import HANDSET, TEMPLATES, Template
 from dosimetry.findings import Finding, blocking
-from dosimetry.uncertainty import TABLE_3, Component, Total, combine
-from measurements.models.dipoles import system_field
+from dosimetry.uncertainty import Component, Total, combine
 from records.entry_rules import past_findings, range_findings
 from records.fields import Quantity, ranging
-from records.models import Approvable, Laboratory, Row
+from records.models import Approvable, Laboratory, Row, StoredFile
+
+
+def kind_choices() -> list[tuple[str, Any]]:
+    return [(key, _(template.name)) for key, template in TEMPLATES.items()]
 
 
 class Budget(Approvable):
-    """Table 3, for one system and range of frequencies."""
+    """Table 3 for one system and range of frequencies, or one of the annexes' smaller tables."""
 
     read_with = ("lines",)
 
-    system = system_field("budgets")
+    kind = models.CharField(_("kind"), max_length=20, choices=kind_choices, default=HANDSET)
+    system = models.ForeignKey(
+        MeasuringSystem,
+        models.PROTECT,
+        verbose_name=_("measuring system"),
+        related_name="budgets",
+        null=True,
+        blank=True,
+        help_text=_("Needed for Table 3. The other tables may be of the laboratory as a whole."),
+    )
     low_mhz = Quantity(_("from (MHz)"), default=300, validators=ranging(300, 3000))
     high_mhz = Quantity(_("to (MHz)"), default=3000, validators=ranging(300, 3000))
     valid_from = models.DateField(_("in force from"))
@@ -27,19 +42,49 @@ class Budget(Approvable):
     class Meta(Approvable.Meta):
         verbose_name = _("uncertainty budget")
         verbose_name_plural = _("uncertainty budgets")
+        ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"{self.system} · {self.low_mhz:.10g}–{self.high_mhz:.10g} MHz · {self.valid_from}"
+        about = [self.system, None if self.kind == HANDSET else self.get_kind_display()]
+        span = f"{self.low_mhz:.10g}–{self.high_mhz:.10g} MHz"
+        return " · ".join(
+            map(str, filter(None, [*about, span, self.valid_from, f"v{self.version}"]))
+        )
+
+    def get_absolute_url(self) -> str:
+        return reverse("budget", args=[self.pk])
+
+    @property
+    def version(self) -> int:
+        earlier: Any = self.supersedes
+        return earlier.version + 1 if earlier else 1
+
+    @property
+    def template(self) -> Template:
+        return TEMPLATES[self.kind]
+
+    def locked_fields(self) -> set[str]:
+        return super().locked_fields() | {"kind"}
+
+    @property
+    def deletable(self) -> bool:
+        return self.approved_at is None
 
     def entry_findings(self) -> list[Finding]:
-        return range_findings(self.low_mhz, self.high_mhz) + past_findings(self.valid_from)
+        findings = range_findings(self.low_mhz, self.high_mhz) + past_findings(self.valid_from)
+        if self.template.of_sar and self.system is None:
+            text = gettext_noop("Choose the measuring system that this budget is for.")
+            findings.append(blocking("entry.no_system", "7.3.1", text))
+        return findings
+
+    def missing_items(self) -> list[str]:
+        present = {row.item for row in self.lines.all()}
+        return [item for item in self.template.rows if item not in present]
 
     def approval_findings(self) -> list[Finding]:
-        present = {row.item for row in self.lines.all()}
-        missing = [gettext(row.source) for key, row in TABLE_3.items() if key not in present]
-        if missing:
+        if missing := [gettext(self.template.rows[item].source) for item in self.missing_items()]:
             text = gettext_noop(
-                "The budget lacks these rows of Table 3: %(rows)s. Enter 0 where one is negligible."
+                "The budget lacks these rows: %(rows)s. Enter 0 where one is negligible."
             )
             return [blocking("budget.incomplete", "7.3.1", text, rows="; ".join(missing))]
         if not all(total.combined_pct > 0 for total in self.totals.values()):
@@ -50,7 +95,16 @@ class Budget(Approvable):
         return Laboratory.current().start_of(self.valid_from)
 
     def subject(self) -> object:
-        return self.system_id
+        return self.kind, self.system_id
+
+    def rank(self, item: str) -> int:
+        """Where a row stands: in the procedure's order, and the laboratory's own rows last."""
+        items = list(self.template.rows)
+        return items.index(item) if item in items else len(items)
+
+    @property
+    def ordered_rows(self) -> list["BudgetRow"]:
+        return sorted(self.lines.all(), key=lambda row: self.rank(row.item))
 
     @cached_property
     def totals(self) -> dict[int, Total]:
@@ -60,9 +114,15 @@ class Budget(Approvable):
     def allowance_pct(self, item: str) -> float:
         return max((row.tolerance_pct for row in self.lines.all() if row.item == item), default=0)
 
+    @property
+    def post_processing_study(self) -> dict[str, Any] | None:
+        rows = (row for row in self.lines.all() if row.item == "post_processing")
+        return next((row.calculation["details"] for row in rows if row.calculation), None)
+
 
 def item_choices() -> list[tuple[str, Any]]:
-    return [(key, _(row.source)) for key, row in TABLE_3.items()]
+    rows = {key: row for template in TEMPLATES.values() for key, row in template.rows.items()}
+    return [(key, _(row.source)) for key, row in rows.items()]
 
 
 class BudgetRow(Row):
@@ -77,20 +137,20 @@ class BudgetRow(Row):
     budget = models.ForeignKey(
         Budget, models.CASCADE, verbose_name=_("uncertainty budget"), related_name="lines"
     )
-    item = models.CharField(_("row of Table 3"), max_length=40, choices=item_choices, blank=True)
+    item = models.CharField(_("row of the table"), max_length=40, choices=item_choices, blank=True)
     source = models.CharField(_("own name"), max_length=120, blank=True)
     tolerance_pct = Quantity(_("value (± %)"), validators=ranging(0, 100))
     distribution = models.CharField(_("distribution"), max_length=1, choices=Distribution)
     divisor = Quantity(_("divisor"), null=True, blank=True, validators=ranging(1, 10))
     ci_1g = Quantity(_("ci (1 g)"), default=1, validators=ranging(-100, 100))
     ci_10g = Quantity(_("ci (10 g)"), default=1, validators=ranging(-100, 100))
-    dof = Quantity(
-        _("degrees of freedom"),
-        null=True,
-        blank=True,
-        validators=ranging(1, 1e12),
-        help_text=_("Empty is infinite."),
+    dof = Quantity(_("degrees of freedom"), null=True, blank=True, validators=ranging(1, 1e12))
+    evidence = models.CharField(_("evidence"), max_length=500, blank=True)
+    file = models.ForeignKey(
+        StoredFile, models.PROTECT, verbose_name=_("file"), related_name="+", null=True, blank=True
     )
+    # The calculator that gave the value, its inputs, and what else it found.
+    calculation = models.JSONField(null=True, blank=True)
 
     class Meta:
         verbose_name = _("source of uncertainty")
@@ -103,8 +163,17 @@ class BudgetRow(Row):
     def entry_findings(self) -> list[Finding]:
         if self.item or self.source:
             return []
-        text = gettext_noop("Choose a row of Table 3, or give the source a name.")
+        text = gettext_noop("Choose a row of the table, or give the source a name.")
         return [blocking("entry.unnamed_source", "7.3.1", text)]
+
+    @property
+    def clause(self) -> str:
+        known = self.budget.template.rows.get(self.item)
+        return known.clause if known else ""
+
+    @property
+    def has_evidence(self) -> bool:
+        return bool(self.evidence or self.file_id or self.calculation)
 
     @property
     def component(self) -> Component:

@@ -3,13 +3,15 @@
 from typing import Any
 
 from django.db import models
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from calibration.models import Certificate, CheckInterval, LiquidCheck, SystemSetup
 from dosimetry import liquid
-from dosimetry.findings import Finding
-from dosimetry.zoom import METHODS
+from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION
+from dosimetry.findings import Finding, blocking
+from dosimetry.limits import scaling_factor
+from dosimetry.zoom import DEFAULT_METHOD, METHODS
 from measurements.models.budgets import Budget
 from measurements.models.dipoles import SystemCheck, Validation, average_findings
 from measurements.models.runs import Run
@@ -20,14 +22,44 @@ from records.models.base import person
 ENTERED = "entered"
 
 
+def method_choices() -> list[tuple[str, Any]]:
+    return [(key, _(method.name)) for key, method in METHODS.items()]
+
+
+def construction_choices() -> list[tuple[str, Any]]:
+    return [(key, _(construction.name)) for key, construction in CONSTRUCTIONS.items()]
+
+
+def _optional(label: Any, low: float, high: float, help_text: Any = "") -> Any:
+    return Quantity(
+        label, null=True, blank=True, validators=ranging(low, high), help_text=help_text
+    )
+
+
 class Evaluation(WrittenOnce):
-    """A run's SAR values, and the method that gave them."""
+    """A run's SAR values as measured, and the method and inputs that gave them."""
 
     parent_field = "run"
+    POWER = ("measured_power_dbm", "maximum_power_dbm", "duty_factor")
+    CORRECTIONS = ("scanner_conductivity_s_m", "scanner_conversion_factor", "crest_factor")
+    SCAN_INPUTS = ("method", "construction", *POWER, *CORRECTIONS, "reason")
 
     run = models.ForeignKey(Run, models.PROTECT, verbose_name=_("run"), related_name="evaluations")
     revision = models.PositiveSmallIntegerField(_("revision"), default=1, editable=False)
-    method = models.CharField(_("method"), max_length=30, editable=False)
+    # Scans are evaluated with an assessment's conductivity and certificate.
+    assessment = models.ForeignKey(
+        "Assessment",
+        models.PROTECT,
+        verbose_name=_("assessment"),
+        related_name="+",
+        null=True,
+        blank=True,
+        editable=False,
+    )
+    method = models.CharField(_("method"), max_length=30, default=DEFAULT_METHOD)
+    construction = models.CharField(
+        _("cube"), max_length=20, choices=construction_choices, default=DEFAULT_CONSTRUCTION
+    )
     method_version = models.CharField(_("version"), max_length=20, blank=True, editable=False)
     scanner_method = models.TextField(
         _("scanner and its method"),
@@ -37,6 +69,35 @@ class Evaluation(WrittenOnce):
     )
     sar_1g = Quantity(_("1 g SAR (W/kg)"), null=True, blank=True, validators=ranging(0, 10_000))
     sar_10g = Quantity(_("10 g SAR (W/kg)"), null=True, blank=True, validators=ranging(0, 10_000))
+    measured_power_dbm = _optional(_("power during the test (dBm)"), -30, 50)
+    maximum_power_dbm = _optional(
+        _("maximum power (dBm)"), -30, 50, _("The result is scaled up to it, never down (6.1.3).")
+    )
+    duty_factor = Quantity(
+        _("duty factor"),
+        default=1,
+        validators=ranging(1, 1000),
+        help_text=_("The greatest duty cycle in use, over that of the test."),
+    )
+    scanner_conductivity_s_m = _optional(
+        _("conductivity that the scanner used (S/m)"),
+        0.5,
+        3,
+        _("If it was not the measured one, SAR files are corrected to that (5.6)."),
+    )
+    scanner_conversion_factor = _optional(
+        _("conversion factor that the scanner used"),
+        0.01,
+        1000,
+        _("If it was not the certificate's, SAR files are corrected to that."),
+    )
+    crest_factor = Quantity(
+        _("crest factor"),
+        default=1,
+        validators=ranging(1, 1000),
+        help_text=_("For files of voltages: peak over mean power, such as 8.3 for GSM."),
+    )
+    reason = models.CharField(_("reason"), max_length=500, blank=True)
     # The peaks of the area scan, and each zoom scan's grid and cubes.
     details = models.JSONField(default=dict, blank=True, editable=False)
     findings = FindingsField()
@@ -55,16 +116,27 @@ class Evaluation(WrittenOnce):
         return f"{self.run} ({self.revision})"
 
     def entry_findings(self) -> list[Finding]:
-        return average_findings(self.sar_1g, self.sar_10g) if self.method == ENTERED else []
+        findings = average_findings(self.sar_1g, self.sar_10g) if self.method == ENTERED else []
+        if (self.measured_power_dbm is None) != (self.maximum_power_dbm is None):
+            text = gettext_noop("Give both the power during the test and the maximum, or neither.")
+            findings.append(blocking("entry.power", "6.1.3", text))
+        return findings
 
-    def sar_w_kg(self, mass_g: int) -> float | None:
-        return {1: self.sar_1g, 10: self.sar_10g}[mass_g]
+    @property
+    def scaling(self) -> float:
+        return scaling_factor(self.measured_power_dbm, self.maximum_power_dbm, self.duty_factor)
+
+    def scaled_w_kg(self, mass_g: int) -> float | None:
+        """At maximum power, which is what the limit applies to."""
+        measured = {1: self.sar_1g, 10: self.sar_10g}[mass_g]
+        return None if measured is None else measured * self.scaling
 
     @property
     def method_name(self) -> str:
         if self.method == ENTERED:
             return gettext("Another scanner's")
-        return f"{gettext(METHODS[self.method].name)}, v{self.method_version}"
+        method = gettext(METHODS[self.method].name)
+        return f"{method}, v{self.method_version} · {self.get_construction_display()}"
 
 
 def _relied_on(model: type[models.Model], label: Any) -> Any:
@@ -77,10 +149,19 @@ class Assessment(WrittenOnce):
     """Whether a run kept the rules, the records it relied on, and the limit then in force."""
 
     parent_field = "run"
-    LINKS = ("setup", "liquid_check", "check_interval", "system_check", "validation", "budget")
+    LINKS = (
+        "setup",
+        "probe_certificate",
+        "liquid_check",
+        "check_interval",
+        "system_check",
+        "validation",
+        "budget",
+    )
 
     run = models.ForeignKey(Run, models.PROTECT, verbose_name=_("run"), related_name="assessments")
     setup = _relied_on(SystemSetup, _("system set-up"))
+    probe_certificate = _relied_on(Certificate, _("probe's certificate"))
     liquid_check = _relied_on(LiquidCheck, _("liquid check"))
     check_interval = _relied_on(CheckInterval, _("longer liquid check interval"))
     system_check = _relied_on(SystemCheck, _("system check"))

@@ -134,6 +134,18 @@ class Run(Withdrawable):
         return [link.file for link in self.files.all() if link.role == role]
 
     @property
+    def has_scans(self) -> bool:
+        return self.origin != Origin.ENTERED
+
+    @property
+    def awaits_evaluation(self) -> bool:
+        """Whether its scans have yet to be evaluated with the latest assessment's constants."""
+        evaluation = self.evaluation
+        return self.has_scans and not (
+            evaluation and evaluation.assessment_id == self.assessment.pk
+        )
+
+    @property
     def plot(self) -> StoredFile | None:
         return next(reversed(self.files_as(RunFile.Role.PLOT)), None)
 
@@ -153,7 +165,7 @@ class Run(Withdrawable):
     def verdict(self) -> Verdict | None:
         """Against the limit alone; `status` also asks whether the run kept the rules."""
         assessment, evaluation = self.assessment, self.evaluation
-        sar_w_kg = evaluation.sar_w_kg(assessment.mass_g) if evaluation else None
+        sar_w_kg = evaluation.scaled_w_kg(assessment.mass_g) if evaluation else None
         if sar_w_kg is None or assessment.budget is None:
             return None
         uncertainty_pct = assessment.budget.totals[assessment.mass_g].expanded_pct
@@ -165,7 +177,7 @@ class Run(Withdrawable):
             return Status.WITHDRAWN
         if blocks(self.findings):
             return Status.NONCONFORMING
-        if (verdict := self.verdict) is None:
+        if (verdict := self.verdict) is None or self.awaits_evaluation:
             return Status.UNEVALUATED
         return Status.COMPLIES if verdict.complies else Status.EXCEEDS
 
@@ -173,7 +185,7 @@ class Run(Withdrawable):
     def is_adverse(self) -> bool:
         """Over the limit, whether or not the run kept the rules."""
         assessment, verdict = self.assessment, self.verdict
-        values = (e.sar_w_kg(assessment.mass_g) or 0 for e in self.evaluations.all())
+        values = (e.scaled_w_kg(assessment.mass_g) or 0 for e in self.evaluations.all())
         over = not at_most(max(values, default=0), assessment.limit_w_kg)
         return over or (verdict is not None and not verdict.complies)
 

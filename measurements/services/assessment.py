@@ -1,17 +1,17 @@
 """Judging a run against the records as of its measurement."""
 
 from django.db import transaction
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext, gettext_noop
 
 from calibration.validity import Span
 from dosimetry import environment
 from dosimetry.bounds import shown_deviation, within
-from dosimetry.findings import refusal, warning
+from dosimetry.findings import warning
 from measurements.models import Assessment, CertificateUse, Run
 from measurements.readiness import Readiness, judge
+from measurements.services.evaluation import last_inputs, queue_evaluation, standing
 from records.archive import Archive
 from records.models import Role, User
-from records.services.approval import locked
 
 
 def judge_run(run: Run, archive: Archive) -> Readiness:
@@ -70,17 +70,19 @@ def is_outdated(run: Run, archive: Archive | None = None) -> bool:
     )
 
 
-def standing(run: Run) -> Run:
-    """Lock a run for more work, unless it is withdrawn."""
-    run = locked(run)
-    if run.withdrawn_at:
-        raise refusal("record.state", "", gettext_noop("The run is withdrawn."))
-    return run
-
-
 @transaction.atomic
 def assess_again(actor: User, run: Run) -> Assessment:
-    """For paperwork that arrived after the run did. The earlier assessment is kept."""
+    """For paperwork that arrived after the run did. The earlier assessment is kept.
+
+    Scans are evaluated again too, since the conductivity or the probe's constants may differ.
+    """
     actor.require(Role.ENGINEER, Role.QUALITY_MANAGER)
     run = standing(run)
-    return store_assessment(actor, run) if is_outdated(run) else run.assessment
+    if not is_outdated(run):
+        return run.assessment
+    assessment = store_assessment(actor, run)
+    if run.has_scans:
+        inputs = last_inputs(run)
+        inputs.reason = gettext("Assessed again")
+        queue_evaluation(actor, run, inputs)
+    return assessment

@@ -7,49 +7,136 @@ import numpy as np
 from django.db import transaction
 from django.utils.translation import gettext_noop
 
-from dosimetry.findings import Finding, refusal, warning
+from dosimetry.findings import Finding, refusal, refuse_if_blocked, warning
 from dosimetry.measurement import evaluate_measurement
+from dosimetry.probe import ANY_PROBE, Conversion
 from dosimetry.scans import ZoomScan
-from dosimetry.zoom import DEFAULT_METHOD, ZoomResult, method_named
+from dosimetry.zoom import ZoomResult, method_named
 from measurements import scan_files
-from measurements.models import Evaluation, Run, RunFile
-from measurements.services.assessment import standing
+from measurements.models import Assessment, Evaluation, Run, RunFile
 from records.models import Job, Role, User
 from records.services import jobs
+from records.services.approval import locked, required_reason
 
 EVALUATE = "evaluate_run"
 
 
+def standing(run: Run) -> Run:
+    """Lock a run for more work, unless it is withdrawn."""
+    run = locked(run)
+    if run.withdrawn_at:
+        raise refusal("record.state", "", gettext_noop("The run is withdrawn."))
+    return run
+
+
+def last_inputs(run: Run) -> Evaluation:
+    """Those last asked for, whether or not their evaluation came about."""
+    job = Job.latest_for(EVALUATE, run.pk)
+    return Evaluation(**job.arguments | {"reason": ""}) if job else Evaluation()
+
+
 @transaction.atomic
-def request_evaluation(actor: User, run: Run, method: str = DEFAULT_METHOD) -> Job:
+def request_evaluation(actor: User, run: Run, inputs: Evaluation) -> Job:
+    """`inputs` is unsaved, and gives the method and corrections. A revision needs its reason."""
     actor.require(Role.ENGINEER)
-    method_named(method)
-    if not standing(run).files_as(RunFile.Role.ZOOM):
+    run = standing(run)
+    if not run.has_scans:
         raise refusal("run.no_scans", "", gettext_noop("An entered result has no scans."))
-    return jobs.request(actor, EVALUATE, run.pk, method=method)
+    if run.evaluation:
+        required_reason(inputs.reason)
+    return queue_evaluation(actor, run, inputs)
 
 
-def evaluate(run: Run, method: str) -> Evaluation:
-    """An unsaved evaluation, from the stored bytes."""
+def queue_evaluation(actor: User, run: Run, inputs: Evaluation) -> Job:
+    method_named(inputs.method)
+    inputs.clean_fields(exclude={"run", "made_by"})
+    refuse_if_blocked(inputs.entry_findings())
+    arguments = {name: getattr(inputs, name) for name in Evaluation.SCAN_INPUTS}
+    return jobs.request(actor, EVALUATE, run.pk, **arguments)
+
+
+class _Constants:
+    """What the run's certificate and liquid check say, as far as the evaluation needs it."""
+
+    def __init__(self, assessment: Assessment, inputs: Evaluation) -> None:
+        self.assessment, self.inputs = assessment, inputs
+        certificate = assessment.probe_certificate
+        self.data = certificate.probe_data if certificate else None
+        frequency_mhz = assessment.run.condition.frequency_mhz
+        self.window = certificate.window_at(frequency_mhz) if certificate else None
+        self.used: Conversion | None = None
+
+    def conductivity_s_m(self) -> float:
+        if self.assessment.conductivity_s_m is None:
+            text = gettext_noop(
+                "This needs the measured conductivity, and no liquid check gives it."
+            )
+            raise refusal("evaluation.no_conductivity", "5.6", text)
+        return self.assessment.conductivity_s_m
+
+    def conversion_factor(self) -> float:
+        if not (self.window and self.window.conversion_factor):
+            text = gettext_noop(
+                "The probe's certificate has no conversion factor at this frequency."
+            )
+            raise refusal("certificate.no_conversion_factor", "B.3", text)
+        return self.window.conversion_factor
+
+    def conversion(self) -> Conversion:
+        if self.data is None or not self.data.converts_voltages:
+            text = gettext_noop(
+                "The scans hold voltages, but the probe's certificate lacks the sensitivities "
+                "and compression points."
+            )
+            raise refusal("certificate.no_sensitivities", "B.3", text)
+        self.used = Conversion(
+            self.data.sensitivities_uv,
+            self.data.compression_points_mv,
+            self.conversion_factor(),
+            self.conductivity_s_m(),
+            self.inputs.crest_factor,
+        )
+        return self.used
+
+    def sar_factor(self) -> float:
+        """SAR goes as σ/γ, so a scanner that used other values is put right by their ratio."""
+        factor = 1.0
+        if assumed := self.inputs.scanner_conductivity_s_m:
+            factor *= self.conductivity_s_m() / assumed
+        if assumed := self.inputs.scanner_conversion_factor:
+            factor *= assumed / self.conversion_factor()
+        return factor
+
+
+def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
+    """Fill in an unsaved evaluation, which holds its inputs, from the stored bytes."""
+    constants = _Constants(assessment := run.assessment, evaluation)
+    calibration = scan_files.Calibration(constants.conversion, constants.sar_factor())
     (area,) = run.files_as(RunFile.Role.AREA)
     zooms: dict[str, ZoomScan] = {}
     for number, file in enumerate(run.files_as(RunFile.Role.ZOOM), 1):
         name = f"{file.name} ({number})" if file.name in zooms else file.name
-        zooms[name] = scan_files.zoom_scan(file)
-    limits = run.condition.project.limits
-    result = evaluate_measurement(scan_files.area_scan(area), zooms, limits, method)
-    return Evaluation(
-        run=run,
-        method=method,
-        method_version=method_named(method).version,
-        sar_1g=result.sar_w_kg[1],
-        sar_10g=result.sar_w_kg[10],
-        details={
-            "peaks": [asdict(peak) for peak in result.area.peaks],
-            "zooms": [_describe(name, scan, result.zooms[name]) for name, scan in zooms.items()],
-        },
-        findings=result.findings + _reuse_findings(run),
+        zooms[name] = scan_files.zoom_scan(file, calibration)
+    result = evaluate_measurement(
+        scan_files.area_scan(area, calibration),
+        zooms,
+        run.condition.project.limits,
+        evaluation.method,
+        evaluation.construction,
+        constants.data.probe if constants.data else ANY_PROBE,
+        evaluation.scaling,
     )
+    evaluation.run, evaluation.assessment = run, assessment
+    evaluation.method_version = method_named(evaluation.method).version
+    evaluation.sar_1g, evaluation.sar_10g = result.sar_w_kg[1], result.sar_w_kg[10]
+    evaluation.details = {
+        "peaks": [asdict(peak) for peak in result.area.peaks],
+        "zooms": [_describe(name, scan, result.zooms[name]) for name, scan in zooms.items()],
+        "conversion": asdict(constants.used) if constants.used else None,
+        "sar_factor": calibration.sar_factor,
+    }
+    evaluation.findings = result.findings + _reuse_findings(run) + _budget_findings(evaluation)
+    return evaluation
 
 
 def _describe(name: str, scan: ZoomScan, result: ZoomResult) -> dict[str, Any]:
@@ -57,9 +144,10 @@ def _describe(name: str, scan: ZoomScan, result: ZoomResult) -> dict[str, Any]:
     return {
         "name": name,
         "points": [len(axis) for axis in axes],
-        "steps_mm": [round(float(np.diff(axis).max()), 2) for axis in axes],
+        "steps_mm": [round(float(np.diff(axis).max()), 1) for axis in axes],
         "from_mm": [float(axis[0]) for axis in axes],
         "to_mm": [float(axis[-1]) for axis in axes],
+        "curved": scan.surface_mm is not None,
         "cubes": [asdict(cube) for cube in result.cubes.values()],
     }
 
@@ -72,3 +160,30 @@ def _reuse_findings(run: Run) -> list[Finding]:
         return []
     text = gettext_noop("Run %(other)s has the very same zoom scan. Check that the file is right.")
     return [warning("scan.reused", "", text, other=earlier.pk)]
+
+
+def _budget_findings(evaluation: Evaluation) -> list[Finding]:
+    """7.2.4.1: the figure for post-processing holds for the method and grid it was found on."""
+    budget = evaluation.assessment.budget if evaluation.assessment else None
+    if budget is None or (study := budget.post_processing_study) is None:
+        return []
+    same_method = (study["method"], study["method_version"]) == (
+        evaluation.method,
+        evaluation.method_version,
+    )
+    no_coarser = all(
+        step <= studied + 0.1
+        for zoom in evaluation.details["zooms"]
+        for step, studied in zip(
+            (*zoom["steps_mm"], zoom["from_mm"][2]),
+            (*study["steps_mm"], study["first_depth_mm"]),
+            strict=True,
+        )
+    )
+    if same_method and no_coarser:
+        return []
+    text = gettext_noop(
+        "The budget's figure for post-processing was found with another method, or on a finer "
+        "grid. Assess it for this one."
+    )
+    return [warning("budget.post_processing", "7.2.4", text)]

@@ -6,14 +6,13 @@ from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import refusal, refuse_if_blocked
-from dosimetry.zoom import DEFAULT_METHOD
 from measurements import scan_files
 from measurements.models import Condition, Evaluation, Origin, Run, RunFile
 from measurements.models.results import ENTERED
-from measurements.services.assessment import standing, store_assessment
-from measurements.services.evaluation import request_evaluation
+from measurements.services.assessment import store_assessment
+from measurements.services.evaluation import request_evaluation, standing
 from records.models import Laboratory, Role, StoredFile, User
-from records.services.approval import locked
+from records.services.approval import locked, required_reason
 from records.services.files import as_jpeg
 
 
@@ -24,22 +23,22 @@ def import_scans(
     run: Run,
     area: StoredFile,
     zooms: Sequence[StoredFile],
+    inputs: Evaluation | None = None,
     *,
-    method: str = DEFAULT_METHOD,
     simulated: bool = False,
 ) -> Run:
     """Files that are no scans are refused here and now; a job evaluates the others."""
     actor.require(Role.ENGINEER)
     if not zooms:
         raise refusal("scan.no_zoom", "6.3 d", gettext_noop("Add at least one zoom scan."))
-    scan_files.area_scan(area)
+    scan_files.area_scan(area, scan_files.GRID_ONLY)
     for zoom in zooms:
-        scan_files.zoom_scan(zoom)
+        scan_files.zoom_scan(zoom, scan_files.GRID_ONLY)
     _record(actor, condition, run, Origin.SIMULATED if simulated else Origin.IMPORTED)
     RunFile(run=run, role=RunFile.Role.AREA, file=area).save_as(actor)
     for zoom in dict.fromkeys(zooms):
         RunFile(run=run, role=RunFile.Role.ZOOM, file=zoom).save_as(actor)
-    request_evaluation(actor, run, method)
+    request_evaluation(actor, run, inputs or Evaluation())
     return run
 
 
@@ -49,26 +48,43 @@ def enter_result(
 ) -> Run:
     """The values that another scanner gave, kept exactly as entered."""
     actor.require(Role.ENGINEER)
-    mass_g = condition.project.limits.mass_g
-    if result.sar_w_kg(mass_g) is None:
-        text = gettext_noop("The project's limit is over %(mass)s g. Enter that SAR.")
-        raise refusal("entry.other_mass", "", text, mass=mass_g)
-    if not result.scanner_method.strip():
-        text = gettext_noop("Name the scanner and its method; the report must describe it.")
-        raise refusal("entry.no_method", "8.2 b", text)
     _record(actor, condition, run, Origin.ENTERED)
-    result.run, result.method, result.made_by = run, ENTERED, actor
-    result.save_as(actor)
+    _store_entered(actor, run, result)
     if plot:
         attach_plot(actor, run, plot)
     return run
 
 
 @transaction.atomic
+def correct_result(actor: User, run: Run, result: Evaluation) -> Evaluation:
+    """A new revision of an entered result, beside the old."""
+    actor.require(Role.ENGINEER)
+    run = standing(run)
+    if run.has_scans:
+        raise refusal("run.has_scans", "", gettext_noop("This run's values come from its scans."))
+    required_reason(result.reason)
+    return _store_entered(actor, run, result)
+
+
+def _store_entered(actor: User, run: Run, result: Evaluation) -> Evaluation:
+    result.run, result.method, result.made_by = run, ENTERED, actor
+    result.revision = run.evaluations.count() + 1
+    result.clean_fields()
+    mass_g = run.condition.project.limits.mass_g
+    if result.scaled_w_kg(mass_g) is None:
+        text = gettext_noop("The project's limit is over %(mass)s g. Enter that SAR.")
+        raise refusal("entry.other_mass", "", text, mass=mass_g)
+    if not result.scanner_method.strip():
+        text = gettext_noop("Name the scanner and its method; the report must describe it.")
+        raise refusal("entry.no_method", "8.2 b", text)
+    return result.save_as(actor)
+
+
+@transaction.atomic
 def attach_plot(actor: User, run: Run, plot: StoredFile) -> RunFile:
     """The scanner's own picture of the area scan. The latest one is shown."""
     actor.require(Role.ENGINEER)
-    if standing(run).origin != Origin.ENTERED:
+    if standing(run).has_scans:
         text = gettext_noop("This run has its scans, from which the plot is drawn.")
         raise refusal("run.has_scans", "", text)
     as_jpeg(plot)

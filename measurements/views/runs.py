@@ -7,13 +7,22 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from measurements import plots, scan_files
-from measurements.forms.runs import ConditionForm, PlotForm, ResultForm, RunForm, ScansForm
+from measurements import plots
+from measurements.forms.runs import (
+    ConditionForm,
+    CorrectionForm,
+    PlotForm,
+    ReevaluationForm,
+    ResultForm,
+    RunForm,
+    ScansForm,
+    ValuesForm,
+)
 from measurements.models import Condition, Evaluation, Project, Run, RunFile
 from measurements.models.results import ENTERED
 from measurements.services.assessment import assess_again, is_outdated
-from measurements.services.evaluation import EVALUATE, request_evaluation
-from measurements.services.runs import attach_plot, enter_result, import_scans
+from measurements.services.evaluation import EVALUATE, last_inputs, request_evaluation
+from measurements.services.runs import attach_plot, correct_result, enter_result, import_scans
 from records.forms import attempt
 from records.models import Job
 from records.pages import act, actor_of, for_engineers, for_laboratory, posted, withdrawal_page
@@ -45,7 +54,8 @@ def run_import(request: HttpRequest, project_id: int) -> HttpResponse:
     form = ScansForm(actor, **posted(request))
 
     def record(condition: Condition, run: Run) -> Run:
-        return import_scans(actor, condition, run, **form.cleaned_data)
+        area, zooms = form.cleaned_data["area"], form.cleaned_data["zooms"]
+        return import_scans(actor, condition, run, area, zooms, form.instance)
 
     return _new_run(request, project_id, _("Upload scans"), form, record)
 
@@ -67,10 +77,11 @@ def run_enter(request: HttpRequest, project_id: int) -> HttpResponse:
 
 @for_laboratory
 def run(request: HttpRequest, pk: int) -> HttpResponse:
+    job = Job.latest_for(EVALUATE, pk)  # first, so that a finished job's result is not missed
     found = get_object_or_404(Run.objects.with_basis(), pk=pk)
     context: dict[str, Any] = {
         "run": found,
-        "job": Job.latest_for(EVALUATE, pk),
+        "job": job,
         "outdated": not found.withdrawn_at and is_outdated(found),
     }
     return render(request, "measurements/run.html", context)
@@ -81,7 +92,7 @@ def run_map(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Run, pk=pk)
     if not (found.evaluation and (areas := found.files_as(RunFile.Role.AREA))):
         raise Http404
-    picture = plots.sar_map(scan_files.area_scan(areas[0]), found.evaluation.details)
+    picture = plots.sar_map(areas[0], found.evaluation.details)
     return HttpResponse(picture, content_type="image/png")
 
 
@@ -94,12 +105,26 @@ def run_plot(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "form.html", {"form": form, "title": _("Attach the scanner's plot")})
 
 
-@require_POST
 @for_engineers
 def run_evaluate(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(Run, pk=pk)
-    act(request, lambda: request_evaluation(actor_of(request), found))
-    return redirect(found)
+    actor, found = actor_of(request), get_object_or_404(Run, pk=pk)
+    form: forms.ModelForm
+    if found.has_scans:
+        is_revision = found.evaluation is not None
+        form = ReevaluationForm(
+            instance=last_inputs(found), is_revision=is_revision, **posted(request)
+        )
+    else:
+        last = {name: getattr(found.evaluation, name) for name in ValuesForm.Meta.fields}
+        form = CorrectionForm(initial=last, **posted(request))
+    revise = request_evaluation if found.has_scans else correct_result
+    if attempt(form, lambda: revise(actor, found, form.instance)):
+        return redirect(found)
+    lead = _(
+        "The result becomes a new revision. The earlier ones are kept, and reports mention them."
+    )
+    context = {"form": form, "title": f"{found}: {_('Evaluate again')}", "lead": lead}
+    return render(request, "form.html", context)
 
 
 @require_POST

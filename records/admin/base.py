@@ -72,6 +72,8 @@ class RoleGuard:
 
 
 class RecordAdmin(RoleGuard, admin.ModelAdmin):
+    view_on_site = False
+
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         approval.save_register_entry(actor_of(request), obj)
 
@@ -181,10 +183,8 @@ class ApprovableAdmin(RecordAdmin):
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
         rows = formset.save(commit=False)
-        for row in formset.deleted_objects:
-            approval.delete_row(actor_of(request), row)
-        for row in rows:
-            approval.save_row(actor_of(request), row)
+        if rows or formset.deleted_objects:
+            approval.save_rows(actor_of(request), form.instance, rows, formset.deleted_objects)
 
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
         actions = super().get_actions(request)

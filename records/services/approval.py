@@ -1,5 +1,6 @@
 """The life of a record: drafted, approved by someone else, then superseded or withdrawn."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import TypeVar
 
@@ -13,7 +14,6 @@ from records.models import Approvable, Record, Role, Row, State, User, Withdrawa
 R = TypeVar("R", bound=Record)
 A = TypeVar("A", bound=Approvable)
 W = TypeVar("W", bound=Withdrawable)
-RowT = TypeVar("RowT", bound=Row)
 
 
 def locked(record: R) -> R:
@@ -55,16 +55,16 @@ def save_draft(actor: User, record: A) -> A:
 
 
 @transaction.atomic
-def save_row(actor: User, row: RowT) -> RowT:
-    # Saving the parent makes the actor one of its authors.
-    save_draft(actor, locked(row.parent))
-    return row.save_as(actor)
-
-
-@transaction.atomic
-def delete_row(actor: User, row: Row) -> None:
-    save_draft(actor, locked(row.parent))
-    row.delete_as(actor)
+def save_rows(
+    actor: User, draft: Approvable, rows: Sequence[Row], deleted: Sequence[Row] = ()
+) -> None:
+    # Saving the draft itself makes the actor one of its authors.
+    save_draft(actor, locked(draft))
+    for row in deleted:
+        row.delete_as(actor)
+    for row in rows:
+        setattr(row, row.parent_field, draft)
+        row.save_as(actor)
 
 
 @transaction.atomic

@@ -24,7 +24,7 @@ class Column:
     is_text: bool = False
     may_be_absent: bool = False
     may_be_blank: bool = False
-    blank_words: tuple[str, ...] = ()
+    words: Mapping[str, float | None] = field(default_factory=dict)  # such as √3 and ∞
 
     @cached_property
     def _spellings(self) -> dict[str, float]:

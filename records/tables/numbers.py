@@ -23,7 +23,7 @@ class NumberReader:
     """Learns a file's decimal mark from the cells that leave no doubt."""
 
     def __init__(self, cells: Iterable[object]) -> None:
-        texts = (_plain(cell).rstrip("% ") for cell in cells if isinstance(cell, str))
+        texts = (_plain(cell).strip("%± ") for cell in cells if isinstance(cell, str))
         sure = [t for t in texts if _NUMBER.fullmatch(t) and not _COULD_BE_THOUSANDS.fullmatch(t)]
         self._marks = {mark for mark in ".," if any(mark in text for text in sure)}
 
@@ -31,7 +31,7 @@ class NumberReader:
         where = {"row": row, "column": column, "value": str(cell)[:40]}
         text = _plain(str(cell))
         if percent:
-            text = text.rstrip("% ")
+            text = text.rstrip("% ").lstrip("± ")
         if not _NUMBER.fullmatch(text) or not math.isfinite(float(text.replace(",", "."))):
             message = gettext_noop("Row %(row)s, column %(column)s: “%(value)s” is not a number.")
             raise refusal("table.not_a_number", "", message, **where)

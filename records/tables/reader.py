@@ -66,7 +66,9 @@ def _value(column: Column, table: _Table, line: Line, numbers: NumberReader) -> 
         return None
     (number, cells), (index, factor) = line, table.places[column.name]
     cell = cells[index] if index < len(cells) else ""
-    if cell == "" or str(cell).casefold() in column.blank_words:
+    if column.words and (word := str(cell).casefold().replace(" ", "")) in column.words:
+        return column.words[word]
+    if cell == "":
         if column.may_be_blank:
             return None
         text = gettext_noop("Row %(row)s, column %(column)s is empty.")

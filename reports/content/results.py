@@ -57,17 +57,26 @@ def summary(snapshot: Data) -> Table:
     judged = _("%(mass)s g SAR (W/kg)") % {"mass": snapshot["limits"]["mass_g"]}
     headers = [*_condition(snapshot["runs"][0])[0], judged, _("Margin (dB)"), _("Result")]
     return Table(
-        _("Highest SAR by band, mode, antenna and position"), headers, rows, penalty(snapshot)
+        _("Highest SAR by band, mode, antenna and position"),
+        headers,
+        rows,
+        "\n".join(adjustments(snapshot)),
     )
 
 
-def penalty(snapshot: Data) -> str:
-    if not any(run["penalised"] for run in snapshot["runs"]):
-        return ""
-    return _(
-        "Where the expanded uncertainty U is above 30 percent, the value compared with the limit "
-        "is SAR × (1 + (U − 30) / 100) (7.3.2)."
-    )
+def adjustments(snapshot: Data) -> list[str]:
+    """Why a value that is compared with the limit may be more than was measured."""
+    notes = []
+    if any(run["scaling"] != 1 for run in snapshot["runs"]):
+        notes.append(_("Values are scaled to the device's maximum power (6.1.3)."))
+    if any(run["penalised"] for run in snapshot["runs"]):
+        notes.append(
+            _(
+                "Where the expanded uncertainty U is above 30 percent, the value compared with the "
+                "limit is SAR × (1 + (U − 30) / 100) (7.3.2)."
+            )
+        )
+    return notes
 
 
 def untested(snapshot: Data) -> Table:
@@ -96,6 +105,34 @@ def every_run(snapshot: Data) -> Table:
         for run in snapshot["runs"]
     ]
     return Table(_("Peak spatial-average SAR of each test"), headers, rows)
+
+
+def scaling(snapshot: Data) -> Table:
+    judged = snapshot["limits"]["mass_g"]
+    headers = [
+        _("Run"),
+        _("Measured (W/kg)"),
+        _("Power in the test (dBm)"),
+        _("Maximum power (dBm)"),
+        _("Duty factor"),
+        _("Scaling"),
+        _("Scaled (W/kg)"),
+    ]
+    rows = [
+        [
+            plain(run["id"]),
+            sar(run[f"sar_{judged}g"], *_bounds(snapshot)),
+            fixed(run["measured_power_dbm"], 2),
+            fixed(run["maximum_power_dbm"], 2),
+            plain(run["duty_factor"]),
+            fixed(run["scaling"], 3),
+            sar(run["scaled_w_kg"], *_bounds(snapshot)),
+        ]
+        for run in snapshot["runs"]
+        if run["scaling"] != 1 or run["measured_power_dbm"] is not None
+    ]
+    title = _("%(mass)s g SAR scaled to maximum power (6.1.3)") % {"mass": judged}
+    return Table(title, headers, rows)
 
 
 def remarks(snapshot: Data) -> Table:

@@ -25,7 +25,7 @@ def cover(snapshot: Data) -> Cover:
         "mass": snapshot["limits"]["mass_g"],
         "sar": results.compared(snapshot, run).text,
     }
-    caveats = [results.condition_text(run), results.penalty(snapshot)]
+    caveats = [results.condition_text(run), *results.adjustments(snapshot)]
     if snapshot["untested"]:
         caveats.append(
             _("Not every condition of 6.2 was tested. The summary lists those left out.")
@@ -47,9 +47,7 @@ def cover(snapshot: Data) -> Cover:
         if snapshot["complies"]
         else _("Exceeds the limit")
     )
-    return Cover(
-        snapshot["complies"], verdict, highest, [c for c in caveats if c], Table("", [], facts)
-    )
+    return Cover(snapshot["complies"], verdict, highest, caveats, Table("", [], facts))
 
 
 def sections(snapshot: Data) -> list[Section]:
@@ -94,6 +92,7 @@ def sections(snapshot: Data) -> list[Section]:
             "8.2 d",
             [
                 results.every_run(snapshot),
+                results.scaling(snapshot),
                 results.remarks(snapshot),
                 results.left_out(snapshot),
                 results.conditions(snapshot),

@@ -98,7 +98,7 @@ def budget(table: Data) -> Table:
         [
             row["source"],
             row["clause"],
-            plain(row["tolerance_pct"]),
+            fixed(row["tolerance_pct"], 2),
             row["distribution"],
             fixed(row["divisor"], 2),
             plain(row["ci_1g"]),

@@ -10,17 +10,18 @@ from calibration.models import (
     LiquidBatch,
     LiquidCheck,
     MeasuringSystem,
+    ProbeData,
     SystemSetup,
 )
 from calibration.services import record_liquid_check
 from dosimetry import liquid
+from dosimetry.budget_templates import TABLE_3
 from dosimetry.dipole import TABLE_D1
-from dosimetry.uncertainty import TABLE_3
 from measurements.models import Budget, BudgetRow, SystemCheck, Validation
 from measurements.readiness import readiness_at
 from measurements.services.system_checks import record_system_check
 from records.models import Approvable, Laboratory, Row
-from records.services.approval import approve, save_draft, save_register_entry, save_row
+from records.services.approval import approve, save_draft, save_register_entry, save_rows
 from records.services.files import store_file
 from sarlab_site.demo.people import Accounts
 
@@ -70,12 +71,11 @@ def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
 
     def approved(record: Approvable, *rows: Row) -> None:
         save_draft(quality, record)
-        for row in rows:
-            setattr(row, row.parent_field, record)
-            save_row(quality, row)
+        if rows:
+            save_rows(quality, record, rows)
         approve(staff["approver"], record)
 
-    def certified(kind: Kind, model: str, serial: str, *windows: FrequencyWindow) -> Equipment:
+    def certified(kind: Kind, model: str, serial: str, *rows: Row) -> Equipment:
         item = Equipment(kind=kind, manufacturer="Fictional Instruments", model=model)
         item.serial_number = f"DEMO-{serial}"
         save_register_entry(quality, item)
@@ -87,7 +87,7 @@ def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
             calibrated_on=day,
             file=store_file(quality, f"CAL-{serial}.txt", text.encode()),
         )
-        approved(certificate, *windows)
+        approved(certificate, *rows)
         return item
 
     system = save_register_entry(quality, MeasuringSystem(code=SYSTEM, name="Demonstration bench"))
@@ -95,9 +95,13 @@ def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
         FrequencyWindow(low_mhz=mhz - 100, high_mhz=mhz + 100, conversion_factor=factor)
         for mhz, factor in zip(FREQUENCIES_MHZ, (9.8, 8.1), strict=True)
     ]
+    constants = ProbeData(tip_diameter_mm=1.6, sensor_offset_mm=1, lowest_w_kg=0.01)
+    for n in (1, 2, 3):
+        setattr(constants, f"sensitivity_{n}_uv", 0.5)
+        setattr(constants, f"compression_{n}_mv", 100)
     setup = SystemSetup(
         system=system,
-        probe=certified(Kind.PROBE, "Probe E3", "P1", *windows),
+        probe=certified(Kind.PROBE, "Probe E3", "P1", *windows, constants),
         readout=certified(Kind.READOUT, "Readout R4", "R1"),
         positioner=certified(Kind.POSITIONER, "Arm A6", "A1"),
         phantom=certified(Kind.PHANTOM, "Twin SAM", "S1"),
@@ -120,6 +124,7 @@ def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
             ci_1g=row.ci_1g,
             ci_10g=row.ci_10g,
             dof=_DEGREES_OF_FREEDOM.get(key),
+            evidence="A fictional figure",
         )
         for (key, row), tolerance in zip(TABLE_3.items(), _TOLERANCES_PCT, strict=True)
     ]

@@ -6,7 +6,7 @@ import time_machine
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 
-from measurements.models import Run
+from measurements.models import Evaluation, Run
 from measurements.models.runs import Status
 from measurements.services.assessment import assess_again, is_outdated
 from measurements.services.evaluation import request_evaluation
@@ -31,7 +31,7 @@ def test_uploaded_scans_are_evaluated_by_a_job(ready):
 def test_evaluating_again_keeps_the_earlier_revision(ready):
     run = ready.upload()
     work()
-    request_evaluation(ready.engineer, run)
+    request_evaluation(ready.engineer, run, Evaluation(reason="Once more"))
     work()
     assert [evaluation.revision for evaluation in run.evaluations.all()] == [1, 2]
 

@@ -24,6 +24,8 @@ def certificate_form(bench, **changes):
         "file": SimpleUploadedFile("certificate.pdf", b"%PDF fictional"),
         "windows-TOTAL_FORMS": 0,
         "windows-INITIAL_FORMS": 0,
+        "constants-TOTAL_FORMS": 0,
+        "constants-INITIAL_FORMS": 0,
     } | changes
 
 

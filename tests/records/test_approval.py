@@ -28,7 +28,7 @@ def test_whoever_made_a_record_does_not_approve_it(bench, draft):
 def test_whoever_changed_one_of_its_rows_does_not_approve_it_either(bench, draft):
     window = draft.windows.get()
     window.high_mhz = 2000
-    approval.save_row(bench.approver, window)
+    approval.save_rows(bench.approver, draft, [window])
     with refused("record.self_approval"):
         approval.approve(bench.approver, draft)
 
@@ -67,11 +67,9 @@ def test_an_approved_record_does_not_change_even_from_a_stale_copy(bench, draft)
 def test_nor_do_its_rows(bench):
     certificate = bench.certificates["probe"]
     with refused("record.state"):
-        approval.save_row(
-            bench.quality, FrequencyWindow(certificate=certificate, low_mhz=1, high_mhz=9)
-        )
+        approval.save_rows(bench.quality, certificate, [FrequencyWindow(low_mhz=1, high_mhz=9)])
     with refused("record.state"):
-        approval.delete_row(bench.quality, certificate.windows.first())
+        approval.save_rows(bench.quality, certificate, [], [certificate.windows.first()])
     with refused("record.locked"):
         FrequencyWindow(certificate=certificate, low_mhz=1, high_mhz=9).save()
 

@@ -51,7 +51,7 @@ def issued(_issued, bench):
             ["Probe Fictional probe #SAR-1-1", "Positioner Fictional positioner", "2026-01-10"],
         ),
         ("b 3", ["polynomial of the fourth order", "Fictional scanner"]),
-        ("c", ["Probe calibration 7.2.1.1 10 N", "Expanded uncertainty U 21.79 21.79"]),
+        ("c", ["Probe calibration 7.2.1.1 10.00 N", "Expanded uncertainty U 21.79 21.79"]),
         ("d 1", ["Serial number S1", "IMEI 001234567890128"]),
         ("d 2", ["2025-06-02 10:00 10:30 HSL-", "SAR-1 22 22 22 22 155 0.001"]),
         ("d 3", ["836.6 41.500 41.500 +0.00 0.902 0.902 +0.00"]),
@@ -189,6 +189,7 @@ def _pages(bench):
         "run": bench.run,
         "report": bench.report,
         "history": bench.run,
+        "budget": bench.budget,
     }
     for group in get_resolver().url_patterns:
         if isinstance(group, URLResolver) and str(group.pattern) == "":
@@ -196,6 +197,7 @@ def _pages(bench):
                 known = {
                     "pk": getattr(records.get(page.name.split("-")[0]), "pk", None),
                     "project_id": bench.project.pk,
+                    "name": "shell",
                     "label": "measurements.run",
                 }
                 yield (
@@ -221,5 +223,6 @@ def test_every_page_opens_for_an_engineer(issued, client, language):
     client.force_login(issued.engineer)
     client.cookies["django_language"] = language
     closed = {name for name, url in _pages(issued) if client.get(url).status_code != 200}
-    only_posted = {"run-evaluate", "run-assess", "report-approve", "report-issue"}
-    assert closed == only_posted | {"portal", "report-preview"}
+    only_posted = {"run-assess", "report-approve", "report-issue"}
+    for_quality = {"budget-edit", "budget-totals", "budget-import", "budget-calculate"}
+    assert closed == only_posted | {"portal", "report-preview"} | for_quality

@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.bench import PASSWORD
 
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=45_000)
 
 
 @contextmanager
@@ -29,8 +29,11 @@ def chromium(url):
         page.on("pageerror", lambda error: visitor.faults.append(error))
         page.on("request", lambda r: r.url.startswith(url) or visitor.faults.append(r.url))
         page.on("response", lambda r: r.status >= 500 and visitor.faults.append(r.url))
-        yield visitor
-        browser.close()
+        try:
+            yield visitor
+        finally:
+            visitor.photograph("last")
+            browser.close()
     assert visitor.faults == []
 
 
@@ -83,7 +86,7 @@ class Visitor:
     def photograph(self, name):
         """Set SARLAB_SCREENSHOTS to a folder to look at the pages."""
         if folder := os.environ.get("SARLAB_SCREENSHOTS"):
-            self.page.wait_for_load_state("networkidle")
+            self.page.wait_for_load_state()
             self.page.screenshot(
                 path=Path(folder) / f"{re.sub(r'[^a-z0-9]+', '-', name)}.png", full_page=True
             )

@@ -7,7 +7,7 @@ from django.core.management import CommandError, call_command
 from dosimetry.findings import Refusal
 from records.models import User
 from sarlab_site.demo import prepare_demo
-from tests.support import SCANS, hot_spot, sampled_points
+from tests.support import SCANS, hot_spot, points_of, sampled_points
 
 ZOOM = SCANS / "short-1900-5x5x7-c.csv"
 
@@ -75,3 +75,14 @@ def test_the_demo_refuses_real_records(bench):
     with pytest.raises(Refusal, match="real laboratory"):
         prepare_demo()
     assert User.objects.count() == accounts
+
+
+def test_voltages_are_converted_with_the_constants_given(tmp_path, lines):
+    points = points_of(ZOOM.name)
+    voltages = np.c_[points[:, :3], np.outer(points[:, 3], [1000, 2000, 2000])]
+    np.savetxt(path := tmp_path / "volts.csv", voltages, delimiter=",", header="x,y,z,v1,v2,v3")
+    with pytest.raises(CommandError, match="needs --sensitivities-uv, --compression-points-mv"):
+        call_command("evaluate_scan", path)
+    constants = "--sensitivities-uv 1 1 1 --compression-points-mv 1e9 1e9 1e9 --conversion-factor 7"
+    call_command("evaluate_scan", path, *constants.split(), "--conductivity-s-m", "1.4", "--json")
+    assert lines()[0]["sar_1g"] == pytest.approx(1.71, rel=0.012)

@@ -1,5 +1,6 @@
 """From an empty laboratory to a client's signed report, in Chromium, with a real worker."""
 
+import re
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 
@@ -8,7 +9,6 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from dosimetry.uncertainty import TABLE_3
 from tests.bench import PASSWORD
 from tests.reports.reading import pages_of
 from tests.sarlab_site.browser import chromium
@@ -102,10 +102,8 @@ def record_and_approve_the_system(visitor, file):
     visitor.fill(measured_at=ago(days=20), forward_power_mw=250, sar_1g=2.4, sar_10g=1.56)
     save()
     add("measurements/budget", system="SAR-1", valid_from=LAST_MONTH)
-    for index in range(len(TABLE_3)):
-        visitor.row(f"lines-{index}", tolerance_pct=3)
-    visitor.photograph("04 budget")
     save()
+    fill_in_the_budget(visitor, file.with_name("budget.csv"))
 
     visitor.page.goto("/")
     visitor.follow("HSL835")
@@ -127,6 +125,38 @@ def record_and_approve_the_system(visitor, file):
     visitor.submit(certificate_months=24)
     visitor.sees("was changed successfully")
     visitor.photograph("08 admin")
+
+
+def fill_in_the_budget(visitor, file):
+    totals = visitor.page.locator("#totals")
+    visitor.row("lines-0", tolerance_pct=3)
+    expect(totals).to_contain_text("6.00 %")
+    visitor.row("lines-1", tolerance_pct=4 * 3**0.5)
+    expect(totals).to_contain_text("10.00 %")
+    expect(visitor.page.locator("#lines-1-1")).to_have_text("4.00")
+    expect(visitor.page.locator("#chart tr").first).to_contain_text(
+        re.compile(r"Isotropy\s+64.0 %")
+    )
+
+    visitor.press("Import a budget")
+    blank = visitor.download("Download a table to fill in").decode("utf-8-sig")
+    file.write_text(re.sub(r",,([NR]),", r",3,\1,", blank), encoding="utf-8")
+    visitor.submit(file=file)
+    expect(totals).to_contain_text("18.36 %")
+
+    visitor.press("Calculate 7.2.2.2")
+    visitor.submit("Calculate and fill the row", tolerance_mm=0.2)
+    visitor.sees("Phantom shape and thickness: ±4.04 %")
+    visitor.press("Calculate 7.2.4.3")
+    visitor.photograph("04 calculator")
+    visitor.press("Calculate and fill the row")
+    visitor.photograph("04 budget form")
+    visitor.press("Save")
+    visitor.page.get_by_text("Self-assessment on the test functions").click()
+    visitor.sees("over 441 offsets")
+    visitor.photograph("04 budget")
+    visitor.follow("Approval")
+    visitor.photograph("04 budget admin")
 
 
 def register_a_device(visitor, photograph):
@@ -200,6 +230,12 @@ def measure(visitor, project, plot, folder):
     shown = [float(visitor.page.inner_text(name)) for name in ("#sar-1g", "#sar-10g", "#margin")]
     assert shown == pytest.approx([0.74, 0.482, 3.35], rel=0.005)
     expect(visitor.page.get_by_alt_text("SAR map")).not_to_have_js_property("naturalWidth", 0)
+    visitor.follow("Evaluate again")
+    visitor.fill(method="Annex C.3", measured_power_dbm=32, maximum_power_dbm=33)
+    visitor.photograph("16 evaluate again")
+    visitor.submit(reason="Scaled to the tune-up limit")
+    visitor.sees("Scaled to maximum power by 1.259, the result is 0.929 W/kg")
+    visitor.sees("Logarithmic fit")
     visitor.photograph("16 run")
 
     visitor.page.goto(project)

@@ -1,4 +1,4 @@
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
@@ -7,13 +7,23 @@ from django.utils.translation import gettext_noop
 
 from dosimetry.area import evaluate_area
 from dosimetry.bounds import shown_sar
-from dosimetry.findings import Refusal, warning
+from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION
+from dosimetry.findings import Refusal, refusal, warning
 from dosimetry.limits import LIMIT_SETS
+from dosimetry.probe import Conversion, Probe
 from dosimetry.scans import AreaScan, ZoomScan
 from dosimetry.zoom import DEFAULT_METHOD, METHODS, evaluate_zoom, method_named
-from measurements.scan_files import read_scan
+from measurements.scan_files import Calibration, read_scan
 from records.language import as_data, say_with_clause
 from sarlab_site.management import base
+
+
+def _conversion(options: dict[str, Any]) -> Conversion:
+    given = {field.name: options[field.name] for field in fields(Conversion)}
+    if missing := [f"--{name}".replace("_", "-") for name, value in given.items() if value is None]:
+        text = gettext_noop("The file holds voltages. Converting them needs %(options)s.")
+        raise refusal("scan.needs_constants", "B.3", text, options=", ".join(missing))
+    return Conversion(**given)
 
 
 class Command(base.Command):
@@ -22,35 +32,63 @@ class Command(base.Command):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", metavar="FILE", help="CSV or xlsx")
         parser.add_argument("--method", default=DEFAULT_METHOD, help=", ".join(METHODS))
+        parser.add_argument("--cube", default=DEFAULT_CONSTRUCTION, choices=list(CONSTRUCTIONS))
+        parser.add_argument(
+            "--tip-mm",
+            type=float,
+            nargs=2,
+            metavar=("DIAMETER", "OFFSET"),
+            default=(None, None),
+            help="the probe's tip, and the distance from it to the sensors",
+        )
+        parser.add_argument(
+            "--range-w-kg",
+            type=float,
+            nargs=2,
+            metavar=("LOWEST", "HIGHEST"),
+            default=(),
+            help="the probe's detection limits",
+        )
+        voltages = parser.add_argument_group("for files of voltages")
+        voltages.add_argument(
+            "--sensitivities-uv", type=float, nargs=3, metavar="N", help="in µV/(V/m)²"
+        )
+        voltages.add_argument("--compression-points-mv", type=float, nargs=3, metavar="N")
+        voltages.add_argument("--conversion-factor", type=float, metavar="N")
+        voltages.add_argument("--conductivity-s-m", type=float, metavar="N")
+        voltages.add_argument("--crest-factor", type=float, default=1.0, metavar="N")
 
-    def handle(self, *, files: list[str], method: str, **options: Any) -> None:
+    def handle(self, *, files: list[str], method: str, cube: str, **options: Any) -> None:
         method_named(method)
+        probe = Probe(*options["tip_mm"], *options["range_w_kg"])
+        calibration = Calibration(lambda: _conversion(options))
         errors: list[str] = []
         for name in files:
             try:
-                scan = read_scan(name, base.read_file(name))
+                scan = read_scan(name, base.read_file(name), calibration)
             except Refusal as refused:
                 errors += map(say_with_clause, refused.findings)
             except CommandError as unreadable:
                 errors.append(str(unreadable))
             else:
                 if isinstance(scan, AreaScan):
-                    self.area(name, scan)
+                    self.area(name, scan, probe)
                 else:
-                    self.zoom(name, scan, method)
+                    self.zoom(name, scan, method, cube, probe)
         if errors:
             raise CommandError("\n".join(errors))
 
-    def zoom(self, name: str, scan: ZoomScan, method: str) -> None:
-        result = evaluate_zoom(scan, method)
+    def zoom(self, name: str, scan: ZoomScan, method: str, cube: str, probe: Probe) -> None:
+        result = evaluate_zoom(scan, method, cube, probe)
         data = {
             "file": name,
             "kind": "zoom",
             "method": method,
             "method_version": METHODS[method].version,
+            "cube": cube,
             "sar_1g": result.sar_w_kg(1),
             "sar_10g": result.sar_w_kg(10),
-            "cubes": [asdict(cube) for cube in result.cubes.values()],
+            "cubes": [asdict(best) for best in result.cubes.values()],
             "findings": as_data(result.findings),
         }
         shown = []
@@ -62,8 +100,8 @@ class Command(base.Command):
         line = f"{name}: {', '.join(shown)} ({method})"
         self.emit(data, line, *base.finding_lines(result.findings))
 
-    def area(self, name: str, scan: AreaScan) -> None:
-        result = evaluate_area(scan)
+    def area(self, name: str, scan: AreaScan, probe: Probe) -> None:
+        result = evaluate_area(scan, probe)
         text = gettext_noop("This is an area scan. The 1 g and 10 g values need a zoom scan.")
         findings = [*result.findings, warning("scan.not_zoom", "6.3 d", text)]
         data = {

@@ -1,0 +1,83 @@
+"""Filling in a draft budget: by hand, from a file, or by the formulas of 7.2."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext, gettext_noop
+
+from dosimetry.contributions import Estimate
+from dosimetry.findings import refusal
+from measurements.budget_files import item_named, read_budget
+from measurements.models import Budget, BudgetRow
+from records.models import StoredFile, User
+from records.services.approval import locked, save_rows
+
+_CALCULATED = ("item", "tolerance_pct", "distribution", "divisor", "dof")
+
+
+@transaction.atomic
+def save_budget_rows(
+    actor: User, budget: Budget, rows: Sequence[BudgetRow], deleted: Sequence[BudgetRow] = ()
+) -> Budget:
+    for row in rows:
+        stored = row.stored()
+        # A calculation is evidence only for the value that it gave.
+        if stored and any(getattr(row, name) != getattr(stored, name) for name in _CALCULATED):
+            row.calculation = None
+        if not budget.template.of_sar:
+            row.ci_10g = row.ci_1g
+    save_rows(actor, budget, rows, deleted)
+    return budget
+
+
+@transaction.atomic
+def import_budget(actor: User, budget: Budget, file: StoredFile) -> Budget:
+    """The file's rows replace all of the budget's."""
+    rows = []
+    for component, evidence in read_budget(file.name, file.read()):
+        item = item_named(budget.template, component.source)
+        values = asdict(component) | {"source": "" if item else component.source}
+        rows.append(row := BudgetRow(budget=budget, item=item, evidence=evidence, **values))
+        _refuse_if_out_of_range(row, component.source)
+    return save_budget_rows(actor, budget, rows, list(locked(budget).lines.all()))
+
+
+def _refuse_if_out_of_range(row: BudgetRow, name: str) -> None:
+    try:
+        row.clean_fields()
+    except ValidationError as invalid:
+        field, messages = next(iter(invalid.message_dict.items()))
+        label = getattr(BudgetRow._meta.get_field(field), "verbose_name", field)
+        text = gettext_noop("%(source)s, %(field)s: %(problem)s")
+        raise refusal(
+            "budget.value", "", text, source=name, field=label, problem=messages[0]
+        ) from None
+
+
+@transaction.atomic
+def use_estimate(
+    actor: User,
+    budget: Budget,
+    item: str,
+    estimate: Estimate,
+    calculator: str,
+    inputs: dict[str, Any],
+) -> BudgetRow:
+    if (known := budget.template.rows.get(item)) is None:
+        raise refusal("budget.no_such_row", "", gettext_noop("This table has no such row."))
+    rows = list(locked(budget).lines.filter(item=item))
+    if len(rows) > 1:
+        text = gettext_noop(
+            "Several rows stand for “%(source)s”. Keep one, for the result to fill."
+        )
+        raise refusal("budget.several_rows", "", text, source=gettext(known.source))
+    row = rows[0] if rows else BudgetRow(budget=budget, item=item)
+    row.tolerance_pct, row.distribution = estimate.tolerance_pct, estimate.distribution
+    row.dof, row.divisor, row.ci_1g, row.ci_10g = estimate.dof, None, known.ci_1g, known.ci_10g
+    row.calculation = {"calculator": calculator, "inputs": inputs, "details": estimate.details}
+    _refuse_if_out_of_range(row, str(row))
+    save_rows(actor, budget, [row])
+    return row
