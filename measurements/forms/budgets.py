@@ -37,7 +37,7 @@ class RowForm(PageForm):
             field.widget.attrs |= {"aria-label": field.label, "placeholder": hints.get(name, "")}
 
     @property
-    def item(self) -> str:
+    def chosen_item(self) -> str:
         return self["item"].value() or ""
 
 

@@ -33,6 +33,7 @@ def summary(budget: Budget, rows: Sequence[BudgetRow]) -> dict[str, Any]:
         "dominant": [
             (row, list(zip(masses, s, strict=True))) for row, s in ranked[:_CHARTED] if any(s)
         ],
+        "largest_share": max(ranked[0][1]) if ranked else 0,
         "without_evidence": sum(not row.has_evidence for row in rows),
     }
 
@@ -74,7 +75,8 @@ def budget_edit(request: HttpRequest, pk: int) -> HttpResponse:
     context = summary(found, _typed_rows(formset)) | {
         "formset": formset,
         "lines": [
-            (f, calculators_for(f.item)) for f in sorted(formset, key=lambda f: found.rank(f.item))
+            (f, calculators_for(f.chosen_item))
+            for f in sorted(formset, key=lambda f: found.rank(f.chosen_item))
         ],
     }
     return render(request, "measurements/budget_form.html", context)

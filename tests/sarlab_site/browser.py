@@ -86,7 +86,7 @@ class Visitor:
     def photograph(self, name):
         """Set SARLAB_SCREENSHOTS to a folder to look at the pages."""
         if folder := os.environ.get("SARLAB_SCREENSHOTS"):
-            self.page.wait_for_load_state()
+            self.page.wait_for_function("[...document.images].every(image => image.complete)")
             self.page.screenshot(
                 path=Path(folder) / f"{re.sub(r'[^a-z0-9]+', '-', name)}.png", full_page=True
             )

@@ -129,6 +129,7 @@ def record_and_approve_the_system(visitor, file):
 
 def fill_in_the_budget(visitor, file):
     totals = visitor.page.locator("#totals")
+    expect(visitor.page.locator("table.budget tbody")).to_have_count(22)
     visitor.row("lines-0", tolerance_pct=3)
     expect(totals).to_contain_text("6.00 %")
     visitor.row("lines-1", tolerance_pct=4 * 3**0.5)
