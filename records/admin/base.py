@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from dosimetry.findings import Refusal
@@ -202,6 +203,7 @@ class ApprovableAdmin(RecordAdmin):
         context["life_actions"] = [
             (name, getattr(self, name).short_description) for name in offered
         ]
+        context["title"] = capfirst(self.opts.verbose_name)
         context["seen_at"] = timezone.now().isoformat()
         return super().render_change_form(request, context, *args, **kwargs)
 

@@ -53,7 +53,7 @@ def issued(_issued, bench):
         ("b 3", ["polynomial of the fourth order", "Fictional scanner"]),
         ("c", ["Probe calibration 7.2.1.1 10.00 N", "Expanded uncertainty U 21.79 21.79"]),
         ("d 1", ["Serial number S1", "IMEI 001234567890128"]),
-        ("d 2", ["2025-06-02 10:00 10:30 HSL-", "SAR-1 22 22 22 22 155 0.001"]),
+        ("d 2", ["2025-06-02 10:00 10:30 HSL-SAR-1 22 22 22 22 155 0.001"]),
         ("d 3", ["836.6 41.500 41.500 +0.00 0.902 0.902 +0.00"]),
         ("d 4", ["2025-01-20 10:00 dipole #SAR-1-1 835 100 1 0.950 9.50 9.50 +0.00"]),
         ("d 5", ["Left cheek 836.6 0.738 0.482", "Right tilt 836.6 0.0843 0.050", "7 × 7 × 7"]),
