@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
-from scipy.interpolate import CubicSpline
 
 from dosimetry.bounds import at_least, at_most, below, between
 from dosimetry.findings import Finding, blocking, warning
 from dosimetry.findings import translatable as _
+from dosimetry.grid_weights import differences, spacing, to_even_lines
 from dosimetry.probe import ANY_PROBE, Probe, probe_findings
 from dosimetry.scans import AreaScan, Floats, ZoomScan
 
@@ -17,6 +17,7 @@ MOST_STEP_MM = 20.0
 MOST_DEPTH_MM = 8.0
 DEPTH_TOLERANCE_MM = 1.0
 WITHIN_2_DB = 10 ** (-2 / 10)
+_OFFSETS = (0.02, 0.1, 0.5, 100)  # as shares of the highest reading
 
 
 @dataclass(frozen=True)
@@ -36,15 +37,23 @@ class AreaResult:
 def interpolate(scan: AreaScan, step_mm: float = 0.5) -> tuple[Floats, Floats, Floats]:
     """Two staggered cubic splines (C.3.2). Returns x, y and SAR [x, y].
 
-    They run through the logarithm, where they neither cut off a sharp peak nor ring beside it.
+    They run through log(SAR + offset). A small offset follows a sharp peak but overshoots beside
+    a null, and a large one is SAR itself; the one that leaves the readings smoothest is taken.
     """
-    xs, ys = (
-        np.linspace(axis[0], axis[-1], round(float(np.ptp(axis)) / step_mm) + 1)
-        for axis in (scan.x_mm, scan.y_mm)
-    )
-    floor = 0.02 * scan.sar_w_kg.max()  # keeps nulls and noise from dominating
-    along_x = CubicSpline(scan.x_mm, np.log(scan.sar_w_kg.clip(min=0) + floor))(xs)
-    return xs, ys, np.exp(CubicSpline(scan.y_mm, along_x, axis=1)(ys)) - floor
+    peak, lines = scan.sar_w_kg.max(), (spacing(scan.x_mm), spacing(scan.y_mm))
+    sar = scan.sar_w_kg.clip(min=0) / peak
+
+    def roughness(offset: float) -> float:
+        logs = np.log(sar + offset) * (
+            1 + offset
+        )  # so that a difference is one of SAR, at the peak
+        across = (differences(lines[0], 4) @ logs, differences(lines[1], 4) @ logs.T)
+        return float(sum((part**2).sum() for part in across))
+
+    offset = min(_OFFSETS, key=roughness)
+    (xs, along_x), (ys, along_y) = (to_even_lines(axis, step_mm) for axis in lines)
+    fine = np.exp(along_x @ np.log(sar + offset) @ along_y.T) - offset
+    return scan.x_mm[0] + xs, scan.y_mm[0] + ys, fine * peak
 
 
 def find_peaks(scan: AreaScan, step_mm: float = 0.5) -> list[Peak]:

@@ -127,7 +127,7 @@ def post_processing(
 ) -> Estimate:
     """7.2.4.3. The row takes the larger of the 1 g and 10 g figures; `details` is step h."""
     depths = np.array(depths_mm, dtype=float)
-    if not (2 <= len(depths) <= 20 and (np.diff(depths) > 0).all() and depths[-1] <= 60):
+    if not (2 <= len(depths) <= 20 and (np.diff(depths) > 0.4).all() and depths[-1] <= 60):
         text = _("Give 2 to 20 depths of up to 60 mm, each deeper than the last.")
         raise refusal("calculator.depths", "7.2.4.3.2", text)
     if not (area_points_x % 2 and area_points_y % 2):

@@ -40,7 +40,7 @@ RELAXED_TOLERANCE_PCT = 10.0
 NEIGHBOUR_PCT = 10.0
 
 
-def _interpolate(rows: Sequence[Dielectric], frequency_mhz: float) -> Dielectric:
+def interpolate(rows: Sequence[Dielectric], frequency_mhz: float) -> Dielectric:
     frequencies, *columns = zip(*sorted(rows), strict=True)
     permittivity, conductivity = (float(np.interp(frequency_mhz, frequencies, c)) for c in columns)
     return Dielectric(frequency_mhz, permittivity, conductivity)
@@ -49,7 +49,7 @@ def _interpolate(rows: Sequence[Dielectric], frequency_mhz: float) -> Dielectric
 def target(frequency_mhz: float) -> Dielectric:
     """Table 1, linearly interpolated (5.2.4)."""
     refuse_if_blocked(frequency_findings(frequency_mhz))
-    return _interpolate(TABLE_1, frequency_mhz)
+    return interpolate(TABLE_1, frequency_mhz)
 
 
 def neighbours(readings: Sequence[Dielectric], frequency_mhz: float) -> list[Dielectric]:
@@ -64,7 +64,7 @@ def measured_at(readings: Sequence[Dielectric], frequency_mhz: float) -> Dielect
     """The liquid at a frequency, from readings at or on both sides of it. Never extrapolates."""
     near = neighbours(readings, frequency_mhz)
     if near and min(near).frequency_mhz <= frequency_mhz <= max(near).frequency_mhz:
-        return _interpolate(near, frequency_mhz)
+        return interpolate(near, frequency_mhz)
     return None
 
 

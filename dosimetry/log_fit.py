@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 
 from dosimetry.grid_weights import differences, spacing, to_even_lines
+from dosimetry.noise import estimate_noise
 from dosimetry.scans import Floats, ZoomScan
 
 _FINE_STEP_MM = 2.0
@@ -21,6 +22,7 @@ _GAUSS_NODES, _GAUSS_WEIGHTS = leggauss(6)
 _SOURCE_MM = 60.0
 _TERM_SIZES = np.array([30, 2, *(0.24 * 0.2 ** np.arange(6))])
 _RELATIVE_NOISE = (0.001, 0.02)
+_ROUGH = 0.03
 
 # Across, splines run through SAR to one of these powers, 0 standing for the logarithm. Negative
 # ones suit the long skirts of a small source, and positive ones a null between two sources.
@@ -68,33 +70,31 @@ def _depth_basis(z_mm: Floats) -> Floats:
 
 
 def _fit_depth(scan: ZoomScan, sar: Floats) -> Floats:
-    """Each column's series [x, y, term], by least squares weighted for noise.
+    """Each column's series [x, y, term], by least squares weighted for noise."""
+    noise, basis = estimate_noise(scan), _depth_basis(scan.z_mm)
+    floor, logs = noise.floor, np.log(np.maximum(sar, noise.floor))
+    clear = sar > 3 * floor
+    # A column that is rougher than the rest, from a null or a bad reading, is fitted more stiffly.
+    fourth = differences(spacing(scan.z_mm), 4)
+    own = np.where(~clear @ abs(fourth.T) > 0, 0, abs(logs @ fourth.T)).max(axis=2, keepdims=True)
+    relative = np.maximum(
+        np.clip(noise.relative, *_RELATIVE_NOISE), own * (len(scan.z_mm) > 4) - _ROUGH
+    )
 
-    A reading near the noise floor, zero and negative ones among them, gets almost no weight.
-    """
-    relative, floor = _noise(scan, sar)
-    weights = 1 / (relative**2 + (floor / np.maximum(sar - 2 * floor, floor / 2)) ** 2)
-    basis = _depth_basis(scan.z_mm)
-    normal = (basis.T * weights[:, :, None, :]) @ basis + np.diag(_TERM_SIZES**-2.0)
-    moments = (weights * np.log(np.maximum(sar, floor))) @ basis
-    return np.asarray(np.linalg.solve(normal, moments[..., None])[..., 0])
+    def solve(weights: Floats, values: Floats) -> Floats:
+        normal = (basis.T * weights[:, :, None, :]) @ basis + np.diag(_TERM_SIZES**-2.0)
+        return np.asarray(np.linalg.solve(normal, ((weights * values) @ basis)[..., None])[..., 0])
 
-
-def _noise(scan: ZoomScan, sar: Floats) -> tuple[float, float]:
-    """The noise in proportion to a reading, and the floor under all readings.
-
-    Differencing three times along each axis leaves almost nothing of a smooth field, and all of
-    the noise. The shallow layers show the first kind, and the deep ones the second.
-    """
-    along_x, along_y = differences(spacing(scan.x_mm), 3), differences(spacing(scan.y_mm), 3)
-
-    def scatter(values: Floats, z_mm: Floats) -> float:
-        left = along_x @ np.moveaxis(values @ differences(spacing(z_mm), 3).T, -1, 0) @ along_y.T
-        return 1.48 * float(np.median(abs(left)))  # the standard deviation, were it normal
-
-    floor = max(scatter(sar[..., -4:], scan.z_mm[-4:]), -sar.min() / 3, 1e-6)
-    relative = scatter(np.log(np.maximum(sar[..., :4], floor)), scan.z_mm[:4])
-    return min(max(relative, _RELATIVE_NOISE[0]), _RELATIVE_NOISE[1]), floor
+    terms = solve(1 / (relative**2 + (floor / np.maximum(sar - 2 * floor, floor / 2)) ** 2), logs)
+    # Near the floor a logarithm would favour the high readings, so the fit moves on, by Gauss and
+    # Newton, to the readings themselves. Zero and negative ones then count like any other, unless
+    # the field is clearly stronger there: those are readings that the scanner dropped.
+    for _step in range(0 if sar.min() > 10 * floor else 4):
+        fitted = np.exp((terms @ basis.T).clip(np.log(floor / 100), 1))
+        dropped = ~clear & (fitted - sar > 5 * floor)
+        weights = ~dropped / (relative**2 + (floor / fitted) ** 2)
+        terms = solve(weights, np.log(fitted) + ((sar - fitted) / fitted).clip(-3, 3))
+    return terms
 
 
 def _smoothest_power(scan: ZoomScan, shape: Floats) -> float:

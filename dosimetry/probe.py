@@ -1,5 +1,6 @@
 """The probe: from its voltages to SAR (B.2, B.3), and the rules on how it was used."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,13 @@ from dosimetry.scans import AreaScan, Floats, ZoomScan
 
 DENSITY_KG_M3 = 1000.0
 MOST_ANGLE_DEG = 30.0
+
+
+def linearised_uv(
+    voltages_uv: Floats, compression_points_mv: Sequence[float], crest_factor: float = 1
+) -> Floats:
+    """B.2: V + V²/DCP, with the three sensors on the last axis."""
+    return voltages_uv * (1 + crest_factor * voltages_uv / (1000 * np.array(compression_points_mv)))
 
 
 @dataclass(frozen=True)
@@ -36,8 +44,7 @@ class Conversion:
 
     def sar_w_kg(self, voltages_uv: Floats) -> Floats:
         """σ/ρ Σ (V + V²/DCP) / (η γ), over the three sensors on the last axis."""
-        compression_uv = 1000 * np.array(self.compression_points_mv)
-        linear = voltages_uv * (1 + self.crest_factor * voltages_uv / compression_uv)
+        linear = linearised_uv(voltages_uv, self.compression_points_mv, self.crest_factor)
         field_squared = (linear / self.sensitivities_uv).sum(axis=-1) / self.conversion_factor
         return np.asarray(self.conductivity_s_m * field_squared / DENSITY_KG_M3)
 
@@ -50,6 +57,15 @@ class Probe:
     sensor_offset_mm: float | None = None  # from the tip to the sensors' centre
     lowest_w_kg: float = 0.02
     highest_w_kg: float = 100.0
+
+    def __post_init__(self) -> None:
+        sizes = [mm for mm in (self.tip_diameter_mm, self.sensor_offset_mm) if mm is not None]
+        if not (
+            all(at_least(v, 0) for v in (*sizes, self.lowest_w_kg))
+            and at_least(self.highest_w_kg, self.lowest_w_kg)
+        ):
+            text = _("The probe's sizes and range must be 0 or more, with the lower limit first.")
+            raise refusal("probe.constants", "5.3", text)
 
 
 ANY_PROBE = Probe()

@@ -68,6 +68,17 @@ def build_scan(
         raise refusal("scan.not_a_grid", "6.3", text)
     # Lines found from scattered positions are uncertain by as much; rules on the grid allow for it.
     scatter_mm = float(max(abs(table[:, 0] - x[ix]).max(), abs(table[:, 1] - y[iy]).max()))
+    for name, lines, index in (("x", x, ix), ("y", y, iy)):
+        if (counts := np.bincount(index)).min() == 1 and np.median(counts) >= 5:
+            text = _("Row %(row)s is alone at %(at)s mm, off the grid of the other rows.")
+            line = counts.argmin()
+            raise refusal(
+                "scan.off_grid",
+                "",
+                text,
+                row=numbers[index == line][0],
+                at=f"{name} = {lines[line]:g}",
+            )
     angle_deg = None if angles_deg is None else float(np.abs(np.asarray(angles_deg)).max())
     # An area scan has one point above each position, even where its depth wanders.
     if len(table) < 2 * len(x) * len(y) or len(z) == 1:
@@ -118,6 +129,9 @@ def _refuse_implausible(table: Floats, numbers: NDArray[np.int_]) -> None:
             "Give positions in mm, or name their unit in the header."
         )
         refuse_first(np.ones(len(table), bool), 0, "scan.unit", text)
+    if 0 < table[:, 2].max() < 0.1:
+        text = _("Row %(row)s: z is %(value)s, and no point is 0.1 mm deep. Give depths in mm.")
+        refuse_first(table[:, 2] > 0, 2, "scan.unit", text)
     text = _("Row %(row)s: z is %(value)s mm. It must be the depth into the liquid, 0 or more.")
     refuse_first(table[:, 2] < 0, 2, "scan.depth", text)
     sar = table[:, 3]

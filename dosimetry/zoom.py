@@ -12,8 +12,9 @@ from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION, CubeSearch
 from dosimetry.findings import Finding, blocking, refusal, warning
 from dosimetry.findings import translatable as _
 from dosimetry.log_fit import LogFit
+from dosimetry.plausibility import outlier_findings, shape_findings
 from dosimetry.probe import ANY_PROBE, Probe, probe_findings
-from dosimetry.scans import ZoomScan
+from dosimetry.scans import Floats, ZoomScan
 
 MOST_LATERAL_STEP_MM = 8.0
 MOST_DEPTH_STEP_MM = 5.0
@@ -84,13 +85,21 @@ def evaluate_zoom(
     if construction not in CONSTRUCTIONS:
         text = _("There is no cube “%(name)s”. Choose from: %(known)s.")
         raise refusal("cube.unknown", "", text, name=construction, known=", ".join(CONSTRUCTIONS))
-    field = method_named(method).reconstruct(scan)
+    reconstruct = method_named(method).reconstruct
+    field = reconstruct(scan)
     cubes = aligned_cubes(scan, field)
+    findings = grid_findings(scan) + probe_findings(scan, probe)
+
+    def averages(found: dict[int, Cube]) -> Floats:
+        return np.array([0 if cube.touches_edge else cube.sar_w_kg for cube in found.values()])
+
+    findings += shape_findings(scan) or outlier_findings(
+        scan, averages(cubes), lambda other: averages(aligned_cubes(other, reconstruct(other)))
+    )
     # On a flat surface the extruded cube is the aligned one.
     if cubes and (scan.surface_mm is not None or construction != DEFAULT_CONSTRUCTION):
         search = CubeSearch(scan, field, CONSTRUCTIONS[construction])
         cubes = {mass_g: search.best(cube) for mass_g, cube in cubes.items()}
-    findings = grid_findings(scan) + probe_findings(scan, probe)
     for mass_g in CUBE_SIDE_MM:
         if (cube := cubes.get(mass_g)) is None:
             text = _("The scan is too small to hold the %(mass)s g cube. Scan a larger volume.")

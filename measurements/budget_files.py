@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from dataclasses import replace
+from typing import Any
 
 from django.utils import translation
 from django.utils.translation import gettext
@@ -52,7 +53,16 @@ COLUMNS = (
 def read_budget(name: str, content: bytes) -> list[tuple[Component, str]]:
     """Each row, and its evidence."""
     with in_file(name):
-        return [_component(row) for row in read_table(content, COLUMNS)]
+        return [_component(row) for row in read_table(content, COLUMNS, _is_heading_or_total)]
+
+
+def _is_heading_or_total(cells: dict[str, Any]) -> bool:
+    """Table 3 as printed has both."""
+    is_total = squeezed(cells.get("source", "")).startswith(
+        ("combined", "expanded", "total", "합성", "확장", "합계")
+    )
+    is_source = squeezed(cells.get("distribution", "")) in _DISTRIBUTIONS
+    return set(cells) == {"source"} or (is_total and not is_source)
 
 
 def _component(row: TableRow) -> tuple[Component, str]:

@@ -35,10 +35,10 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Calibration:
-    """How a file's readings become SAR. The conversion is asked for only if they are voltages."""
+    """How a file's readings become SAR. Only the part that the file needs is asked for."""
 
     conversion: Callable[[], Conversion] | None = None
-    sar_factor: float = 1.0
+    sar_factor: Callable[[], float] = lambda: 1.0
 
     def from_voltages(self, voltages_uv: Floats) -> Floats:
         if self.conversion is None:
@@ -70,7 +70,7 @@ def read_scan(name: str, content: bytes, calibration: Calibration) -> AreaScan |
         known = [key for key, value in rows[0].values.items() if value is not None]
         columns = {key: np.array([row.values[key] for row in rows]) for key in known}
         if "sar_w_kg" in columns:
-            sar = columns["sar_w_kg"] * calibration.sar_factor
+            sar = columns["sar_w_kg"] * calibration.sar_factor()
         else:
             sar = calibration.from_voltages(np.column_stack([columns[c.name] for c in _VOLTAGES]))
         return build_scan(
@@ -99,4 +99,4 @@ def evaluated_area(file: StoredFile, details: dict[str, Any]) -> AreaScan:
     """The area scan as an evaluation saw it, from the constants that it recorded."""
     constants = details["conversion"]
     conversion = (lambda: Conversion(**constants)) if constants else None
-    return area_scan(file, Calibration(conversion, details["sar_factor"]))
+    return area_scan(file, Calibration(conversion, lambda: details["sar_factor"]))

@@ -9,7 +9,9 @@ from dosimetry.findings import Finding, blocking, warning
 from measurements.models import AntennaConfiguration, Mode, Origin, Position, Project, Run
 from measurements.models.runs import Status
 from measurements.services.assessment import is_outdated
+from measurements.services.evaluation import EVALUATE
 from records.archive import Archive
+from records.models import Job
 
 
 def runs_of(project: Project) -> list[Run]:
@@ -55,6 +57,13 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
         repeats = [r for r in reportable if r.condition_id == run.condition_id]
         repeated = any(repeat.started_at >= run.started_at for repeat in repeats)
         findings += _run_findings(run, archive, repeated=repeated)
+    requests = Job.objects.filter(kind=EVALUATE, subject_id__in=[run.pk for run in reportable])
+    for number, state in dict(requests.order_by("pk").values_list("subject_id", "state")).items():
+        if state != Job.State.DONE:
+            text = _(
+                "A new evaluation of run %(run)s is under way, or failed. It must finish first."
+            )
+            findings.append(blocking("report.revision_pending", "", text, run=number))
     for run in mode_maxima(reportable):
         if run.origin == Origin.ENTERED and run.plot is None:
             text = _("Run %(run)s is its mode's maximum. Attach the scanner's plot to it.")

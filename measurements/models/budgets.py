@@ -112,7 +112,18 @@ class Budget(Approvable):
         return {mass_g: combine(components, mass_g) for mass_g in (1, 10)}
 
     def allowance_pct(self, item: str) -> float:
-        return max((row.tolerance_pct for row in self.lines.all() if row.item == item), default=0)
+        """What a row allows for, less any part that its ci or divisor keeps out of the total."""
+        known = self.template.rows[item]
+        unit = Component(item, 1, known.distribution, known.ci_1g, known.ci_10g)
+        allowed = (
+            min(
+                row.tolerance_pct,
+                *(row.component.standard_pct(g) / unit.standard_pct(g) for g in (1, 10)),
+            )
+            for row in self.lines.all()
+            if row.item == item
+        )
+        return round(max(allowed, default=0.0), 9)
 
     @property
     def post_processing_study(self) -> dict[str, Any] | None:

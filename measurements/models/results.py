@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.models import Certificate, CheckInterval, LiquidCheck, SystemSetup
 from dosimetry import liquid
 from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION
-from dosimetry.findings import Finding, blocking
+from dosimetry.findings import Finding, blocking, warning
 from dosimetry.limits import scaling_factor
 from dosimetry.zoom import DEFAULT_METHOD, METHODS
 from measurements.models.budgets import Budget
@@ -121,6 +121,16 @@ class Evaluation(WrittenOnce):
             text = gettext_noop("Give both the power during the test and the maximum, or neither.")
             findings.append(blocking("entry.power", "6.1.3", text))
         return findings
+
+    def power_findings(self) -> list[Finding]:
+        tested, most = self.measured_power_dbm, self.maximum_power_dbm
+        if tested is None or most is None or tested <= most:
+            return []
+        text = gettext_noop(
+            "The power in the test, %(tested)s dBm, is above the maximum, %(most)s dBm, so nothing "
+            "is scaled. Are the two swapped?"
+        )
+        return [warning("evaluation.above_maximum", "6.1.3", text, tested=tested, most=most)]
 
     @property
     def scaling(self) -> float:

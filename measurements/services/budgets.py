@@ -15,7 +15,7 @@ from measurements.models import Budget, BudgetRow
 from records.models import StoredFile, User
 from records.services.approval import locked, save_rows
 
-_CALCULATED = ("item", "tolerance_pct", "distribution", "divisor", "dof")
+_CALCULATED = ("item", "tolerance_pct", "distribution", "divisor", "dof", "ci_1g", "ci_10g")
 
 
 @transaction.atomic

@@ -7,7 +7,8 @@ import numpy as np
 from django.db import transaction
 from django.utils.translation import gettext_noop
 
-from dosimetry.findings import Finding, refusal, refuse_if_blocked, warning
+from dosimetry.bounds import between
+from dosimetry.findings import Finding, blocking, refusal, refuse_if_blocked, warning
 from dosimetry.measurement import evaluate_measurement
 from dosimetry.probe import ANY_PROBE, Conversion
 from dosimetry.scans import ZoomScan
@@ -65,6 +66,7 @@ class _Constants:
         frequency_mhz = assessment.run.condition.frequency_mhz
         self.window = certificate.window_at(frequency_mhz) if certificate else None
         self.used: Conversion | None = None
+        self.used_factor = 1.0
 
     def conductivity_s_m(self) -> float:
         if self.assessment.conductivity_s_m is None:
@@ -105,13 +107,29 @@ class _Constants:
             factor *= self.conductivity_s_m() / assumed
         if assumed := self.inputs.scanner_conversion_factor:
             factor *= assumed / self.conversion_factor()
+        self.used_factor = factor
         return factor
+
+    def findings(self) -> list[Finding]:
+        inputs, findings = self.inputs, []
+        if not between(self.used_factor, 0.9, 1.1):
+            text = gettext_noop(
+                "The scanner's σ and γ correct its values by a factor of %(factor)s. "
+                "Check both entries; beyond 30 %% the scan must be made again."
+            )
+            severity = warning if between(self.used_factor, 0.7, 1.3) else blocking
+            findings.append(
+                severity(
+                    "evaluation.large_correction", "5.6", text, factor=f"{self.used_factor:.3f}"
+                )
+            )
+        return findings + inputs.power_findings()
 
 
 def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     """Fill in an unsaved evaluation, which holds its inputs, from the stored bytes."""
     constants = _Constants(assessment := run.assessment, evaluation)
-    calibration = scan_files.Calibration(constants.conversion, constants.sar_factor())
+    calibration = scan_files.Calibration(constants.conversion, constants.sar_factor)
     (area,) = run.files_as(RunFile.Role.AREA)
     zooms: dict[str, ZoomScan] = {}
     for number, file in enumerate(run.files_as(RunFile.Role.ZOOM), 1):
@@ -133,9 +151,11 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         "peaks": [asdict(peak) for peak in result.area.peaks],
         "zooms": [_describe(name, scan, result.zooms[name]) for name, scan in zooms.items()],
         "conversion": asdict(constants.used) if constants.used else None,
-        "sar_factor": calibration.sar_factor,
+        "sar_factor": constants.used_factor,
     }
-    evaluation.findings = result.findings + _reuse_findings(run) + _budget_findings(evaluation)
+    evaluation.findings = (
+        result.findings + constants.findings() + _reuse_findings(run) + _budget_findings(evaluation)
+    )
     return evaluation
 
 

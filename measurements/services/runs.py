@@ -77,6 +77,7 @@ def _store_entered(actor: User, run: Run, result: Evaluation) -> Evaluation:
     if not result.scanner_method.strip():
         text = gettext_noop("Name the scanner and its method; the report must describe it.")
         raise refusal("entry.no_method", "8.2 b", text)
+    result.findings = result.power_findings()
     return result.save_as(actor)
 
 

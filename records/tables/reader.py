@@ -1,6 +1,6 @@
 """Finding a table's header, and reading the rows under it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -40,8 +40,15 @@ def in_file(name: str) -> Iterator[None]:
         raise Refusal(*named) from refused
 
 
-def read_table(content: bytes, columns: Sequence[Column]) -> list[TableRow]:
-    """Every row, with numbers in the unit of the column's name; or a refusal naming the cell."""
+def read_table(
+    content: bytes,
+    columns: Sequence[Column],
+    is_aside: Callable[[dict[str, Any]], bool] | None = None,
+) -> list[TableRow]:
+    """Every row, with numbers in the unit of the column's name; or a refusal naming the cell.
+
+    `is_aside` sees a row's filled cells by column, and picks out headings and totals to pass over.
+    """
     table = _find_table(content, columns)
     _take_units_row(table, columns)
     numeric = [table.places[c.name][0] for c in columns if c.name in table.places and not c.is_text]
@@ -54,6 +61,11 @@ def read_table(content: bytes, columns: Sequence[Column]) -> list[TableRow]:
                 "If commas are decimal marks, separate the columns with semicolons."
             )
             raise refusal("table.extra_cells", "", text, row=number)
+        filled = {
+            n: cells[i] for n, (i, _) in table.places.items() if i < len(cells) and cells[i] != ""
+        }
+        if is_aside and is_aside(filled):
+            continue
         values = {c.name: _value(c, table, (number, cells), numbers) for c in columns}
         rows.append(TableRow(number, values))
     if not rows:

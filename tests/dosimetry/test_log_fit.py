@@ -50,6 +50,19 @@ def test_deep_layers_in_the_noise_do_no_harm(clipped):
     assert (np.abs(errors).max(axis=0) <= [2.0, 1.5]).all()
 
 
+@pytest.mark.parametrize("share", [0.02, 0.04])
+def test_a_weak_field_in_heavy_noise_is_not_biased(share):
+    random, answer = (
+        np.random.default_rng(4),
+        next(a for a in ANSWERS if "short-2450-7" in a["file"]),
+    )
+    errors = [
+        errors_pct(answer, lambda s: s + random.normal(0, share * s.max(), s.shape))
+        for _ in range(40)
+    ]
+    assert np.mean(errors, axis=0) == pytest.approx([0, 0], abs=2)
+
+
 @pytest.mark.parametrize("reading", [0.0, -0.001])
 def test_a_whole_layer_that_reads_nothing_is_ignored(reading):
     def lost(sar):

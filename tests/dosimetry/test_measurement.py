@@ -28,6 +28,16 @@ def test_peaks_within_2_db_of_the_maximum_are_found(below_db, count):
     assert (peaks[0].x_mm, peaks[0].y_mm) == pytest.approx((-40, 5), abs=1)
 
 
+def test_a_null_beside_the_peak_neither_inflates_it_nor_hides_another():
+    def field(x, y, z):
+        return (y / 15) ** 2 * np.exp(-((y / 15) ** 2) - (x + 30) ** 2 / 900) + hot_spot(
+            60, 0, 0.34, 12
+        )(x, y, 0)
+
+    peaks = evaluate_area(sampled(field, LINES, LINES, [4])).peaks
+    assert [peak.sar_w_kg for peak in peaks] == pytest.approx([0.368, 0.368, 0.34], rel=0.05)
+
+
 def test_a_maximum_on_the_border_blocks():
     result = evaluate_area(sampled(hot_spot(x0=100), LINES, LINES, [4]))
     assert codes(result.findings) == {"area.peak_on_border"}

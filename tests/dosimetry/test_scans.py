@@ -51,6 +51,7 @@ def test_a_repeated_point_names_both_rows():
         (1, 12300, "scan.unit"),
         (3, -3, "scan.negative"),
         (2, -4, "scan.depth"),
+        (0, -3.3, "scan.off_grid"),
     ],
 )
 def test_an_impossible_value_is_refused_with_its_row(column, value, code):
@@ -62,7 +63,12 @@ def test_an_impossible_value_is_refused_with_its_row(column, value, code):
 
 
 @pytest.mark.parametrize(
-    ("scale", "code"), [([1e-3] * 3 + [1], "scan.unit"), ([1, 1, 1, 0], "scan.no_signal")]
+    ("scale", "code"),
+    [
+        ([1e-3] * 3 + [1], "scan.unit"),
+        ([1, 1, 1e-3, 1], "scan.unit"),
+        ([1, 1, 1, 0], "scan.no_signal"),
+    ],
 )
 def test_metres_and_silence_are_refused(scale, code):
     with refused(code):

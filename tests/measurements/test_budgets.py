@@ -13,7 +13,7 @@ from GTC import reporting, ureal
 from dosimetry.budget_templates import TEMPLATES
 from measurements.budget_files import blank_budget, read_budget
 from measurements.calculators import CALCULATORS
-from measurements.models import Budget
+from measurements.models import Budget, BudgetRow
 from measurements.services.budgets import import_budget, save_budget_rows
 from records.services.approval import approve, draft_successor
 from tests.support import refused
@@ -136,6 +136,17 @@ def test_each_template_can_be_filled_in_and_approved(bench, editor, kind, rows, 
     assert approve(bench.approver, budget).lines.count() == rows
     assert editor.get(budget.get_absolute_url()).status_code == 200
     assert (bench.judge().budget == budget) is (kind == "handset")
+
+
+def test_headings_and_totals_of_a_printed_table_are_passed_over():
+    printed = FILE.replace("Our own", "시험 샘플 관련,,,,,,\nOur own") + "Combined,10.9,RSS,,,,\n"
+    assert read_budget("a", printed.encode()) == read_budget("b", FILE.encode())
+
+
+def test_a_row_allows_only_for_what_it_adds_to_the_total(bench, draft):
+    row = BudgetRow(item="drift", tolerance_pct=50, distribution="R", ci_10g=0.1)
+    save_budget_rows(bench.quality, draft, [row])
+    assert draft.allowance_pct("drift") == 5
 
 
 def test_table_3_is_of_one_system(bench):

@@ -49,7 +49,7 @@ def as_voltages(bench, name):
 
 def upload_voltages(bench):
     area, zoom = (as_voltages(bench, f"dipole-835-{name}.csv") for name in ("area", "7x7x7-a"))
-    run = bench.upload(area, [zoom], **AT_835)
+    run = bench.upload(area, [zoom], scanner_conductivity_s_m=0.6, **AT_835)
     work()
     return run
 
@@ -58,6 +58,7 @@ def test_voltages_are_converted_with_the_certificate_and_the_measured_conductivi
     certify(ready, **SENSORS)
     run = upload_voltages(ready)
     assert run.evaluation.sar_1g == pytest.approx(0.74, rel=0.002)
+    assert run.evaluation.details["sar_factor"] == 1
     client.force_login(ready.engineer)
     assert client.get(f"/runs/{run.pk}/map.png").content.startswith(b"\x89PNG")
 
@@ -109,18 +110,43 @@ def test_a_scanners_wrong_constants_are_corrected_in_a_new_revision(ready):
     certify(ready)
     run = ready.upload(**AT_835)
     work()
-    inputs = Evaluation(scanner_conductivity_s_m=0.75, scanner_conversion_factor=9.9)
+    inputs = Evaluation(scanner_conductivity_s_m=0.9375, scanner_conversion_factor=9.9)
     with refused("record.reason"):
         request_evaluation(ready.engineer, run, inputs)
     inputs.reason = "The scanner held last year's constants"
     request_evaluation(ready.engineer, run, inputs)
     work()
     old, new = run.evaluations.all()
-    assert new.sar_1g == pytest.approx(old.sar_1g * 1.2 * 1.1)
+    assert new.sar_1g == pytest.approx(old.sar_1g * 0.96 * 1.1)
     assert ready.draft_report().snapshot["runs"][0]["remarks"] == [
-        "The scanner's values were corrected by 1.3200 for σ and γ. (5.6)",
+        "The scanner's values were corrected by 1.0560 for σ and γ. (5.6)",
         "Revision 2 replaced a value of 0.740 W/kg: The scanner held last year's constants",
     ]
+
+
+@pytest.mark.parametrize(
+    ("factor", "blocks"), [(6.3, False), (6.2, True), (11.7, False), (11.8, True)]
+)
+def test_a_large_correction_warns_and_an_implausible_one_blocks(ready, factor, blocks):
+    certify(ready)
+    run = ready.upload(scanner_conversion_factor=factor)
+    work()
+    assert codes(run.findings, blocks) == {"evaluation.large_correction"}
+
+
+def test_no_report_is_made_while_a_revision_is_under_way_or_has_failed(ready):
+    run = ready.upload()
+    work()
+    request_evaluation(ready.engineer, run, Evaluation(scanner_conversion_factor=9, reason="γ"))
+    for _state in ("queued", "failed"):
+        with refused("report.revision_pending"):
+            ready.draft_report()
+        work()
+
+
+def test_swapped_powers_are_pointed_out(ready):
+    run = ready.enter(measured_power_dbm=24, maximum_power_dbm=20)
+    assert codes(run.findings, blocking=False) == {"evaluation.above_maximum"}
 
 
 def test_scaling_to_maximum_power_decides_the_verdict_and_the_report_shows_both(ready):
