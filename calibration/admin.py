@@ -5,16 +5,19 @@ from django.http import HttpRequest, HttpResponseRedirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from calibration.forms import RecipeForm
 from calibration.models import (
     Certificate,
     CheckInterval,
     Equipment,
     FrequencyWindow,
+    Ingredient,
     LiquidBatch,
     MeasuringSystem,
     ProbeData,
     SystemSetup,
 )
+from dosimetry.recipes import RECIPES
 from records.admin.base import ApprovableAdmin, RecordAdmin, RoleGuard, RowInline
 
 
@@ -56,16 +59,46 @@ class ProbeDataInline(RoleGuard, admin.StackedInline):
 
 @admin.register(Certificate)
 class CertificateAdmin(ApprovableAdmin):
-    list_display = ["number", "equipment", "issuer", "calibrated_on", "valid_until", "state_label"]
+    list_display = [
+        "number",
+        "equipment",
+        "issuer",
+        "calibrated_on",
+        "valid_until",
+        "in_house",
+        "state_label",
+    ]
     list_filter = ["equipment__kind"]
     search_fields = ["number", "equipment__model", "equipment__serial_number"]
     inlines = [FrequencyWindowInline, ProbeDataInline]
+
+
+def _scaled_recipe(request: HttpRequest) -> list[dict[str, Any]]:
+    """The page of recipes links here with its recipe and mass."""
+    chosen = RecipeForm(request.GET)
+    if not chosen.is_valid():
+        return []
+    masses = RECIPES[chosen.cleaned_data["recipe"]].masses_g(chosen.cleaned_data["mass_kg"])
+    return [{"name": _(name), "mass_g": round(grams, 3)} for name, grams in masses.items()]
+
+
+class IngredientInline(RowInline):
+    model = Ingredient
+
+    def get_extra(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> int:
+        return len(_scaled_recipe(request)) or 1
 
 
 @admin.register(LiquidBatch)
 class LiquidBatchAdmin(ApprovableAdmin):
     list_display = ["code", "low_mhz", "high_mhz", "prepared_on", "use_until", "state_label"]
     search_fields = ["code"]
+    inlines = [IngredientInline]
+
+    def get_formset_kwargs(self, request: HttpRequest, *args: Any) -> dict[str, Any]:
+        # Only when shown: on saving, a row that equals its initial values would be dropped.
+        initial = _scaled_recipe(request) if request.method == "GET" else []
+        return super().get_formset_kwargs(request, *args) | {"initial": initial}
 
 
 @admin.register(CheckInterval)

@@ -1,9 +1,24 @@
+from copy import deepcopy
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
-from calibration.models import LiquidBatch, LiquidCheck, LiquidReading
-from records.forms import PageForm
+from calibration.models import (
+    Equipment,
+    Examination,
+    Kind,
+    LiquidBatch,
+    LiquidCheck,
+    LiquidReading,
+    ReferenceCheck,
+    Status,
+    StatusChange,
+)
+from calibration.models.liquids import recipe_choices
+from records.forms import FileForm, PageForm, StoredFileField
+from records.models import StoredFile, User, ValidityPeriods
+from records.number_fields import amount
 
 
 class LiquidCheckForm(PageForm):
@@ -23,3 +38,98 @@ class ReadingForm(PageForm):
 
 
 ReadingFormSet = forms.formset_factory(ReadingForm, extra=3)
+
+
+class SourceForm(PageForm):
+    """Gains the fields and files of its instance's method."""
+
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        source = self.instance.source
+        self.fields["analyser"].required |= bool(source.qualified_hours)
+        self.fields["analyser"].help_text = ""
+        if self.fields["analyser"].required:
+            self.offer("analyser", Equipment.objects.filter(kind=Kind.ANALYSER))
+        self.fields |= deepcopy(source.fields)
+        for role, (label, help_text) in source.files.items():
+            self.fields[role] = StoredFileField(
+                actor, multiple=source.several, label=label, help_text=help_text
+            )
+
+    def files_by_role(self) -> dict[str, list[StoredFile]]:
+        source = self.instance.source
+        given = {role: self.cleaned_data[role] for role in source.files}
+        return given if source.several else {role: [file] for role, file in given.items()}
+
+
+class ComputedCheckForm(SourceForm, LiquidCheckForm):
+    class Meta(LiquidCheckForm.Meta):
+        pass
+
+
+class ReferenceCheckForm(SourceForm):
+    class Meta(PageForm.Meta):
+        model = ReferenceCheck
+        fields = [
+            "liquid",
+            "measured_at",
+            "temperature_c",
+            "analyser",
+            "low_mhz",
+            "high_mhz",
+            "tolerance_pct",
+        ]
+
+
+class ExaminationForm(PageForm):
+    class Meta(PageForm.Meta):
+        model = Examination
+        fields = ["measured_at", "file"]
+
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        procedure = self.instance.procedure
+        columns = ", ".join(f"[{c.name}]" if c.may_be_absent else c.name for c in procedure.columns)
+        label = _("Readings") if columns else _("Evidence")
+        self.fields["file"] = StoredFileField(
+            actor, label=label, required=bool(columns), help_text=columns
+        )
+        self.fields |= deepcopy(procedure.fields)
+
+
+class StatusForm(PageForm):
+    class Meta(PageForm.Meta):
+        model = StatusChange
+        fields = ["status", "since", "reason"]
+
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        if not actor.is_quality_manager:
+            status: Any = self.fields["status"]
+            status.choices = [choice for choice in Status.choices if choice[0] != Status.IN_SERVICE]
+
+
+class DigitalCertificateForm(FileForm):
+    months = forms.IntegerField(
+        label=_("Valid for (months)"),
+        min_value=1,
+        max_value=120,
+        help_text=_("The format has no expiry date."),
+    )
+    other_name = forms.BooleanField(label=_("It names this item by another number"), required=False)
+
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        initial = {"months": ValidityPeriods.current().certificate_months}
+        super().__init__(
+            actor, _("A Digital Calibration Certificate, as XML."), initial=initial, **kwargs
+        )
+        self.order_fields(["file"])
+
+
+class RecipeForm(forms.Form):
+    recipe = forms.ChoiceField(label=_("Recipe"), choices=recipe_choices)
+    mass_kg = amount(_("Mass (kg)"), 0.01, 1000, initial=25)
+
+
+class FrequencyForm(forms.Form):
+    mhz = amount(_("Frequency (MHz)"), 300, 3000)

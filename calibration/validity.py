@@ -1,14 +1,21 @@
-"""Whether certificates and liquids held throughout a measurement."""
+"""Whether equipment was sound and in calibration throughout a measurement."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 from django.utils.translation import gettext_noop as _
 
-from calibration.models import Certificate, CheckInterval, Equipment, LiquidBatch, LiquidCheck
-from dosimetry import liquid
-from dosimetry.bounds import between
-from dosimetry.findings import Finding, blocking, blocks
+from calibration.examinations import JUDGING
+from calibration.models import (
+    Certificate,
+    Equipment,
+    Examination,
+    LiquidBatch,
+    Status,
+    StatusChange,
+)
+from dosimetry.findings import Finding, blocking
 from records.archive import Archive
 from records.models import Laboratory, ValidityPeriods
 
@@ -42,6 +49,54 @@ def hours_after(moment: datetime, hours: int) -> datetime:
     return moment.astimezone(UTC) + timedelta(hours=hours)
 
 
+def _status_changes(subject: Equipment | LiquidBatch, span: Span) -> Iterator[StatusChange]:
+    about = {"equipment" if isinstance(subject, Equipment) else "batch": subject}
+    return span.archive.checks_until(StatusChange, span.end, **about)
+
+
+def status_at(subject: Equipment | LiquidBatch, span: Span) -> Status:
+    latest = next(_status_changes(subject, span), None)
+    return Status(latest.status) if latest else Status.IN_SERVICE
+
+
+def status_findings(subject: Equipment | LiquidBatch, span: Span, code: str) -> list[Finding]:
+    for change in _status_changes(subject, span):
+        if change.is_adverse:
+            text = _("%(item)s was taken out of service at %(since)s: %(reason)s")
+            since = span.laboratory.clock(change.since)
+            return [blocking(code, "5.1", text, item=subject, since=since, reason=change.reason)]
+        if change.since <= span.start:
+            break
+    return []
+
+
+def condition_findings(
+    item: Equipment, span: Span, certificate: Certificate | None, frequency_mhz: float | None = None
+) -> list[Finding]:
+    """It was in service, and any failed examination was cleared by a later one or a calibration."""
+    findings, cleared = status_findings(item, span, "equipment.out_of_service"), set()
+    for examination in span.archive.checks_until(
+        Examination, span.end, equipment=item, kind__in=JUDGING
+    ):
+        day = span.laboratory.day_of(examination.measured_at)
+        if certificate and day < certificate.calibrated_on:
+            break
+        # D.2.2 asks different things of a flat phantom below and above 800 MHz.
+        other_band = (
+            frequency_mhz
+            and examination.frequency_mhz
+            and (frequency_mhz < 800) != (examination.frequency_mhz < 800)
+        )
+        if not (examination.passed or other_band or examination.topic in cleared):
+            text = _("%(item)s failed its examination of %(day)s. Mend it, and examine it again.")
+            findings.append(
+                blocking("equipment.failed", examination.procedure.clause, text, item=item, day=day)
+            )
+        if examination.measured_at <= span.start:
+            cleared.add(examination.topic)
+    return findings
+
+
 @dataclass
 class Certified:
     """The certificates that equipment relied on, and what was wrong with them."""
@@ -54,6 +109,7 @@ class Certified:
         if equipment is None:
             return None
         certificate = span.archive.latest(Certificate, span.start, equipment=equipment)
+        self.require_sound(equipment, span, certificate)
         if certificate is None:
             text = _("%(item)s has no approved certificate at %(when)s. Record and approve one.")
             self._add(blocking("certificate.missing", "5.3", text, item=equipment, when=span.when))
@@ -68,6 +124,18 @@ class Certified:
             values = {"number": certificate.number, "last": certificate.valid_until, "day": day}
             self._add(blocking("certificate.expired", "5.3", text, item=equipment, **values))
         return certificate
+
+    def require_sound(
+        self,
+        equipment: Equipment | None,
+        span: Span,
+        certificate: Certificate | None = None,
+        frequency_mhz: float | None = None,
+    ) -> None:
+        for finding in (
+            condition_findings(equipment, span, certificate, frequency_mhz) if equipment else []
+        ):
+            self._add(finding)
 
     def require_probe(
         self, probe: Equipment, span: Span, frequency_mhz: float
@@ -87,72 +155,3 @@ class Certified:
     def _add(self, finding: Finding) -> None:
         if finding not in self.findings:
             self.findings.append(finding)
-
-
-def batch_findings(batch: LiquidBatch, span: Span, frequency_mhz: float) -> list[Finding]:
-    findings = []
-    if not batch.holds_at(span.start):
-        text = _("Liquid %(batch)s is not an approved batch at %(when)s. Use one that is.")
-        findings.append(blocking("batch.not_approved", "5.2.4", text, batch=batch, when=span.when))
-    if batch.use_until and span.laboratory.day_of(span.end) > batch.use_until:
-        text = _("Liquid %(batch)s was to be used through %(last)s. Use a fresh batch.")
-        findings.append(blocking("batch.expired", "5.2.4", text, batch=batch, last=batch.use_until))
-    if not between(frequency_mhz, batch.low_mhz, batch.high_mhz):
-        text = _(
-            "Liquid %(batch)s is made for %(low)s to %(high)s MHz, not for %(mhz)s MHz. "
-            "Use another batch."
-        )
-        values = {"low": batch.low_mhz, "high": batch.high_mhz, "mhz": frequency_mhz}
-        findings.append(blocking("batch.frequency", "5.2.4", text, batch=batch, **values))
-    return findings
-
-
-@dataclass
-class CheckedLiquid:
-    check: LiquidCheck | None = None
-    measured: liquid.Dielectric | None = None
-    interval: CheckInterval | None = None
-    findings: list[Finding] = field(default_factory=list)
-
-
-def checked_liquid(batch: LiquidBatch, span: Span, frequency_mhz: float) -> CheckedLiquid:
-    """6.1.1: the latest check that covers the frequency, if it passed and is fresh at the end."""
-    result = CheckedLiquid()
-    reach_mhz = frequency_mhz * (liquid.NEIGHBOUR_PCT + 1) / 100
-    near = (frequency_mhz - reach_mhz, frequency_mhz + reach_mhz)
-    for check in span.archive.checks_until(
-        LiquidCheck, span.end, batch=batch, readings__frequency_mhz__range=near
-    ):
-        measured = liquid.measured_at(check.dielectrics, frequency_mhz)
-        if measured and check.measured_at <= span.start:
-            result.check, result.measured = check, measured
-            result.findings += liquid.tolerance_findings(measured)
-            _require_fresh(result, check, span)
-            return result
-        # A later check cannot vouch for the run if it came during it, or missed its
-        # frequency. It can still show that the liquid had gone off.
-        nearest = [measured] if measured else liquid.neighbours(check.dielectrics, frequency_mhz)
-        if nearest and not blocks(result.findings):
-            result.findings += [f for f in liquid.tolerance_findings(nearest[0]) if f.blocking]
-    text = _(
-        "Liquid %(batch)s has no check before %(when)s that covers %(mhz)s MHz. "
-        "Check it at that frequency, or on both sides of it."
-    )
-    values = {"batch": batch, "when": span.when, "mhz": frequency_mhz}
-    result.findings.append(blocking("liquid_check.missing", "6.1.1", text, **values))
-    return result
-
-
-def _require_fresh(result: CheckedLiquid, check: LiquidCheck, span: Span) -> None:
-    hours = span.periods.liquid_check_hours
-    if span.end > hours_after(check.measured_at, hours):
-        result.interval = span.archive.latest(CheckInterval, span.start, batch=check.batch_id)
-        hours = result.interval.hours if result.interval else hours
-    if span.end > (lapse := hours_after(check.measured_at, hours)):
-        text = _(
-            "The liquid check of %(checked)s holds for %(hours)s h, until %(lapse)s. "
-            "Check the liquid again before measuring."
-        )
-        clock = span.laboratory.clock
-        values = {"checked": clock(check.measured_at), "hours": hours, "lapse": clock(lapse)}
-        result.findings.append(blocking("liquid_check.lapsed", "6.1.1", text, **values))

@@ -47,7 +47,7 @@ def outlier_findings(
 ) -> list[Finding]:
     """Single readings that their neighbours contradict. Each is put right in a copy of the scan,
     and blocks if that moves a result (`found`) by 1 %."""
-    findings = []
+    findings: list[Finding] = []
     while len(findings) < 3 and (outlier := _outlier(scan)):
         at, expected = outlier
         place = ", ".join(
@@ -101,7 +101,7 @@ def _outlier(scan: ZoomScan) -> tuple[tuple[int, ...], float] | None:
         or explained[at] < (rough**2).sum() / 3
     ):
         return None
-    # Close to a small source the first layer has fine detail of its own, which is never one point's.
+    # Near a small source the first layer has fine detail of its own, but never at one point only.
     if at[2] == 0 and (left[..., 0] ** 2).sum() > explained[at] / 8:
         return None
     expected = float(np.exp(logs[at] - excess) - offset)

@@ -1,7 +1,5 @@
 """Reading an uncertainty budget from a user's file, and writing one to be filled in."""
 
-import csv
-import io
 import math
 from dataclasses import replace
 from typing import Any
@@ -92,12 +90,8 @@ def item_named(template: Template, source: str) -> str:
     return names.get(squeezed(source), "")
 
 
-def blank_budget(template: Template) -> bytes:
-    """With a byte-order mark, which Excel needs in order to read Korean."""
-    table = csv.writer(stream := io.StringIO())
-    table.writerow(column.name for column in COLUMNS)
-    for row in template.rows.values():
-        table.writerow(
-            [gettext(row.source), "", row.distribution, row.ci_1g, row.ci_10g, "", "", ""]
-        )
-    return stream.getvalue().encode("utf-8-sig")
+def blank_rows(template: Template) -> list[list[object]]:
+    return [
+        [gettext(row.source), "", row.distribution, row.ci_1g, row.ci_10g, "", "", ""]
+        for row in template.rows.values()
+    ]

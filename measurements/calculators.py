@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -9,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from dosimetry import contributions
 from dosimetry.contributions import PENETRATION_MM, SOURCE_DISTANCE_MM, Estimate
-from measurements.forms.numbers import NumberRowsField, NumbersField, amount
+from measurements import liquid_uncertainty
 from measurements.models.results import method_choices
+from records.number_fields import NumberRowsField, NumbersField, amount, described
 
 _LEAST_SAR = 1e-4
 
@@ -24,11 +26,13 @@ class Calculator:
     estimate: Callable[..., Estimate]
     fields: dict[str, forms.Field]  # named as the arguments of `estimate`
 
+    needs_budget: bool = False
+
     def form(self, **kwargs: Any) -> forms.Form:
         return type("CalculatorForm", (forms.Form,), dict(self.fields))(**kwargs)
 
     def describe(self, inputs: dict[str, Any]) -> list[tuple[Any, Any]]:
-        return [(field.label, field.prepare_value(inputs[n])) for n, field in self.fields.items()]
+        return described(self.fields, inputs)
 
 
 def _points(label: Any, initial: int, most: int) -> forms.IntegerField:
@@ -204,6 +208,36 @@ CALCULATORS = {
         },
     ),
 }
+for _item, _title in (
+    ("repeatability", _("Repeatability")),
+    ("reference_liquid", _("Reference liquid")),
+):
+    _repeats = forms.MultipleChoiceField(
+        label=_("Reference measurements"),
+        choices=liquid_uncertainty.reference_choices,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    CALCULATORS[_item.replace("_", "-")] = Calculator(
+        _item,
+        _title,
+        "J.7",
+        "s / √n, ν = n − 1" if _item == "repeatability" else "max |100 (x − xref) / xref|",
+        partial(liquid_uncertainty.from_references, _item),
+        {"references": _repeats},
+        needs_budget=True,
+    )
+for _kind in liquid_uncertainty.KINDS:
+    _table = forms.ChoiceField(
+        label=_("Approved Table J.3"), choices=partial(liquid_uncertainty.table_choices, _kind)
+    )
+    CALCULATORS[_kind] = Calculator(
+        f"{_kind.removeprefix('j3-')}_measured",
+        _("From Table J.3"),
+        "J.7 f",
+        "uc",
+        liquid_uncertainty.from_table,
+        {"table": _table},
+    )
 
 
 def calculators_for(item: str) -> list[tuple[str, Calculator]]:

@@ -1,7 +1,6 @@
 """Pictures of results. Their labels are symbols and units, the same in every language."""
 
 import io
-import threading
 from typing import Any
 
 import numpy as np
@@ -9,23 +8,19 @@ import numpy as np
 from dosimetry.area import interpolate
 from dosimetry.averaging import CUBE_SIDE_MM
 from measurements.scan_files import evaluated_area
+from records.charts import drawing
 from records.models import StoredFile
-
-# Matplotlib's fonts are shared between threads, and not guarded.
-_drawing = threading.Lock()
 
 
 def sar_map(file: StoredFile, details: dict[str, Any]) -> bytes:
     """A PNG of the area scan, with its points, each zoom scan's outline and the cubes."""
-    from matplotlib.figure import Figure  # slow to import, and most commands draw nothing
     from matplotlib.patches import Rectangle
     from matplotlib.patheffects import withStroke
 
     area = evaluated_area(file, details)
     xs, ys, sar = interpolate(area, step_mm=1.0)
-    with _drawing:
-        height = min(max(5.7 * (ys[-1] - ys[0]) / (xs[-1] - xs[0]) + 1.1, 2.5), 5.5)
-        figure = Figure(figsize=(7.2, height), dpi=150, layout="compressed")
+    height = min(max(5.7 * (ys[-1] - ys[0]) / (xs[-1] - xs[0]) + 1.1, 2.5), 5.5)
+    with drawing(picture := io.BytesIO(), 7.2, height) as figure:
         axes = figure.add_subplot(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
         filled = axes.contourf(xs, ys, sar.clip(min=0).T, levels=14, cmap="inferno")
         figure.colorbar(filled, label=f"SAR (W/kg), z = {area.depth_mm.mean():.3g} mm")
@@ -53,6 +48,4 @@ def sar_map(file: StoredFile, details: dict[str, Any]) -> bytes:
                 named[f"{cube['mass_g']} g"] = axes.add_patch(square)
         if named:
             axes.legend(named.values(), named.keys(), loc="upper right", fontsize=8)
-        picture = io.BytesIO()
-        figure.savefig(picture, format="png", metadata={"Software": None}, bbox_inches="tight")
     return picture.getvalue()

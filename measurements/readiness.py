@@ -9,23 +9,18 @@ from typing import TypeVar
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext_noop as _
 
+from calibration.liquid_validity import CheckedLiquid, batch_findings, checked_liquid
 from calibration.models import (
     Certificate,
     CheckInterval,
     LiquidBatch,
     LiquidCheck,
     MeasuringSystem,
+    ReferenceCheck,
     SystemSetup,
 )
 from calibration.models.equipment import missing_setup
-from calibration.validity import (
-    Certified,
-    CheckedLiquid,
-    Span,
-    batch_findings,
-    checked_liquid,
-    hours_after,
-)
+from calibration.validity import Certified, Span, hours_after
 from dosimetry import dipole, liquid
 from dosimetry.bounds import at_least, within
 from dosimetry.budget_templates import HANDSET
@@ -64,6 +59,10 @@ class Readiness:
     @property
     def check_interval(self) -> CheckInterval | None:
         return self.liquid.interval
+
+    @property
+    def reference_check(self) -> ReferenceCheck | None:
+        return self.liquid.reference
 
     @property
     def certificates(self) -> list[Certificate]:
@@ -122,6 +121,7 @@ def _equipment(found: Readiness) -> None:
     found.probe_certificate = found.certified.require_probe(setup.probe, span, found.frequency_mhz)
     for part in setup.parts[1:]:
         found.certified.require(part, span)
+    found.certified.require_sound(setup.holder, span)
 
 
 def _made_in_calibration(found: Readiness, record: SystemCheck | Validation) -> None:
@@ -131,6 +131,7 @@ def _made_in_calibration(found: Readiness, record: SystemCheck | Validation) -> 
     if setup := found.setup_at(record.measured_at):
         found.certified.require_probe(setup.probe, then, record.frequency_mhz)
         found.certified.require(setup.readout, then)
+        found.certified.require_sound(setup.flat_phantom, then, frequency_mhz=record.frequency_mhz)
 
 
 def _validation(found: Readiness) -> None:

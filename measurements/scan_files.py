@@ -11,26 +11,18 @@ from dosimetry.findings import Refusal, refusal
 from dosimetry.probe import Conversion
 from dosimetry.scans import AreaScan, Floats, ZoomScan, build_scan
 from records.models import StoredFile
-from records.tables import LENGTH_MM, SAR_W_KG, Column, TableRow, in_file, read_table
+from records.tables import DEPTH, LENGTH_MM, SAR, VOLTAGES, Column, TableRow, in_file, read_table
 
-_MICROVOLTS = {"uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
 _POSITION = (
     Column("x_mm", ("x", "x 좌표", "x 위치"), LENGTH_MM),
     Column("y_mm", ("y", "y 좌표", "y 위치"), LENGTH_MM),
-    Column("z_mm", ("z", "depth", "z 좌표", "z 위치", "깊이"), LENGTH_MM),
+    DEPTH,
 )
 _GEOMETRY = (
     Column("surface_mm", ("surface", "surface height", "표면 높이"), LENGTH_MM, may_be_absent=True),
     Column("angle_deg", ("angle", "probe angle", "프로브 각"), {"deg": 1.0}, may_be_absent=True),
 )
-_VOLTAGES = tuple(
-    Column(f"v{n}_uv", (f"v{n}", f"v{axis}", f"전압 {n}"), _MICROVOLTS)
-    for n, axis in enumerate("xyz", 1)
-)
-COLUMNS = (
-    *_POSITION,
-    Column("sar_w_kg", ("sar", "local sar", "국부 sar", "전자파흡수율"), SAR_W_KG),
-)
+COLUMNS = (*_POSITION, SAR)
 
 
 @dataclass(frozen=True)
@@ -57,11 +49,11 @@ def _rows(content: bytes) -> list[TableRow]:
         if as_sar.findings[0].code != "table.no_header":
             raise
         try:
-            return read_table(content, (*_POSITION, *_VOLTAGES, *_GEOMETRY))
+            return read_table(content, (*_POSITION, *VOLTAGES, *_GEOMETRY))
         except Refusal as as_voltages:
             # Whichever form the file came closer to explains it better.
             missing = as_voltages.findings[0].values.get("missing", "")
-            raise as_sar if all(c.name in missing for c in _VOLTAGES) else as_voltages from None
+            raise as_sar if all(c.name in missing for c in VOLTAGES) else as_voltages from None
 
 
 def read_scan(name: str, content: bytes, calibration: Calibration) -> AreaScan | ZoomScan:
@@ -72,7 +64,7 @@ def read_scan(name: str, content: bytes, calibration: Calibration) -> AreaScan |
         if "sar_w_kg" in columns:
             sar = columns["sar_w_kg"] * calibration.sar_factor()
         else:
-            sar = calibration.from_voltages(np.column_stack([columns[c.name] for c in _VOLTAGES]))
+            sar = calibration.from_voltages(np.column_stack([columns[c.name] for c in VOLTAGES]))
         return build_scan(
             np.column_stack([*(columns[column.name] for column in _POSITION), sar]),
             [row.number for row in rows],

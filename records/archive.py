@@ -56,15 +56,19 @@ class Archive:
 
     def checks_until(self, model: Any, moment: datetime, **about: Hashable) -> Iterator[Any]:
         """Standing checks up to a moment, newest first. Only as many are read as are asked for."""
-        day = moment.astimezone(UTC).date()
+        day, time_field = moment.astimezone(UTC).date(), model.time_field
 
         def read() -> Iterator[Any]:
             midnight = datetime.combine(day + timedelta(days=1), time.min, UTC)
-            checks = model.objects.standing().filter(measured_at__lt=midnight, **about).distinct()
+            checks = (
+                model.objects.standing()
+                .filter(**{f"{time_field}__lt": midnight}, **about)
+                .distinct()
+            )
             return tee(_paged(checks.prefetch_related(*model.read_with)), 1)[0]
 
         from_the_start = copy(self._once((model, day, *about.items()), read))
-        return (check for check in from_the_start if check.measured_at <= moment)
+        return (check for check in from_the_start if getattr(check, time_field) <= moment)
 
 
 def _paged(rows: QuerySet) -> Iterator[Any]:

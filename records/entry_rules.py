@@ -10,7 +10,7 @@ from records.models import Laboratory
 
 # A scanner's clock may run a little ahead of the server's.
 _CLOCK_SLACK = timedelta(minutes=5)
-_EARLIEST_YEAR = 1990
+_EARLIEST_YEAR = 1950
 
 
 def past_findings(when: date | datetime) -> list[Finding]:

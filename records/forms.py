@@ -155,3 +155,9 @@ class ClientForm(PageForm):
     class Meta(PageForm.Meta):
         model = Client
         fields = ["name", "address", "contact"]
+
+
+class FileForm(forms.Form):
+    def __init__(self, actor: User, help_text: Any, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["file"] = StoredFileField(actor, label=_("File"), help_text=help_text)

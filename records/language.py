@@ -9,7 +9,9 @@ from dosimetry.findings import Finding
 
 
 def say(finding: Finding) -> str:
-    sentence = gettext(finding.template) % finding.values
+    # `term` is one of our own words, kept in English like the template.
+    terms = {"term": gettext(finding.values["term"])} if "term" in finding.values else {}
+    sentence = gettext(finding.template) % {**finding.values, **terms}
     return f"{finding.values['file']}: {sentence}" if "file" in finding.values else sentence
 
 

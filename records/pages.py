@@ -1,7 +1,8 @@
 """What the views of every app share."""
 
+import csv
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -18,6 +19,7 @@ from records.language import say_with_clause
 from records.models import Role, StoredFile, User
 from records.models.people import LABORATORY_ROLES
 from records.services.approval import withdraw
+from records.tables import Column
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 
@@ -41,6 +43,7 @@ def open_to(*roles: Role) -> Callable[[View], View]:
 
 for_laboratory = open_to(*LABORATORY_ROLES)
 for_engineers = open_to(Role.ENGINEER)
+for_quality = open_to(Role.QUALITY_MANAGER)
 
 
 def posted(request: HttpRequest) -> dict[str, Any]:
@@ -73,6 +76,17 @@ def download(file: StoredFile) -> FileResponse:
     )
     response["Cache-Control"] = "private, no-store"
     return response
+
+
+def blank_table(
+    name: str, columns: Sequence[Column], rows: Sequence[Sequence[object]] = ()
+) -> HttpResponse:
+    """A CSV to fill in, with the byte-order mark that Excel needs in order to read Korean."""
+    csv.writer(stream := io.StringIO()).writerows([[column.name for column in columns], *rows])
+    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
+    return HttpResponse(
+        stream.getvalue().encode("utf-8-sig"), "text/csv; charset=utf-8", headers=headers
+    )
 
 
 def withdrawal_page(request: HttpRequest, record: Any) -> HttpResponse:

@@ -10,3 +10,4 @@ class ReportsConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("reports.tasks")
+        import_module("reports.certificates.services")

@@ -13,6 +13,12 @@ from reports.models import Report
 from reports.snapshot import Data
 
 
+def marks(*, is_draft: bool, simulated: bool) -> str:
+    """What every page and sheet must say about itself."""
+    draft, unreal = _("DRAFT: not issued"), _("SIMULATED: not a real measurement")
+    return " · ".join([draft] * is_draft + [unreal] * simulated)
+
+
 @dataclass(frozen=True)
 class Document:
     snapshot: Data
@@ -30,12 +36,7 @@ class Document:
 
     @property
     def marks(self) -> str:
-        """What every page and sheet must say about itself."""
-        marks = [
-            *([] if self.number else [_("DRAFT: not issued")]),
-            *([_("SIMULATED: not a real measurement")] if self.snapshot["simulated"] else []),
-        ]
-        return " · ".join(marks)
+        return marks(is_draft=not self.number, simulated=self.snapshot["simulated"])
 
     @property
     def sign_off(self) -> Table:

@@ -9,8 +9,9 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from measurements.models import Assessment, Evaluation, Project
-from records.models import StoredFile, User, Withdrawable, WrittenOnce
+from calibration.models import Certificate, Examination
+from measurements.models import Assessment, Budget, Evaluation, Project
+from records.models import Row, StoredFile, User, Withdrawable, WrittenOnce
 from records.models.base import WithdrawableQuerySet, person
 
 
@@ -120,3 +121,36 @@ class ReportedResult(WrittenOnce):
 
     def __str__(self) -> str:
         return f"{self.report}: {self.evaluation}"
+
+
+class CertificateBasis(Row):
+    """An examination or a budget that an in-house certificate rests on."""
+
+    parent_field = "certificate"
+
+    certificate = models.ForeignKey(
+        Certificate, models.CASCADE, verbose_name=_("calibration certificate"), related_name="bases"
+    )
+    examination = models.ForeignKey(
+        Examination,
+        models.PROTECT,
+        verbose_name=_("examination"),
+        related_name="+",
+        null=True,
+        blank=True,
+    )
+    budget = models.ForeignKey(
+        Budget,
+        models.PROTECT,
+        verbose_name=_("uncertainty budget"),
+        related_name="+",
+        null=True,
+        blank=True,
+    )
+
+    class Meta:
+        verbose_name = _("basis")
+        verbose_name_plural = _("bases")
+
+    def __str__(self) -> str:
+        return str(self.examination or self.budget)

@@ -1,6 +1,5 @@
 """Typesetting a report."""
 
-import base64
 import threading
 import unicodedata
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from fontTools.ttLib import TTFont
 import records
 from dosimetry.findings import Finding, blocking
 from measurements import plots
+from records.charts import data_url
 from records.models import StoredFile
 from records.services.files import as_jpeg
 from reports import content
@@ -76,12 +76,18 @@ def picture(figure: Figure) -> tuple[str, bytes]:
     return "image/png", plots.sar_map(file, figure.details)
 
 
-def _data_url(figure: Figure) -> str:
-    kind, encoded = picture(figure)
-    return f"data:{kind};base64,{base64.b64encode(encoded).decode()}"
-
-
 def render_pdf(document: Document) -> bytes:
+    with translation.override(document.snapshot["language"]):
+        sections = content.sections(document.snapshot)
+        context = {
+            "document": document,
+            "cover": content.cover(document.snapshot),
+            "sections": [(s, [(f, data_url(*picture(f))) for f in s.figures]) for s in sections],
+        }
+        return typeset(render_to_string("reports/pdf.html", context))
+
+
+def typeset(page: str) -> bytes:
     from weasyprint import HTML  # needs Pango, which nothing else does
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher, URLFetcherResponse
@@ -93,16 +99,8 @@ def render_pdf(document: Document) -> bytes:
             kind = "text/css" if _ASSETS[url] == _STYLE else "font/ttf"
             return URLFetcherResponse(url, _ASSETS[url].read_bytes(), {"Content-Type": kind})
 
-    with translation.override(document.snapshot["language"]):
-        sections = content.sections(document.snapshot)
-        context = {
-            "document": document,
-            "cover": content.cover(document.snapshot),
-            "sections": [(s, [(f, _data_url(f)) for f in s.figures]) for s in sections],
-        }
-        page = render_to_string("reports/pdf.html", context)
     fetcher = OwnAssets(allowed_protocols=["data"], fail_on_errors=True)
     with _typesetting:
-        typeset = HTML(string=page, url_fetcher=fetcher)
-        pdf: bytes = typeset.write_pdf(font_config=FontConfiguration(), pdf_variant="pdf/a-2b")
+        html = HTML(string=page, url_fetcher=fetcher)
+        pdf: bytes = html.write_pdf(font_config=FontConfiguration(), pdf_variant="pdf/a-2b")
     return pdf

@@ -222,7 +222,7 @@ def _setup(setup: SystemSetup) -> Data:
         "system": setup.system.code,
         "name": setup.system.name,
         "software": setup.software,
-        "parts": [_item(part) for part in setup.parts],
+        "parts": [_item(part) for part in (*setup.parts, setup.holder, setup.flat_phantom) if part],
     }
 
 

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from reports import views
+from reports.certificates.views import certify
 
 urlpatterns = [
     path("reports/", views.report_list, name="reports"),
@@ -13,5 +14,6 @@ urlpatterns = [
     path("reports/<int:pk>/withdraw/", views.report_withdraw, name="report-withdraw"),
     path("reports/<int:pk>/pdf/", views.report_file, {"kind": "pdf"}, name="report-pdf"),
     path("reports/<int:pk>/xlsx/", views.report_file, {"kind": "xlsx"}, name="report-xlsx"),
+    path("equipment/<int:pk>/certify/", certify, name="equipment-certify"),
     path("portal/", views.portal, name="portal"),
 ]

@@ -6,13 +6,18 @@ from zoneinfo import ZoneInfo
 from calibration.models import (
     Certificate,
     Equipment,
+    Examination,
     FrequencyWindow,
     LiquidBatch,
     LiquidCheck,
     MeasuringSystem,
+    ReferenceCheck,
+    StatusChange,
     SystemSetup,
 )
-from calibration.services import record_liquid_check
+from calibration.services.equipment import change_status
+from calibration.services.examinations import record_examination
+from calibration.services.liquids import record_liquid_check, record_reference_check
 from calibration.validity import Span
 from dosimetry.budget_templates import TABLE_3
 from dosimetry.liquid import Dielectric
@@ -39,7 +44,7 @@ from records.services.files import store_file
 from records.services.people import create_first_administrator, save_account, save_client
 from reports.models import Report
 from reports.services import approve_report, request_issue, save_report
-from tests.support import SCANS, codes, png
+from tests.support import SCANS, codes, png, table
 
 PASSWORD = "only-for-these-tests"
 
@@ -53,6 +58,14 @@ VALIDATED = seoul("2025-01-20 10:00")
 CHECKED = seoul("2025-06-02 09:00")
 START = seoul("2025-06-02 10:00")
 SECOND, HOUR = timedelta(seconds=1), timedelta(hours=1)
+# From Table J.2.
+METHANOL_AT_20_C = [
+    [450, 32.94, 0.11],
+    [835, 31.37, 0.35],
+    [900, 31.04, 0.41],
+    [1450, 27.77, 0.92],
+    [1800, 25.51, 1.27],
+]
 
 
 def work():
@@ -155,6 +168,20 @@ class Bench:
         values = {"batch": self.batch, "measured_at": CHECKED, "temperature_c": 22}
         check = LiquidCheck(**values | changes)
         return record_liquid_check(self.engineer, check, [Dielectric(*r) for r in readings])
+
+    def check_reference(self, analyser, rows=METHANOL_AT_20_C, **changes):
+        values = {"liquid": "methanol", "measured_at": CHECKED - HOUR, "temperature_c": 20}
+        check = ReferenceCheck(analyser=analyser, inputs={"rows": rows}, **values | changes)
+        return record_reference_check(self.engineer, check, {})
+
+    def examine(self, item, kind, readings=None, at=CHECKED, actor=None, **inputs):
+        file = readings and self.file(f"{kind}.csv", table(readings))
+        made = Examination(equipment=item, kind=kind, measured_at=at, inputs=inputs, file=file)
+        return record_examination(actor or self.engineer, made)
+
+    def set_status(self, status, since, actor=None, **subject):
+        change = StatusChange(status=status, since=since, reason="Dropped", **subject)
+        return change_status(actor or self.quality, change)
 
     def check_system(self, **changes):
         values = self.dipole_reading(CHECKED, {"batch": self.batch} | changes)

@@ -16,13 +16,22 @@ with (SCANS / "answers.csv").open() as _stream:
     ANSWERS = list(csv.DictReader(_stream))
 
 
-def shared_rows(name):
+def shared_file(name):
     """Other people's data stays outside the project."""
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():
         pytest.skip(f"../shared/data/{name} is absent")
-    with path.open(encoding="utf-8-sig") as stream:
+    return path
+
+
+def shared_rows(name):
+    with shared_file(name).open(encoding="utf-8-sig") as stream:
         return list(csv.DictReader(stream))
+
+
+def table(columns):
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    return "\n".join(",".join(map(str, row)) for row in rows).encode()
 
 
 def points_of(name):

@@ -2,6 +2,7 @@ from datetime import datetime
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
+from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +15,10 @@ from dosimetry.probe import ANY_PROBE, Probe
 from records.entry_rules import last_day_findings, past_findings, range_findings
 from records.fields import Quantity, ranging
 from records.models import Approvable, Laboratory, Row, StoredFile, ValidityPeriods
+
+
+def _constant(label: Any, low: float, high: float) -> Any:
+    return Quantity(label, null=True, blank=True, validators=ranging(low, high))
 
 
 class Certificate(Approvable):
@@ -31,6 +36,10 @@ class Certificate(Approvable):
         help_text=_("The last day on which it holds. Leave it empty for the usual period."),
     )
     file = models.ForeignKey(StoredFile, models.PROTECT, verbose_name=_("file"), related_name="+")
+    in_house = models.BooleanField(_("in-house"), default=False, editable=False)
+    language = models.CharField(
+        _("language"), max_length=5, choices=settings.LANGUAGES, blank=True, editable=False
+    )
 
     class Meta(Approvable.Meta):
         verbose_name = _("calibration certificate")
@@ -46,6 +55,10 @@ class Certificate(Approvable):
 
     def __str__(self) -> str:
         return f"{self.number} ({self.equipment})"
+
+    @property
+    def is_generated(self) -> bool:
+        return self.in_house
 
     def clean_fields(self, exclude: Any = None) -> None:
         super().clean_fields(exclude)
@@ -102,6 +115,10 @@ class FrequencyWindow(Row):
     conversion_factor = Quantity(
         _("conversion factor"), null=True, blank=True, validators=ranging(0.01, 1000)
     )
+    # B.3.2 gives each sensor's sensitivity in the liquid, in place of a conversion factor.
+    direct_1_uv = _constant(_("or K1 (µV/(V/m)²)"), 0.001, 10_000)
+    direct_2_uv = _constant("K2", 0.001, 10_000)
+    direct_3_uv = _constant("K3", 0.001, 10_000)
 
     class Meta:
         verbose_name = _("calibrated frequency range")
@@ -112,11 +129,15 @@ class FrequencyWindow(Row):
         return f"{self.low_mhz:.10g}–{self.high_mhz:.10g} MHz"
 
     def entry_findings(self) -> list[Finding]:
-        return range_findings(self.low_mhz, self.high_mhz)
+        findings = range_findings(self.low_mhz, self.high_mhz)
+        if any(self.direct_uv) and (self.conversion_factor or not all(self.direct_uv)):
+            text = gettext_noop("Give a conversion factor, or all three direct sensitivities.")
+            findings.append(blocking("entry.sensors", "B.3", text))
+        return findings
 
-
-def _constant(label: Any, low: float, high: float) -> Any:
-    return Quantity(label, null=True, blank=True, validators=ranging(low, high))
+    @property
+    def direct_uv(self) -> tuple[Any, ...]:
+        return self.direct_1_uv, self.direct_2_uv, self.direct_3_uv
 
 
 class ProbeData(Row):
@@ -164,10 +185,6 @@ class ProbeData(Row):
         return self.compression_1_mv, self.compression_2_mv, self.compression_3_mv
 
     @property
-    def converts_voltages(self) -> bool:
-        return all((*self.sensitivities_uv, *self.compression_points_mv))
-
-    @property
     def probe(self) -> Probe:
         return Probe(
             self.tip_diameter_mm, self.sensor_offset_mm, self.lowest_w_kg, self.highest_w_kg
@@ -175,11 +192,9 @@ class ProbeData(Row):
 
     def entry_findings(self) -> list[Finding]:
         findings = []
-        if (
-            any((*self.sensitivities_uv, *self.compression_points_mv))
-            and not self.converts_voltages
-        ):
-            text = gettext_noop("Give all three sensitivities and compression points, or none.")
+        constants = (self.sensitivities_uv, self.compression_points_mv)
+        if any(any(three) != all(three) for three in constants):
+            text = gettext_noop("Give a constant for all three sensors, or for none.")
             findings.append(blocking("entry.sensors", "B.3", text))
         if (self.tip_diameter_mm is None) != (self.sensor_offset_mm is None):
             text = gettext_noop("Give both the tip's diameter and the sensor's offset, or neither.")

@@ -2,6 +2,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -15,6 +16,8 @@ class Kind(models.TextChoices):
     READOUT = "readout", _("Readout")
     POSITIONER = "positioner", _("Positioner")
     PHANTOM = "phantom", _("Phantom")
+    FLAT_PHANTOM = "flat_phantom", _("Flat phantom")
+    ANTENNA = "antenna", _("Reference antenna")
     DIPOLE = "dipole", _("Dipole")
     HOLDER = "holder", _("Device holder")
     POWER_METER = "power_meter", _("Power meter")
@@ -43,9 +46,16 @@ class Equipment(Record):
     def __str__(self) -> str:
         return f"{self.model} #{self.serial_number}"
 
+    def get_absolute_url(self) -> str:
+        return reverse("equipment", args=[self.pk])
+
     def locked_fields(self) -> set[str]:
-        """An approved certificate vouches for this very item."""
-        certified = self.pk and self.certificates.exclude(state=State.DRAFT).exists()
+        """An approved certificate, or an examination, is of this very item."""
+        if not self.pk:
+            return set()
+        certified = (
+            self.certificates.exclude(state=State.DRAFT).exists() or self.examinations.exists()
+        )
         return self._all_fields_but("notes") if certified else set()
 
 
@@ -87,7 +97,7 @@ class MeasuringSystem(Record):
 
 
 class SystemSetup(Approvable):
-    read_with = ("probe", "readout", "positioner", "phantom")
+    read_with = ("probe", "readout", "positioner", "phantom", "holder", "flat_phantom")
 
     system = models.ForeignKey(
         MeasuringSystem, models.PROTECT, verbose_name=_("measuring system"), related_name="setups"
@@ -96,6 +106,8 @@ class SystemSetup(Approvable):
     readout = equipment_of(Kind.READOUT, _("readout"))
     positioner = equipment_of(Kind.POSITIONER, _("positioner"))
     phantom = equipment_of(Kind.PHANTOM, _("phantom"))
+    holder = equipment_of(Kind.HOLDER, _("device holder"), optional=True)
+    flat_phantom = equipment_of(Kind.FLAT_PHANTOM, _("flat phantom"), optional=True)
     software = models.CharField(
         _("software and version"),
         max_length=100,

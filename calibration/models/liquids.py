@@ -2,17 +2,24 @@ from datetime import datetime
 
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calibration.models.equipment import Kind, equipment_of
-from dosimetry import liquid
-from dosimetry.findings import Finding, blocks
+from dosimetry.findings import Finding
+from dosimetry.recipes import RECIPES
 from dosimetry.scope import frequency_findings, tissue_findings
 from records.entry_rules import last_day_findings, past_findings, range_findings
 from records.fields import Quantity, ranging
-from records.models import Approvable, Laboratory, StoredFile, Withdrawable, WrittenOnce
+from records.models import Approvable, Laboratory, Row, StoredFile
 
 CELSIUS = ranging(-10, 60)
+
+
+def recipe_choices() -> list[tuple[str, str]]:
+    return [
+        (key, f"{r.frequency_mhz} MHz: {gettext(r.base)} {r.percent_by_mass[r.base]:g} %")
+        for key, r in RECIPES.items()
+    ]
 
 
 class LiquidBatch(Approvable):
@@ -25,7 +32,11 @@ class LiquidBatch(Approvable):
 
     code = models.CharField(_("batch code"), max_length=50, unique=True)
     tissue = models.CharField(_("tissue"), max_length=10, choices=Tissue, default=Tissue.HEAD)
+    recipe = models.CharField(
+        _("recipe of Annex I"), max_length=30, choices=recipe_choices, blank=True
+    )
     description = models.CharField(_("recipe or product"), max_length=300)
+    mass_kg = Quantity(_("mass (kg)"), null=True, blank=True, validators=ranging(0.01, 1000))
     low_mhz = Quantity(_("from (MHz)"), validators=ranging(1, 20_000))
     high_mhz = Quantity(_("to (MHz)"), validators=ranging(1, 20_000))
     prepared_on = models.DateField(_("prepared on"))
@@ -39,6 +50,9 @@ class LiquidBatch(Approvable):
     def __str__(self) -> str:
         return self.code
 
+    def get_absolute_url(self) -> str:
+        return reverse("batch", args=[self.pk])
+
     def entry_findings(self) -> list[Finding]:
         # A broadband liquid may reach beyond the procedure, as long as part of it lies within.
         nearest_mhz = max(self.low_mhz, min(self.high_mhz, 1000))
@@ -51,6 +65,25 @@ class LiquidBatch(Approvable):
 
     def takes_effect(self) -> datetime:
         return Laboratory.current().start_of(self.prepared_on)
+
+
+class Ingredient(Row):
+    parent_field = "batch"
+
+    batch = models.ForeignKey(
+        LiquidBatch, models.CASCADE, verbose_name=_("liquid batch"), related_name="ingredients"
+    )
+    name = models.CharField(_("ingredient"), max_length=100)
+    mass_g = Quantity(_("mass (g)"), validators=ranging(0.001, 1e6))
+    lot = models.CharField(_("supplier's lot"), max_length=100)
+
+    class Meta:
+        verbose_name = _("ingredient")
+        verbose_name_plural = _("ingredients")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class CheckInterval(Approvable):
@@ -80,81 +113,3 @@ class CheckInterval(Approvable):
 
     def subject(self) -> object:
         return self.batch_id
-
-
-class LiquidCheck(Withdrawable):
-    read_with = ("readings", "analyser")
-
-    batch = models.ForeignKey(
-        LiquidBatch, models.PROTECT, verbose_name=_("liquid batch"), related_name="checks"
-    )
-    measured_at = models.DateTimeField(_("measured at"))
-    temperature_c = Quantity(_("liquid temperature (°C)"), validators=CELSIUS)
-    analyser = equipment_of(
-        Kind.ANALYSER,
-        _("network analyser"),
-        optional=True,
-        help_text=_("If named, it must be in calibration for the check to count."),
-    )
-
-    class Meta:
-        verbose_name = _("liquid check")
-        verbose_name_plural = _("liquid checks")
-        ordering = ["-measured_at", "-pk"]
-        indexes = [models.Index(fields=["batch", "-measured_at"], name="liquid_check_by_time")]
-
-    def __str__(self) -> str:
-        return f"{self.batch} · {Laboratory.current().clock(self.measured_at)}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("liquid-check", args=[self.pk])
-
-    def entry_findings(self) -> list[Finding]:
-        return past_findings(self.measured_at)
-
-    @property
-    def dielectrics(self) -> list[liquid.Dielectric]:
-        return [reading.dielectric for reading in self.readings.all()]
-
-    @property
-    def comparisons(self) -> list[liquid.Comparison]:
-        return [liquid.compare(dielectric) for dielectric in self.dielectrics]
-
-    @property
-    def is_adverse(self) -> bool:
-        return blocks(self.findings)
-
-    @property
-    def findings(self) -> list[Finding]:
-        return [f for measured in self.dielectrics for f in liquid.tolerance_findings(measured)]
-
-
-class LiquidReading(WrittenOnce):
-    parent_field = "liquid_check"
-
-    liquid_check = models.ForeignKey(
-        LiquidCheck, models.PROTECT, verbose_name=_("liquid check"), related_name="readings"
-    )
-    frequency_mhz = Quantity(_("frequency (MHz)"))
-    permittivity = Quantity(_("relative permittivity"), validators=ranging(1, 200))
-    conductivity_s_m = Quantity(_("conductivity (S/m)"), validators=ranging(0.001, 50))
-
-    class Meta:
-        verbose_name = _("reading")
-        verbose_name_plural = _("readings")
-        ordering = ["frequency_mhz"]
-        constraints = [
-            models.UniqueConstraint(
-                name="one_reading_per_frequency", fields=["liquid_check", "frequency_mhz"]
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.frequency_mhz:.10g} MHz"
-
-    def entry_findings(self) -> list[Finding]:
-        return frequency_findings(self.frequency_mhz)
-
-    @property
-    def dielectric(self) -> liquid.Dielectric:
-        return liquid.Dielectric(self.frequency_mhz, self.permittivity, self.conductivity_s_m)

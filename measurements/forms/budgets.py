@@ -55,16 +55,3 @@ def row_formset(actor: User, budget: Budget, **bound: Any) -> Any:
     return factory(
         instance=budget, initial=blanks, form_kwargs={"actor": actor, "budget": budget}, **bound
     )
-
-
-class BudgetFileForm(forms.Form):
-    def __init__(self, actor: User, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        self.fields["file"] = StoredFileField(
-            actor,
-            label=_("File"),
-            help_text=_(
-                "CSV or xlsx, with the columns source, tolerance_pct, distribution, ci_1g, ci_10g "
-                "and dof; divisor and evidence are optional."
-            ),
-        )

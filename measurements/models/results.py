@@ -6,7 +6,7 @@ from django.db import models
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
-from calibration.models import Certificate, CheckInterval, LiquidCheck, SystemSetup
+from calibration.models import Certificate, CheckInterval, LiquidCheck, ReferenceCheck, SystemSetup
 from dosimetry import liquid
 from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION
 from dosimetry.findings import Finding, blocking, warning
@@ -164,6 +164,7 @@ class Assessment(WrittenOnce):
         "probe_certificate",
         "liquid_check",
         "check_interval",
+        "reference_check",
         "system_check",
         "validation",
         "budget",
@@ -174,6 +175,7 @@ class Assessment(WrittenOnce):
     probe_certificate = _relied_on(Certificate, _("probe's certificate"))
     liquid_check = _relied_on(LiquidCheck, _("liquid check"))
     check_interval = _relied_on(CheckInterval, _("longer liquid check interval"))
+    reference_check = _relied_on(ReferenceCheck, _("reference measurement"))
     system_check = _relied_on(SystemCheck, _("system check"))
     validation = _relied_on(Validation, _("system validation"))
     budget = _relied_on(Budget, _("uncertainty budget"))

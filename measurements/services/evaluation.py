@@ -85,16 +85,20 @@ class _Constants:
         return self.window.conversion_factor
 
     def conversion(self) -> Conversion:
-        if self.data is None or not self.data.converts_voltages:
+        direct = self.window.direct_uv if self.window and all(self.window.direct_uv) else None
+        if not (
+            self.data
+            and all((*(direct or self.data.sensitivities_uv), *self.data.compression_points_mv))
+        ):
             text = gettext_noop(
                 "The scans hold voltages, but the probe's certificate lacks the sensitivities "
                 "and compression points."
             )
             raise refusal("certificate.no_sensitivities", "B.3", text)
         self.used = Conversion(
-            self.data.sensitivities_uv,
+            direct or self.data.sensitivities_uv,
             self.data.compression_points_mv,
-            self.conversion_factor(),
+            1.0 if direct else self.conversion_factor(),
             self.conductivity_s_m(),
             self.inputs.crest_factor,
         )

@@ -8,16 +8,15 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from dosimetry.uncertainty import combine, variance_shares
-from measurements.budget_files import blank_budget
+from measurements.budget_files import COLUMNS, blank_rows
 from measurements.calculators import CALCULATORS, calculators_for
-from measurements.forms.budgets import BudgetFileForm, row_formset
+from measurements.forms.budgets import row_formset
 from measurements.models import Budget, BudgetRow
 from measurements.services.budgets import import_budget, save_budget_rows, use_estimate
-from records.forms import attempt
-from records.models import Role, State
-from records.pages import act, actor_of, for_laboratory, open_to, posted
+from records.forms import FileForm, attempt
+from records.models import State
+from records.pages import act, actor_of, blank_table, for_laboratory, for_quality, posted
 
-for_quality = open_to(Role.QUALITY_MANAGER)
 _CHARTED = 10
 
 
@@ -96,7 +95,11 @@ def budget_totals(request: HttpRequest, pk: int) -> HttpResponse:
 @for_quality
 def budget_import(request: HttpRequest, pk: int) -> HttpResponse:
     actor, found = actor_of(request), get_object_or_404(Budget, pk=pk)
-    form = BudgetFileForm(actor, **posted(request))
+    columns = _(
+        "CSV or xlsx, with the columns source, tolerance_pct, distribution, ci_1g, ci_10g "
+        "and dof; divisor and evidence are optional."
+    )
+    form = FileForm(actor, columns, **posted(request))
     if attempt(form, lambda: import_budget(actor, found, form.cleaned_data["file"])):
         if found.lines.filter(item="").exists():
             messages.info(
@@ -117,14 +120,13 @@ def budget_import(request: HttpRequest, pk: int) -> HttpResponse:
 @for_laboratory
 def budget_blank(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Budget, pk=pk)
-    headers = {"Content-Disposition": f'attachment; filename="budget-{found.kind}.csv"'}
-    return HttpResponse(blank_budget(found.template), "text/csv; charset=utf-8", headers=headers)
+    return blank_table(f"budget-{found.kind}", COLUMNS, blank_rows(found.template))
 
 
 @for_quality
 def budget_calculate(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     actor, found = actor_of(request), get_object_or_404(Budget, pk=pk)
-    if (calculator := CALCULATORS.get(name)) is None:
+    if (calculator := CALCULATORS.get(name)) is None or calculator.item not in found.template.rows:
         raise Http404
     earlier = (
         found.lines.filter(calculation__calculator=name)
@@ -134,7 +136,8 @@ def budget_calculate(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     form = calculator.form(initial=earlier["inputs"] if earlier else None, **posted(request))
 
     def calculate() -> BudgetRow:
-        estimate = calculator.estimate(**form.cleaned_data)
+        about = {"budget": found} if calculator.needs_budget else {}
+        estimate = calculator.estimate(**form.cleaned_data, **about)
         return use_estimate(actor, found, calculator.item, estimate, name, form.cleaned_data)
 
     if row := attempt(form, calculate):

@@ -48,7 +48,11 @@ class RoleGuard:
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         is_draft = getattr(obj, "state", State.DRAFT) == State.DRAFT
-        return self.has_module_permission(request) and is_draft
+        return (
+            self.has_module_permission(request)
+            and is_draft
+            and not getattr(obj, "is_generated", False)
+        )
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.has_change_permission(request, obj)
@@ -164,7 +168,7 @@ class ApprovableAdmin(RecordAdmin):
         ]
         if obj is None:
             return [(None, {"fields": typed})]
-        if obj.state != State.DRAFT:
+        if obj.state != State.DRAFT or obj.is_generated:
             typed = ["file_link" if name == "file" else name for name in typed]
         return [
             (None, {"fields": [*typed, *self.readonly_fields]}),

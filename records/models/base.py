@@ -164,6 +164,8 @@ _WITHDRAWAL = ("withdrawn_by", "withdrawn_at", "withdrawal_reason")
 class Withdrawable(Record):
     """A statement of what happened. A wrong one is withdrawn, and stays on file."""
 
+    time_field: ClassVar[str] = "measured_at"
+
     made_by = person(_("recorded by"))
     made_at = models.DateTimeField(_("recorded at"), auto_now_add=True)
     withdrawn_by = person(_("withdrawn by"), optional=True)
@@ -177,6 +179,9 @@ class Withdrawable(Record):
 
     def locked_fields(self) -> set[str]:
         return self._all_fields_but(*(() if self.withdrawn_at else _WITHDRAWAL))
+
+    def withdrawal_findings(self) -> list[Finding]:
+        return []
 
     @property
     def is_adverse(self) -> bool:
@@ -199,6 +204,8 @@ class Approvable(Withdrawable):
     """Counts once a second person has approved it, and does not change from then on."""
 
     supersedable: ClassVar[bool] = True
+    # Computed from other records, so that it can be drafted again but not edited.
+    is_generated: Any = False
 
     state = models.CharField(
         _("state"), max_length=12, choices=State, default=State.DRAFT, editable=False

@@ -1,8 +1,8 @@
 """The life of a record: drafted, approved by someone else, then superseded or withdrawn."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.db import transaction
 from django.utils import timezone
@@ -14,6 +14,7 @@ from records.models import Approvable, Record, Role, Row, State, User, Withdrawa
 R = TypeVar("R", bound=Record)
 A = TypeVar("A", bound=Approvable)
 W = TypeVar("W", bound=Withdrawable)
+_finishers: dict[type, Any] = {}
 
 
 def locked(record: R) -> R:
@@ -36,6 +37,22 @@ def _refuse_unless(record: Approvable, state: State) -> None:
         raise refusal("record.state", "", text, record=record)
 
 
+def _refuse_if_generated(record: Approvable) -> None:
+    if record.is_generated:
+        text = gettext_noop("“%(record)s” is computed from measurements. Draft a new one instead.")
+        raise refusal("record.generated", "", text, record=record)
+
+
+def on_approval(model: type[A]) -> Callable[[Callable[[User, A], None]], Callable[[User, A], None]]:
+    """Lets a package above the model's own have the last word, and finish the record."""
+
+    def register(finish: Callable[[User, A], None]) -> Callable[[User, A], None]:
+        _finishers[model] = finish
+        return finish
+
+    return register
+
+
 @transaction.atomic
 def save_register_entry(actor: User, record: R) -> R:
     """Equipment, settings and the like, which a quality manager keeps without a second person."""
@@ -47,7 +64,8 @@ def save_register_entry(actor: User, record: R) -> R:
 def save_draft(actor: User, record: A) -> A:
     actor.require(Role.QUALITY_MANAGER)
     if record.pk:
-        _refuse_unless(locked(record), State.DRAFT)
+        _refuse_unless(stored := locked(record), State.DRAFT)
+        _refuse_if_generated(stored)
     else:
         record.made_by = actor
     _refuse_unless(record, State.DRAFT)
@@ -93,6 +111,8 @@ def approve(actor: User, record: A, seen_at: datetime | None = None) -> A:
     refuse_if_blocked(record.approval_findings())
     record.state, record.effective_from = State.APPROVED, record.takes_effect()
     record.approved_by, record.approved_at = actor, timezone.now()
+    if finish := _finishers.get(type(record)):
+        finish(actor, record)
     if record.supersedes:
         _end_predecessors(actor, record, locked(record.supersedes))
     return record.save_as(actor)
@@ -126,6 +146,7 @@ def draft_successor(actor: User, record: A, reason: str, held: bool = False) -> 
     actor.require(Role.QUALITY_MANAGER)
     record = locked(record)
     _refuse_unless(record, State.APPROVED)
+    _refuse_if_generated(record)
     if not record.supersedable:
         text = gettext_noop("“%(record)s” cannot be superseded. Withdraw it and record a new one.")
         raise refusal("record.not_supersedable", "", text, record=record)
@@ -157,6 +178,7 @@ def withdraw(actor: User, record: W, reason: str) -> W:
             "“%(record)s” shows a failure, so another quality manager withdraws it."
         )
         raise refusal("record.own_failure", "", text, record=record)
+    refuse_if_blocked(record.withdrawal_findings())
     if hasattr(record, "state"):
         record.state = State.WITHDRAWN
     record.withdrawn_by, record.withdrawn_at = actor, timezone.now()

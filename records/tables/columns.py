@@ -1,5 +1,6 @@
 """Recognising a column, and its unit, from a header."""
 
+import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,12 +8,17 @@ from functools import cached_property
 
 # From a unit, as `squeezed` spells it, to the unit in the column's name.
 LENGTH_MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
+FREQUENCY_MHZ = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3}
+_MICROVOLTS = {"uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
 SAR_W_KG = {"wkg": 1.0, "wkg1": 1.0, "mwg": 1.0, "mwkg": 1e-3}
 
 
 def squeezed(header: object) -> str:
     """Letters and digits only, so that `SAR (W/kg)` and `sar_w_kg` are one header."""
     text = unicodedata.normalize("NFKC", str(header)).casefold().replace("%", "pct")
+    # Primes tell ε′ from ε″; quotes around the whole header tell nothing.
+    text = re.sub(r"^([\"'])(.*)\1$", r"\2", text.strip())
+    text = re.sub("['′’]", "p", re.sub('["”]', "pp", text))
     return "".join(filter(str.isalnum, text))
 
 
@@ -37,3 +43,12 @@ class Column:
     def factor_for(self, header: object) -> float | None:
         """What to multiply by if the header names this column; None if it does not."""
         return self._spellings.get(squeezed(header))
+
+
+# Columns that scans and calibrations share.
+DEPTH = Column("z_mm", ("z", "depth", "z 좌표", "z 위치", "깊이"), LENGTH_MM)
+SAR = Column("sar_w_kg", ("sar", "local sar", "국부 sar", "전자파흡수율"), SAR_W_KG)
+VOLTAGES = tuple(
+    Column(f"v{n}_uv", (f"v{n}", f"v{axis}", f"전압 {n}"), _MICROVOLTS)
+    for n, axis in enumerate("xyz", 1)
+)

@@ -19,6 +19,10 @@ def _plain(cell: str) -> str:
     return "".join(folded).replace("−", "-").strip().removeprefix("'")
 
 
+def looks_numeric(cell: object) -> bool:
+    return _NUMBER.fullmatch(_plain(str(cell))) is not None
+
+
 class NumberReader:
     """Learns a file's decimal mark from the cells that leave no doubt."""
 

@@ -5,10 +5,13 @@ from typing import Any
 
 from django import template
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from dosimetry import bounds
 from dosimetry.findings import Finding, blocks
+from dosimetry.outcomes import Figure, Outcome
+from records.charts import chart_url
 from records.language import say
 from records.models import Record, User, Withdrawable
 
@@ -27,6 +30,8 @@ _CURES = {
     "liquid_check": _LIQUID_CHECK,
     "liquid.conductivity": _LIQUID_CHECK,
     "liquid.permittivity": _LIQUID_CHECK,
+    "equipment": ("equipment-list", _("Equipment")),
+    "reference": ("reference-check-new", _("Measure a reference liquid")),
     "system_check": ("system-check-new", _("Record a system check")),
 }
 
@@ -47,6 +52,29 @@ def show_findings(context: Any, findings: Iterable[Finding]) -> dict[str, Any]:
     user = user if isinstance(user, User) else None
     ordered = sorted(findings, key=lambda finding: not finding.blocking)
     return {"rows": [(finding, say(finding), _cure(finding, user)) for finding in ordered]}
+
+
+@register.inclusion_tag("records/outcome.html")
+def show_outcome(outcome: Outcome) -> dict[str, Any]:
+    rows = [(gettext(figure.label), figure, _gauge(figure)) for figure in outcome.figures]
+    return {"rows": rows, "chart": outcome.chart}
+
+
+def _gauge(figure: Figure) -> tuple[int, ...]:
+    """Where the allowed range starts, how wide it is, and where the value lies, in % of a bar."""
+    low, high = figure.low, figure.high
+    if low is not None and high is not None:
+        start, width, share = 25, 50, 0.25 + (figure.value - low) / (high - low) / 2
+    elif high:
+        start, width, share = 0, 75, 0.75 * figure.value / high
+    elif low:
+        start, width, share = 25, 75, 0.25 * figure.value / low
+    else:
+        return ()
+    return start, width, round(100 * min(max(share, 0), 1))
+
+
+register.filter(chart_url)
 
 
 @register.simple_tag

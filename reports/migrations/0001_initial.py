@@ -9,12 +9,47 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
+        ('calibration', '0001_initial'),
         ('measurements', '0001_initial'),
         ('records', '0001_initial'),
         ('records', '__first__'),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name='CertificateBasis',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('budget', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='measurements.budget', verbose_name='uncertainty budget')),
+                ('certificate', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='bases', to='calibration.certificate', verbose_name='calibration certificate')),
+                ('examination', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='calibration.examination', verbose_name='examination')),
+            ],
+            options={
+                'verbose_name': 'basis',
+                'verbose_name_plural': 'bases',
+            },
+        ),
+        migrations.CreateModel(
+            name='HistoricalCertificateBasis',
+            fields=[
+                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
+                ('history_id', models.AutoField(primary_key=True, serialize=False)),
+                ('history_date', models.DateTimeField(db_index=True)),
+                ('history_change_reason', models.TextField(null=True)),
+                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ('budget', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='measurements.budget', verbose_name='uncertainty budget')),
+                ('certificate', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='calibration.certificate', verbose_name='calibration certificate')),
+                ('examination', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='calibration.examination', verbose_name='examination')),
+                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'verbose_name': 'historical basis',
+                'verbose_name_plural': 'historical bases',
+                'ordering': ('-history_date', '-history_id'),
+                'get_latest_by': ('history_date', 'history_id'),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
         migrations.CreateModel(
             name='HistoricalReport',
             fields=[

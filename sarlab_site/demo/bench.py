@@ -13,7 +13,7 @@ from calibration.models import (
     ProbeData,
     SystemSetup,
 )
-from calibration.services import record_liquid_check
+from calibration.services.liquids import record_liquid_check
 from dosimetry import liquid
 from dosimetry.budget_templates import TABLE_3
 from dosimetry.dipole import TABLE_D1

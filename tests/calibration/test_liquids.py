@@ -5,8 +5,9 @@ import pytest
 import time_machine
 from django.core.exceptions import ValidationError
 
+from calibration.liquid_validity import batch_findings, checked_liquid
 from calibration.models import CheckInterval, LiquidCheck
-from calibration.validity import Span, batch_findings, checked_liquid
+from calibration.validity import Span
 from records.models import ValidityPeriods
 from records.services.approval import save_register_entry, withdraw
 from tests.bench import CHECKED, HOUR, SECOND, START, seoul

@@ -7,11 +7,9 @@ import openpyxl
 import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
-from django.utils import translation
 from GTC import reporting, ureal
 
-from dosimetry.budget_templates import TEMPLATES
-from measurements.budget_files import blank_budget, read_budget
+from measurements.budget_files import read_budget
 from measurements.calculators import CALCULATORS
 from measurements.models import Budget, BudgetRow
 from measurements.services.budgets import import_budget, save_budget_rows
@@ -127,8 +125,8 @@ def test_each_template_can_be_filled_in_and_approved(bench, editor, kind, rows, 
     budget = bench.draft(Budget(kind=kind, system=bench.system, valid_from=date(2025, 3, 1)))
     with refused("budget.incomplete"):
         approve(bench.approver, budget)
-    with translation.override(language):
-        filled = blank_budget(TEMPLATES[kind])
+    editor.cookies["django_language"] = language
+    filled = editor.get(reverse("budget-blank", args=[budget.pk])).content
     for letter in (b"N", b"R", b"U"):
         filled = filled.replace(b",," + letter + b",", b",2," + letter + b",")
     import_budget(bench.quality, budget, bench.file("filled.csv", filled))

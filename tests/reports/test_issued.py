@@ -12,7 +12,7 @@ from rest_framework.authtoken.models import Token
 from records.services.approval import withdraw
 from reports import signing
 from reports.verification import verify
-from tests.bench import work
+from tests.bench import START, work
 from tests.reports.reading import book_of, cells_of, pages_of
 from tests.support import png, refused
 
@@ -190,6 +190,17 @@ def _pages(bench):
         "report": bench.report,
         "history": bench.run,
         "budget": bench.budget,
+        "equipment": bench.probe,
+        "batch": bench.batch,
+        "examination": bench.examine(
+            bench.item("holder", "H1"),
+            "holder-conformity",
+            permittivity=3,
+            loss_tangent=0.02,
+            tilt_error_deg=0.5,
+        ),
+        "reference": bench.check_reference(bench.item("analyser", "A1")),
+        "status": bench.set_status("in_service", START, batch=bench.batch),
     }
     for group in get_resolver().url_patterns:
         if isinstance(group, URLResolver) and str(group.pattern) == "":
@@ -198,6 +209,8 @@ def _pages(bench):
                     "pk": getattr(records.get(page.name.split("-")[0]), "pk", None),
                     "project_id": bench.project.pk,
                     "name": "shell",
+                    "kind": "compression",
+                    "method": "tem-line",
                     "label": "measurements.run",
                 }
                 yield (
@@ -225,4 +238,5 @@ def test_every_page_opens_for_an_engineer(issued, client, language):
     closed = {name for name, url in _pages(issued) if client.get(url).status_code != 200}
     only_posted = {"run-assess", "report-approve", "report-issue"}
     for_quality = {"budget-edit", "budget-totals", "budget-import", "budget-calculate"}
+    for_quality |= {"equipment-import", "equipment-certificate"}
     assert closed == only_posted | {"portal", "report-preview"} | for_quality

@@ -7,7 +7,8 @@ from django.core.management import CommandError, call_command
 from dosimetry.findings import Refusal
 from records.models import User
 from sarlab_site.demo import prepare_demo
-from tests.support import SCANS, hot_spot, points_of, sampled_points
+from tests import known_liquids
+from tests.support import SCANS, hot_spot, points_of, sampled_points, shared_file
 
 ZOOM = SCANS / "short-1900-5x5x7-c.csv"
 
@@ -86,3 +87,19 @@ def test_voltages_are_converted_with_the_constants_given(tmp_path, lines):
     constants = "--sensitivities-uv 1 1 1 --compression-points-mv 1e9 1e9 1e9 --conversion-factor 7"
     call_command("evaluate_scan", path, *constants.split(), "--conductivity-s-m", "1.4", "--json")
     assert lines()[0]["sar_1g"] == pytest.approx(1.71, rel=0.012)
+
+
+def test_extract_permittivity_reads_real_methanol_within_2_and_3_5_percent(lines):
+    names = {"short": "Short", "air": "Open", "water": "Water", "sample": "Methanol"}
+    files = [
+        f"--{role}={shared_file(f'coaxial-probe/S11{name}.csv')}" for role, name in names.items()
+    ]
+    probe, mhz = ["--celsius=25", "--radii-mm", 0.3, 0.8, "--json"], np.arange(450, 3001, 5.0)
+    call_command("extract_permittivity", *files, *probe, "--mhz", *mhz)
+    found = np.array(
+        [[r["frequency_mhz"], r["permittivity"], r["conductivity_s_m"]] for r in lines()]
+    )
+    expected = known_liquids.rows(known_liquids.debye(32.67, 5.58, 50.8, mhz), mhz)
+    assert (abs(found / expected - 1).max(axis=0) < [1e-9, 0.02, 0.035]).all()
+    with pytest.raises((Refusal, CommandError), match="outside the sweep"):
+        call_command("extract_permittivity", *files, *probe, "--mhz", 900, 199)

@@ -16,19 +16,46 @@ def amount(
     return forms.FloatField(label=label, min_value=least, max_value=most, **options)
 
 
+def cleaned(fields: dict[str, forms.Field], inputs: dict[str, Any]) -> dict[str, Any]:
+    """Inputs as their fields accept them, so that a service keeps the same bounds as its form."""
+    form = type("Inputs", (forms.Form,), dict(fields))(inputs)
+    if not form.is_valid():
+        raise ValidationError(form.errors.as_data())
+    return dict(form.cleaned_data)
+
+
+def _as_text(field: Any, value: Any) -> Any:
+    if not isinstance(field, forms.ChoiceField):
+        return field.prepare_value(value)
+    choices: Any = field.choices
+    labels = {str(key): label for key, label in choices}
+    return "\n".join(
+        str(labels.get(key, key)) for key in (value if isinstance(value, list) else [value])
+    )
+
+
+def described(fields: dict[str, forms.Field], inputs: dict[str, Any]) -> list[tuple[Any, Any]]:
+    values = {name: _as_text(field, inputs.get(name)) for name, field in fields.items()}
+    return [
+        (fields[name].label, f"{value:.10g}" if isinstance(value, float) else value)
+        for name, value in values.items()
+        if value is not None
+    ]
+
+
 class NumbersField(forms.CharField):
     """Numbers separated by spaces."""
 
-    def __init__(self, label: Any, least: float = 0, **options: Any) -> None:
+    def __init__(self, label: Any, least: float = 0, count: int = 0, **options: Any) -> None:
         options.setdefault("help_text", _("Separated by spaces."))
         super().__init__(label=label, max_length=20_000, **options)
-        self.number = amount(label, least)
+        self.number, self.count = amount(label, least), count
 
     def prepare_value(self, value: Any) -> Any:
-        return " ".join(f"{n:.10g}" for n in value) if isinstance(value, list) else value
+        return " ".join(f"{n:.15g}" for n in value) if isinstance(value, list) else value
 
     def clean(self, value: Any) -> Any:
-        return self.numbers(super().clean(value))
+        return self.numbers(super().clean(self.prepare_value(value)))
 
     def numbers(self, text: str) -> list[float]:
         found = []
@@ -40,6 +67,8 @@ class NumbersField(forms.CharField):
                 raise ValidationError(f"“{word[:20]}”: {invalid.messages[0]}") from None
         if not found:
             raise ValidationError(self.error_messages["required"], code="required")
+        if self.count and len(found) != self.count:
+            raise ValidationError(_("Give %(count)s numbers.") % {"count": self.count})
         return found
 
 

@@ -1,0 +1,238 @@
+"""The ways of measuring a liquid: what each asks for, and how it becomes readings."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from django import forms
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from calibration.analyser_files import read_sweep
+from dosimetry.annex_j import contact_probe, lines
+from dosimetry.annex_j.lines import Expected, Extraction
+from dosimetry.annex_j.sweeps import Sweep
+from dosimetry.findings import refusal
+from dosimetry.liquid import Dielectric
+from dosimetry.outcomes import Outcome
+from dosimetry.waves import dielectrics
+from records.models import StoredFile
+from records.number_fields import NumberRowsField, amount
+from records.tables import FREQUENCY_MHZ, LENGTH_MM, Column, in_file, read_table
+
+TYPED = "typed"
+
+
+@dataclass(frozen=True)
+class Given:
+    inputs: dict[str, Any]
+    files: dict[str, list[StoredFile]]
+    range_mhz: tuple[float, float]
+    expected: Expected
+
+    def sweep(self, role: str, parameter: str) -> Sweep:
+        (file,) = self.files[role]
+        return read_sweep(file.name, file.read(), parameter)
+
+
+@dataclass(frozen=True)
+class Source:
+    title: Any
+    extract: Callable[[Given], Extraction]
+    fields: dict[str, forms.Field] = field(default_factory=dict)
+    files: dict[str, tuple[Any, Any]] = field(default_factory=dict)  # role: label and help
+    several: bool = False  # whether a role takes several files
+    # For how long a reference measurement qualifies the set-up; 0 where none is asked for.
+    qualified_hours: int = 0
+
+
+def _typed(given: Given) -> Extraction:
+    return Extraction([Dielectric(*row) for row in given.inputs["rows"]], Outcome("5.6", []))
+
+
+FREQUENCY = Column("frequency_mhz", ("frequency", "freq", "f", "주파수"), FREQUENCY_MHZ)
+KIT_COLUMNS = (
+    FREQUENCY,
+    Column(
+        "permittivity",
+        (
+            "permittivity",
+            "relative permittivity",
+            "유전율",
+            "상대 유전율",
+            "er",
+            "εr",
+            "epsr",
+            *(f"{e}{r}" for e in ("e", "ε", "eps") for r in ("'", "r'", "'r")),
+        ),
+    ),
+    Column(
+        "loss",
+        (
+            "loss",
+            "loss factor",
+            *(f"{e}{r}" for e in ("e", "ε", "eps") for r in ("''", "r''", "''r")),
+        ),
+        may_be_absent=True,
+    ),
+    Column(
+        "conductivity_s_m",
+        ("conductivity", "sigma", "σ", "도전율"),
+        {"sm": 1.0, "msm": 1e-3, "mscm": 0.1},
+        may_be_absent=True,
+    ),
+)
+
+
+def _in_megahertz(frequencies: list[float]) -> list[float]:
+    """Kits often leave out the unit. Hz, MHz and GHz cannot be mistaken for each other here."""
+    highest = max(frequencies)
+    factor = 1e-6 if highest >= 1e7 else 1e3 if highest < 30 else 1
+    return [round(frequency * factor, 6) for frequency in frequencies]
+
+
+def _kit(given: Given) -> Extraction:
+    (file,) = given.files["export"]
+    with in_file(file.name):
+        rows = [row.values for row in read_table(file.read(), KIT_COLUMNS)]
+        frequencies = _in_megahertz([row["frequency_mhz"] for row in rows])
+        if rows[0]["conductivity_s_m"] is not None:
+            found = [
+                Dielectric(f, r["permittivity"], r["conductivity_s_m"])
+                for f, r in zip(frequencies, rows, strict=True)
+            ]
+        elif rows[0]["loss"] is not None:
+            # ε″ is written with either sign, by convention.
+            found = dielectrics(
+                frequencies, [r["permittivity"] - 1j * abs(r["loss"]) for r in rows]
+            )
+        else:
+            raise refusal(
+                "table.no_header", "", gettext_noop("The table needs a column of ε″ or of σ.")
+            )
+    return Extraction(found, Outcome("5.6", []))
+
+
+def _contact_probe(given: Given) -> Extraction:
+    short, air, water, sample = (
+        given.sweep(role, "S11") for role in ("short", "air", "water", "sample")
+    )
+    radii = given.inputs["inner_mm"], given.inputs["outer_mm"]
+    found = contact_probe.extract(
+        (short, air, water), sample, given.inputs["water_c"], radii, given.range_mhz
+    )
+    return Extraction(found, Outcome("J.4", []))
+
+
+def _tem_line(given: Given) -> Extraction:
+    empty, filled = (given.sweep(role, "S21") for role in ("empty", "filled"))
+    return lines.tem_line(empty, filled, given.inputs["length_mm"], given.range_mhz, given.expected)
+
+
+_SLOT_COLUMNS = (
+    FREQUENCY,
+    Column("position_mm", ("position", "distance", "x", "위치"), LENGTH_MM),
+    Column("magnitude_db", ("magnitude", "s21", "크기"), {"db": 1.0}),
+    Column("phase_deg", ("phase", "위상"), {"deg": 1.0, "rad": 180 / np.pi}),
+)
+
+
+def _slot_table(file: StoredFile) -> tuple[list[float], list[Sweep]]:
+    with in_file(file.name):
+        rows = np.array(
+            [list(row.values.values()) for row in read_table(file.read(), _SLOT_COLUMNS)]
+        )
+        rows[:, 0] = _in_megahertz(rows[:, 0].tolist())
+        rows = rows[np.argsort(rows[:, 0])]
+        s21 = 10 ** (rows[:, 2].clip(max=100) / 20) * np.exp(1j * np.radians(rows[:, 3]))
+        positions = np.unique(rows[:, 1])
+        return positions.tolist(), [
+            Sweep(rows[rows[:, 1] == x, 0], s21[rows[:, 1] == x]) for x in positions
+        ]
+
+
+def _slotted_line(given: Given) -> Extraction:
+    files, step_mm = given.files["positions"], given.inputs["step_mm"]
+    if len(files) == 1:
+        positions, sweeps = _slot_table(files[0])
+    elif step_mm is None:
+        raise refusal(
+            "slotted_line.no_step", "J.3.2", gettext_noop("Give the step between the files.")
+        )
+    else:
+        # By the numbers in their names, so that 10 follows 9.
+        files = sorted(
+            files, key=lambda file: [float(n) for n in re.findall(r"\d+(?:\.\d+)?", file.name)]
+        )
+        sweeps = [read_sweep(file.name, file.read(), "S21") for file in files]
+        positions = [step_mm * index for index in range(len(files))]
+    return lines.slotted_line(np.array(positions), sweeps, given.range_mhz, given.expected)
+
+
+_SWEEP = _("Touchstone, or the analyser's CSV.")
+SOURCES = {
+    TYPED: Source(
+        _("Typed in"),
+        _typed,
+        {
+            "rows": NumberRowsField(
+                _("Readings"),
+                width=3,
+                help_text=_("A line each: frequency (MHz), permittivity, conductivity (S/m)."),
+            )
+        },
+    ),
+    "kit": Source(
+        _("Probe kit's export"),
+        _kit,
+        files={"export": (_("Export"), _("CSV or xlsx, with frequency, ε′, and ε″ or σ."))},
+    ),
+    "contact-probe": Source(
+        _("Contact probe (J.4)"),
+        _contact_probe,
+        {
+            "inner_mm": amount(_("Radius of the inner conductor (mm)"), 0.01, 10),
+            "outer_mm": amount(_("Inner radius of the outer conductor (mm)"), 0.01, 10),
+            "water_c": amount(_("Temperature of the water (°C)"), 15, 30),
+        },
+        {
+            "short": (_("S11 of the short"), _SWEEP),
+            "air": (_("S11 of air"), ""),
+            "water": (_("S11 of water"), ""),
+            "sample": (_("S11 of the liquid"), ""),
+        },
+        qualified_hours=24,
+    ),
+    "slotted-line": Source(
+        _("Slotted line (J.3)"),
+        _slotted_line,
+        {"step_mm": amount(_("Step between the files (mm)"), 0.1, 200, required=False)},
+        {
+            "positions": (
+                _("S21 along the line"),
+                _(
+                    "A numbered sweep for each position; or one table with frequency_mhz, "
+                    "position_mm, magnitude_db and phase_deg."
+                ),
+            )
+        },
+        several=True,
+        qualified_hours=365 * 24,  # J.3.1
+    ),
+    "tem-line": Source(
+        _("TEM line (J.5)"),
+        _tem_line,
+        {"length_mm": amount(_("Length of the line (mm)"), 1, 1000)},
+        {
+            "empty": (_("S21 of the empty line"), _SWEEP),
+            "filled": (_("S21 of the filled line"), ""),
+        },
+        qualified_hours=24,
+    ),
+}
+
+
+def source_choices() -> list[tuple[str, Any]]:
+    return [(key, source.title) for key, source in SOURCES.items()]

@@ -1,0 +1,118 @@
+"""Whether a liquid held throughout a measurement."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils.translation import gettext_noop as _
+
+from calibration.models import CheckInterval, LiquidBatch, LiquidCheck, ReferenceCheck
+from calibration.validity import Span, hours_after, status_findings
+from dosimetry import liquid
+from dosimetry.bounds import between
+from dosimetry.findings import Finding, blocking, blocks
+
+
+def batch_findings(batch: LiquidBatch, span: Span, frequency_mhz: float) -> list[Finding]:
+    findings = status_findings(batch, span, "batch.out_of_service")
+    if not batch.holds_at(span.start):
+        text = _("Liquid %(batch)s is not an approved batch at %(when)s. Use one that is.")
+        findings.append(blocking("batch.not_approved", "5.2.4", text, batch=batch, when=span.when))
+    if batch.use_until and span.laboratory.day_of(span.end) > batch.use_until:
+        text = _("Liquid %(batch)s was to be used through %(last)s. Use a fresh batch.")
+        findings.append(blocking("batch.expired", "5.2.4", text, batch=batch, last=batch.use_until))
+    if not between(frequency_mhz, batch.low_mhz, batch.high_mhz):
+        text = _(
+            "Liquid %(batch)s is made for %(low)s to %(high)s MHz, not for %(mhz)s MHz. "
+            "Use another batch."
+        )
+        values = {"low": batch.low_mhz, "high": batch.high_mhz, "mhz": frequency_mhz}
+        findings.append(blocking("batch.frequency", "5.2.4", text, batch=batch, **values))
+    return findings
+
+
+@dataclass
+class CheckedLiquid:
+    check: LiquidCheck | None = None
+    measured: liquid.Dielectric | None = None
+    interval: CheckInterval | None = None
+    reference: ReferenceCheck | None = None
+    findings: list[Finding] = field(default_factory=list)
+
+
+def checked_liquid(batch: LiquidBatch, span: Span, frequency_mhz: float) -> CheckedLiquid:
+    """6.1.1: the latest check that covers the frequency, if it passed and is fresh at the end."""
+    result = CheckedLiquid()
+    reach_mhz = frequency_mhz * (liquid.NEIGHBOUR_PCT + 1) / 100
+    near = (frequency_mhz - reach_mhz, frequency_mhz + reach_mhz)
+    for check in span.archive.checks_until(
+        LiquidCheck, span.end, batch=batch, readings__frequency_mhz__range=near
+    ):
+        measured = liquid.measured_at(check.dielectrics, frequency_mhz)
+        if measured and check.measured_at <= span.start:
+            result.check, result.measured = check, measured
+            result.findings += liquid.tolerance_findings(measured) + check.method_outcome.findings
+            _require_qualified(result, check, span, frequency_mhz)
+            _require_fresh(result, check, span)
+            return result
+        # A later check cannot vouch for the run if it came during it, or missed its
+        # frequency. It can still show that the liquid had gone off.
+        nearest = [measured] if measured else liquid.neighbours(check.dielectrics, frequency_mhz)
+        if nearest and not blocks(result.findings):
+            result.findings += [f for f in liquid.tolerance_findings(nearest[0]) if f.blocking]
+    text = _(
+        "Liquid %(batch)s has no check before %(when)s that covers %(mhz)s MHz. "
+        "Check it at that frequency, or on both sides of it."
+    )
+    values = {"batch": batch, "when": span.when, "mhz": frequency_mhz}
+    result.findings.append(blocking("liquid_check.missing", "6.1.1", text, **values))
+    return result
+
+
+def _require_qualified(
+    result: CheckedLiquid, check: LiquidCheck, span: Span, frequency_mhz: float
+) -> None:
+    """J.2.1 f: the set-up had read a reference liquid right.
+
+    Where SARLab computed the check, it must have seen that. A kit does its own, so for typed and
+    exported readings only a recorded failure counts.
+    """
+    hours = check.source.qualified_hours
+    if check.analyser is None:
+        return
+    about: dict[str, Any] = {"analyser": check.analyser} | (
+        {"method": check.method} if hours else {}
+    )
+    made = span.archive.checks_until(ReferenceCheck, check.measured_at, **about)
+    result.reference = reference = next((r for r in made if r.covers(frequency_mhz)), None)
+    if reference and reference.is_adverse:
+        text = _(
+            "The set-up failed on a reference liquid at %(when)s. "
+            "Calibrate it, measure the reference again, and then the liquid."
+        )
+        when = span.laboratory.clock(reference.measured_at)
+        result.findings.append(blocking("reference.failed", "J.2.1", text, when=when))
+    elif hours and not (
+        reference and check.measured_at <= hours_after(reference.measured_at, hours)
+    ):
+        text = _(
+            "No reference liquid was measured at %(mhz)s MHz with this analyser and method in the "
+            "%(hours)s h before the liquid check. Record that measurement."
+        )
+        result.findings.append(
+            blocking("reference.missing", "J.2.1", text, mhz=frequency_mhz, hours=hours)
+        )
+
+
+def _require_fresh(result: CheckedLiquid, check: LiquidCheck, span: Span) -> None:
+    hours = span.periods.liquid_check_hours
+    if span.end > hours_after(check.measured_at, hours):
+        result.interval = span.archive.latest(CheckInterval, span.start, batch=check.batch_id)
+        hours = result.interval.hours if result.interval else hours
+    if span.end > (lapse := hours_after(check.measured_at, hours)):
+        text = _(
+            "The liquid check of %(checked)s holds for %(hours)s h, until %(lapse)s. "
+            "Check the liquid again before measuring."
+        )
+        clock = span.laboratory.clock
+        values = {"checked": clock(check.measured_at), "hours": hours, "lapse": clock(lapse)}
+        result.findings.append(blocking("liquid_check.lapsed", "6.1.1", text, **values))

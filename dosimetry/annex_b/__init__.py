@@ -1,0 +1,1 @@
+"""Calibrating a probe (Annex B). Readings that break the annex's steps or coverage are refused."""

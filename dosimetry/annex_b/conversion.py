@@ -1,0 +1,187 @@
+"""The conversion factor (B.3.1.2), and the boundary effect in the same waveguide (B.6)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dosimetry.findings import refusal
+from dosimetry.findings import translatable as _
+from dosimetry.liquid import TOLERANCE_PCT, Dielectric, compare
+from dosimetry.outcomes import Chart, Figure, Outcome, require_coverage, require_steps, series
+from dosimetry.probe import DENSITY_KG_M3, Conversion, linearised_uv
+from dosimetry.scans import Floats
+from dosimetry.waves import propagation_per_mm
+
+
+@dataclass(frozen=True)
+class Waveguide:
+    """Filled with liquid above a matching slab. Its height is half its width."""
+
+    liquid: Dielectric
+    width_mm: float
+    forward_mw: float
+    reflected_mw: float
+    liquid_depth_mm: float
+
+    def __post_init__(self) -> None:
+        if not 0 < self.reflected_mw < self.forward_mw:
+            text = _("The reflected power must be above 0 and below the forward power.")
+            raise refusal("readings.power", "B.3.1.2.2", text)
+
+    @property
+    def penetration_mm(self) -> float:
+        return 1 / propagation_per_mm(self.liquid, self.width_mm).real
+
+    def sar_w_kg(self, depth_mm: Floats) -> Floats:
+        """4 (Pf − Pr) / (ρ a b δ) × exp(−2z/δ)."""
+        volume_m3 = self.width_mm**2 / 2 * self.penetration_mm * 1e-9
+        at_slab = 4e-3 * (self.forward_mw - self.reflected_mw) / (DENSITY_KG_M3 * volume_m3)
+        return np.asarray(at_slab * np.exp(-2 * depth_mm / self.penetration_mm))
+
+    def figures(self) -> list[Figure]:
+        loss_db = float(10 * np.log10(self.forward_mw / self.reflected_mw))
+        least_mm = 3 * self.penetration_mm
+        return [
+            Figure("penetration", _("Penetration depth"), self.penetration_mm, "mm"),
+            Figure("return_loss", _("Return loss"), loss_db, "dB", low=10, strict=True),
+            Figure(
+                "liquid_depth", _("Depth of the liquid"), self.liquid_depth_mm, "mm", low=least_mm
+            ),
+            *head_liquid(self.liquid),
+        ]
+
+
+def head_liquid(liquid: Dielectric) -> list[Figure]:
+    """5.3: a probe is calibrated in the liquid that it will be used in."""
+    found = compare(liquid)
+    allowed = found.permittivity_tolerance_pct
+    return [
+        Figure(
+            "permittivity",
+            _("Permittivity from its target"),
+            found.permittivity_pct,
+            "%",
+            -allowed,
+            allowed,
+        ),
+        Figure(
+            "conductivity",
+            _("Conductivity from its target"),
+            found.conductivity_pct,
+            "%",
+            -TOLERANCE_PCT,
+            TOLERANCE_PCT,
+        ),
+    ]
+
+
+def _factor(value: float) -> Figure:
+    return Figure("conversion_factor", _("Conversion factor"), value, low=0, strict=True)
+
+
+def by_waveguide(
+    depth_mm: Floats,
+    voltages_uv: Floats,
+    guide: Waveguide,
+    sensitivities_uv: Sequence[float],
+    compression_points_mv: Sequence[float],
+) -> Outcome:
+    """B.3.1.2.2.1: the factor that lays the measured curve on the analytic one, by least squares.
+
+    Only readings from 5 mm on are fitted. Values extrapolated from them would add nothing.
+    """
+    require_coverage("z_mm", depth_mm, 5, 60, 1, "B.3.1.2.2.1")
+    sensors = tuple(sensitivities_uv), tuple(compression_points_mv)
+    uncorrected = Conversion(*sensors, 1, guide.liquid.conductivity_s_m).sar_w_kg(voltages_uv)
+    clear = depth_mm >= 4.99
+    depth_mm, uncorrected = depth_mm[clear], uncorrected[clear]
+    exact = guide.sar_w_kg(depth_mm)
+    factor = float(uncorrected @ exact / (exact @ exact))
+    misfit_pct = float(100 * np.linalg.norm(uncorrected / factor - exact) / np.linalg.norm(exact))
+    figures = [
+        _factor(factor),
+        Figure("misfit", _("Misfit of the two curves"), misfit_pct, "%", high=5),
+        *guide.figures(),
+    ]
+    lines = [
+        series("SAR / γ", depth_mm, uncorrected / factor),
+        series("TE₁₀", depth_mm, exact, joined=True),
+    ]
+    return Outcome("B.3.1.2.2", figures, Chart("z (mm)", "SAR (W/kg)", lines, log_y=True))
+
+
+def by_temperature(
+    time_s: Floats,
+    temperature_c: Floats,
+    liquid: Dielectric,
+    specific_heat_j_kg_k: float,
+    density_kg_m3: float,
+    power_ratio_db: float,
+    voltages_uv: Sequence[float],
+    sensitivities_uv: Sequence[float],
+    compression_points_mv: Sequence[float],
+) -> Outcome:
+    """B.3.1.2.1: σE²/ρ = c dT/dt at the moment the power comes on, with the liquid's real density.
+
+    Time 0 is that moment. Earlier readings give the drift, which is taken off. A parabola through
+    the later ones gives the first slope, before conduction flattens it. `power_ratio_db` is how
+    much more power heated the liquid than the field probe was read at.
+    """
+    heating = time_s >= 0
+    require_steps("time_s", time_s[heating], 1, 10, "B.3.1.2.1")
+    require_coverage("time_s", time_s[heating], 0, float(time_s.max()), 1, "B.3.1.2.1")
+    before = time_s <= 0
+    drift = (
+        np.polyfit(time_s[before], temperature_c[before], 1)[0]
+        if len(set(time_s[before])) > 4
+        else 0.0
+    )
+    terms, covariance = np.polyfit(time_s[heating], temperature_c[heating], 2, cov=True)
+    if (rate := float(terms[1] - drift)) <= 0:
+        raise refusal(
+            "readings.no_heating", "B.3.1.2.1", _("The temperature does not rise after time 0.")
+        )
+    field_squared = density_kg_m3 * specific_heat_j_kg_k * rate / liquid.conductivity_s_m
+    linear = linearised_uv(np.array(voltages_uv), compression_points_mv)
+    factor = float((linear / sensitivities_uv).sum() * 10 ** (power_ratio_db / 10) / field_squared)
+    doubt_pct = float(100 * np.sqrt(covariance[1, 1]) / rate)
+    figures = [
+        _factor(factor),
+        Figure("sar", _("SAR while heating"), specific_heat_j_kg_k * rate, "W/kg"),
+        Figure(
+            "slope_uncertainty", _("Standard uncertainty of the slope"), doubt_pct, "%", high=10
+        ),
+        *head_liquid(liquid),
+    ]
+    ends = np.array([0, time_s.max() / 2])
+    lines = [
+        series("T", time_s, temperature_c),
+        series("dT/dt", ends, terms[2] + terms[1] * ends, joined=True),
+    ]
+    return Outcome("B.3.1.2.1", figures, Chart("t (s)", "T (°C)", lines))
+
+
+def boundary_effect(
+    depth_mm: Floats, sar_w_kg: Floats, guide: Waveguide, tip_diameter_mm: float
+) -> Outcome:
+    """B.6.1: the readings' deviation from the analytic field, close to the slab."""
+    require_steps("z_mm", depth_mm, 1, 2, "B.6.1")
+    nearest = float(depth_mm.min())
+    require_coverage("z_mm", depth_mm, nearest, max(tip_diameter_mm / 2, nearest + 1), 1, "B.6.1")
+    order = np.argsort(depth_mm)
+    depth_mm, deviations = depth_mm[order], 100 * (sar_w_kg / guide.sar_w_kg(depth_mm) - 1)[order]
+    figures = [
+        Figure(
+            "deviation",
+            _("Deviation from the analytic field"),
+            float(deviations[0]),
+            "%",
+            mark=f"({nearest:g} mm)",
+        ),
+        Figure("largest", _("Largest deviation"), float(deviations[abs(deviations).argmax()]), "%"),
+        *guide.figures(),
+    ]
+    return Outcome(
+        "B.6.1", figures, Chart("z (mm)", "δSAR (%)", [series("δSAR", depth_mm, deviations)])
+    )

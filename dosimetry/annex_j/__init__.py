@@ -1,0 +1,1 @@
+"""Measuring a liquid's permittivity with a network analyser (Annex J)."""

@@ -1,0 +1,1 @@
+"""The laboratory's own calibration certificate for a probe (Annex B)."""

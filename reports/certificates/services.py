@@ -1,0 +1,99 @@
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext_noop
+
+from calibration.examinations import annex_b
+from calibration.models import Certificate, Examination, FrequencyWindow, ProbeData
+from dosimetry.findings import refusal, refuse_if_blocked
+from records.models import Laboratory, Role, User
+from records.services.approval import locked, on_approval
+from records.services.files import store_file
+from reports.certificates.pdf import render_certificate
+from reports.certificates.steps import BUDGET_OF, Steps, latest_steps
+from reports.models import CertificateBasis
+
+MOST_HALF_WINDOW_MHZ = 100
+
+
+@transaction.atomic
+def draft_certificate(
+    actor: User,
+    certificate: Certificate,
+    tip_diameter_mm: float,
+    sensor_offset_mm: float,
+    half_window_mhz: float,
+) -> Certificate:
+    """`certificate` gives the probe, number and language. All else comes from the examinations."""
+    actor.require(Role.ENGINEER, Role.QUALITY_MANAGER)
+    if not 0 < half_window_mhz <= MOST_HALF_WINDOW_MHZ:
+        text = gettext_noop("A conversion factor holds for at most ±100 MHz.")
+        raise refusal("calibration.window", "5.3", text)
+    steps, laboratory = latest_steps(locked(certificate.equipment)), Laboratory.current()
+    refuse_if_blocked(steps.findings)
+    certificate.in_house, certificate.issuer, certificate.made_by = True, laboratory.name, actor
+    certificate.calibrated_on = laboratory.day_of(max(e.measured_at for e in steps.examinations))
+    certificate.clean_fields(exclude={"file"})
+    constants = ProbeData(
+        tip_diameter_mm=tip_diameter_mm, sensor_offset_mm=sensor_offset_mm, **_constants(steps)
+    )
+    windows = [_window(examination, half_window_mhz) for examination in steps.of(*BUDGET_OF)]
+    pdf = render_certificate(certificate, constants, windows, steps)
+    certificate.file = store_file(actor, f"{certificate.number}-draft.pdf".replace("/", "-"), pdf)
+    certificate.save_as(actor)
+    parts: list[ProbeData | FrequencyWindow | CertificateBasis] = [constants, *windows]
+    parts += [CertificateBasis(examination=examination) for examination in steps.examinations]
+    parts += [CertificateBasis(budget=budget) for budget in steps.budgets]
+    for row in parts:
+        row.certificate = certificate
+        row.save_as(actor)
+    return certificate
+
+
+def _by_sensor(field: str, examinations: list[Examination], key: str) -> dict[str, float]:
+    values = examinations[0].outcome.of_sensors(key) if examinations else ()
+    return {field.format(n): value for n, value in enumerate(values, 1)}
+
+
+def _constants(steps: Steps) -> dict[str, Any]:
+    """The range is what both the continuous and the pulsed wave showed."""
+    linearity = [examination.outcome for examination in steps.of(*annex_b.LINEARITY)]
+    return {
+        **_by_sensor("compression_{}_mv", steps.of(annex_b.COMPRESSION), "compression"),
+        **_by_sensor("sensitivity_{}_uv", steps.of(annex_b.AIR), "sensitivity"),
+        "lowest_w_kg": max(outcome["lowest"] for outcome in linearity),
+        "highest_w_kg": min(1000, *(outcome["highest"] for outcome in linearity)),
+    }
+
+
+def _window(examination: Examination, half_mhz: float) -> FrequencyWindow:
+    middle = examination.inputs["frequency_mhz"]
+    if examination.kind == annex_b.DIRECT:
+        values = _by_sensor("direct_{}_uv", [examination], "sensitivity")
+    else:
+        values = {"conversion_factor": examination.outcome["conversion_factor"]}
+    return FrequencyWindow(low_mhz=middle - half_mhz, high_mhz=middle + half_mhz, **values)
+
+
+@on_approval(Certificate)
+def seal_certificate(actor: User, certificate: Certificate) -> None:
+    """The approved certificate's file names its approver, and is signed."""
+    from reports.signing import sign  # pyHanko is slow to import
+
+    if not certificate.in_house:
+        return
+    steps = latest_steps(locked(certificate.equipment))
+    drafted = {(basis.examination, basis.budget) for basis in certificate.bases.all()}
+    if drafted != {*((e, None) for e in steps.examinations), *((None, b) for b in steps.budgets)}:
+        text = gettext_noop(
+            "The examinations or budgets have changed. Delete this draft and draft it again."
+        )
+        raise refusal("calibration.stale", "", text)
+    if any(examination.made_by_id == actor.pk for examination in steps.examinations):
+        text = gettext_noop("You made some of its measurements, so someone else must approve it.")
+        raise refusal("record.self_approval", "", text)
+    pdf = render_certificate(
+        certificate, certificate.constants.get(), list(certificate.windows.all()), steps
+    )
+    name = f"{certificate.number}.pdf".replace("/", "-")
+    certificate.file = store_file(actor, name, sign(pdf, Laboratory.current().name)[0])

@@ -1,0 +1,48 @@
+import math
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from calibration.analyser_files import read_sweep
+from dosimetry.annex_j import contact_probe
+from dosimetry.annex_j.sweeps import require_inside
+from dosimetry.liquid import interpolate
+from sarlab_site.management import base
+
+_FILES = ("short", "air", "water", "sample")
+
+
+class Command(base.Command):
+    help = (
+        "A liquid's permittivity and conductivity, from S11 of an open-ended coaxial probe (J.4)."
+    )
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        for name in _FILES:
+            parser.add_argument(
+                f"--{name}", required=True, metavar="FILE", help="Touchstone or CSV"
+            )
+        parser.add_argument("--celsius", type=float, required=True, help="of the water")
+        parser.add_argument(
+            "--radii-mm", type=float, nargs=2, required=True, metavar=("INNER", "OUTER")
+        )
+        parser.add_argument("--mhz", type=float, nargs="+", required=True, metavar="F")
+
+    def handle(
+        self, *, celsius: float, radii_mm: list[float], mhz: list[float], **options: Any
+    ) -> None:
+        if not all(math.isfinite(frequency) and frequency > 0 for frequency in mhz):
+            raise CommandError("--mhz takes frequencies above 0.")
+        short, air, water, sample = (
+            read_sweep(options[n], base.read_file(options[n]), "S11") for n in _FILES
+        )
+        for frequency in mhz:
+            require_inside(sample.frequencies_mhz, frequency)
+        radii = radii_mm[0], radii_mm[1]
+        readings = contact_probe.extract(
+            (short, air, water), sample, celsius, radii, (min(mhz), max(mhz))
+        )
+        for found in (interpolate(readings, frequency) for frequency in mhz):
+            at, permittivity, conductivity = found
+            line = f"{at:.10g} MHz: εr = {permittivity:.2f}, σ = {conductivity:.4f} S/m"
+            self.emit(found._asdict(), line)

@@ -1,0 +1,137 @@
+"""Liquid checks from files, and the reference measurement that qualifies the set-up."""
+
+import numpy as np
+import pytest
+
+from calibration.models import LiquidCheck, ReferenceCheck
+from calibration.services.liquids import compute_liquid_check, record_reference_check
+from calibration.views.batches import trend_charts
+from measurements.models import Budget
+from tests import known_liquids as known
+from tests.bench import CHECKED, HOUR, METHANOL_AT_20_C, SECOND
+from tests.support import refused, table
+
+BAND = slice(20, 29)  # 800 to 960 MHz
+HEAD = known.rows(known.head())
+
+
+@pytest.fixture
+def lab(bench):
+    bench.batch = bench.add_batch(code="HSL-900", low_mhz=820, high_mhz=940)
+    bench.analyser = bench.item("analyser", "A1")
+    bench.certify(bench.analyser)
+    bench.check_system()
+    return bench
+
+
+def measured(lab, method, liquid):
+    """The inputs and files of a method."""
+    if method == "contact-probe":
+        inputs = {"inner_mm": 0.5, "outer_mm": 1.6, "water_c": 20}
+        files = {role: {"a.s1p": text} for role, text in known.contact_probe_files(liquid).items()}
+    elif method == "tem-line":
+        inputs, fillings = {"length_mm": 80}, {"empty": 1, "filled": liquid}
+        files = {
+            r: {"a.s2p": known.touchstone(known.tem_line(e, 80), 2)} for r, e in fillings.items()
+        }
+    else:
+        inputs, sweeps = {"step_mm": 10}, (known.slotted_line(liquid, 10 * n) for n in range(12))
+        named = {f"p{n}.s2p": known.touchstone(sweep, 2) for n, sweep in enumerate(sweeps)}
+        files = {"positions": dict(sorted(named.items()))}
+    stored = {role: [lab.file(*file) for file in given.items()] for role, given in files.items()}
+    return {"method": method, "inputs": inputs, "analyser": lab.analyser}, stored
+
+
+def check(lab, values, files):
+    made = LiquidCheck(batch=lab.batch, measured_at=CHECKED, temperature_c=22, **values)
+    return compute_liquid_check(lab.engineer, made, files)
+
+
+def qualify(lab, method, at=CHECKED - HOUR, off=1.0, **changes):
+    values, files = measured(lab, method, off * known.methanol())
+    made = ReferenceCheck(liquid="methanol", measured_at=at, temperature_c=20, **values | changes)
+    return record_reference_check(lab.engineer, made, files)
+
+
+@pytest.mark.parametrize("method", ["contact-probe", "tem-line", "slotted-line"])
+def test_a_check_from_analyser_files_counts_once_its_set_up_is_qualified(lab, method):
+    made = check(lab, *measured(lab, method, known.head()))
+    assert made.dielectrics == pytest.approx(HEAD[21:28], rel=0.002)
+    assert made.files.count() == {"contact-probe": 4, "tem-line": 2, "slotted-line": 12}[method]
+    assert "reference.missing" in lab.blocked()
+    qualify(lab, method)
+    assert lab.blocked() == set()
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"off": 1.06}, "reference.failed"),
+        ({"at": CHECKED - 24 * HOUR - SECOND}, "reference.missing"),
+        ({"at": CHECKED + SECOND}, "reference.missing"),
+        ({"low_mhz": 1000}, "reference.missing"),
+    ],
+)
+def test_the_reference_passed_at_the_frequency_shortly_before(lab, changes, code):
+    qualify(lab, "tem-line", **changes)
+    check(lab, *measured(lab, "tem-line", known.head()))
+    assert code in lab.blocked()
+
+
+def test_a_slotted_line_may_be_one_table(lab):
+    mhz, x = (grid.ravel() for grid in np.meshgrid(known.MHZ[BAND], 10.0 * np.arange(12)))
+    s21 = known.slotted_line(known.head(mhz), x, mhz)
+    columns = {"frequency_mhz": mhz, "position (cm)": x / 10, "phase_deg": np.angle(s21, deg=True)}
+    file = lab.file("a.csv", table(columns | {"magnitude_db": 20 * np.log10(abs(s21))}))
+    made = check(lab, {"method": "slotted-line", "analyser": lab.analyser}, {"positions": [file]})
+    assert made.dielectrics == pytest.approx(HEAD[21:28])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"frequency": 1e6 * HEAD[:, 0], "e'": HEAD[:, 1], "e''": -known.head().imag},
+        {"f (GHz)": HEAD[:, 0] / 1000, "ε″": known.head().imag, "ε′": HEAD[:, 1]},
+        {"주파수 (MHz)": HEAD[:, 0], "유전율": HEAD[:, 1], "σ (mS/cm)": 10 * HEAD[:, 2]},
+    ],
+)
+def test_a_kits_export_gives_the_loss_or_the_conductivity(lab, columns):
+    made = check(lab, {"method": "kit"}, {"export": [lab.file("a.csv", table(columns))]})
+    assert made.dielectrics == pytest.approx(HEAD[21:28])
+    assert lab.blocked() == set()
+
+
+def test_nothing_is_extrapolated_beyond_a_sweep(lab):
+    def export(rows):
+        columns = dict(zip(("frequency_mhz", "permittivity", "sigma"), rows.T, strict=True))
+        return check(lab, {"method": "kit"}, {"export": [lab.file("a.csv", table(columns))]})
+
+    assert export(HEAD[22:]).dielectrics[0].frequency_mhz == 840
+    assert "liquid_check.missing" in lab.blocked(mhz=835)
+    with refused("sweep.outside"):
+        export(HEAD[40:])
+
+
+def test_a_batchs_checks_are_charted_within_their_bands(bench):
+    checks = [
+        bench.check_liquid((835, 41.5 * (1 + n / 50), 0.9), measured_at=CHECKED + n * HOUR)
+        for n in range(3)
+    ]
+    permittivity, _ = trend_charts(checks, 835)
+    assert (permittivity.series[0].y, permittivity.band) == (pytest.approx([0, 2, 4]), (-5, 5))
+
+
+def test_reference_measurements_feed_table_j3(lab, client):
+    repeats = [
+        lab.check_reference(lab.analyser, (np.array(METHANOL_AT_20_C) * [1, off, 1]).tolist())
+        for off in (0.98, 1.01)
+    ]
+    budget = lab.draft(Budget(kind="j3-permittivity", valid_from=lab.calibrated))
+    client.force_login(lab.quality)
+    for calculator in ("repeatability", "reference-liquid"):
+        chosen = {"references": [repeat.pk for repeat in repeats], "use": "1"}
+        assert (
+            client.post(f"/budgets/{budget.pk}/calculate/{calculator}/", chosen).status_code == 302
+        )
+    found = {row.item: row.tolerance_pct for row in budget.lines.all()}
+    assert found == pytest.approx({"repeatability": 1.5, "reference_liquid": 2}, abs=0.02)

@@ -1,0 +1,129 @@
+"""Noisy readings of a probe whose constants are known, by the annex's formulas written anew."""
+
+from itertools import product
+
+import numpy as np
+from scipy.constants import epsilon_0, mu_0
+
+COMPRESSION_MV = np.array([95.0, 100.0, 104.0])
+SENSITIVITY_UV = np.array([1.1, 1.3, 0.9])
+CONVERSION = 6.4
+LIQUID = {"frequency_mhz": 900, "permittivity": 41.5, "conductivity_s_m": 0.97}
+GUIDE = LIQUID | {"width_mm": 248, "forward_mw": 400, "reflected_mw": 8, "liquid_depth_mm": 150}
+TURN = np.arange(0, 360, 15.0)
+
+
+def noisy(values, pct=0.5):
+    return values * (1 + pct / 100 * np.random.default_rng(4).standard_normal(np.shape(values)))
+
+
+def compressed(linear_uv):
+    point = 1000 * COMPRESSION_MV
+    return point / 2 * (np.sqrt(1 + 4 * linear_uv / point) - 1)
+
+
+def in_liquid(field_squared):
+    """A field at equal angles to the three sensors."""
+    return compressed(np.multiply.outer(field_squared / 3, SENSITIVITY_UV * CONVERSION))
+
+
+def _with_voltages(volts, **columns):
+    return columns | {f"v{n}_uv": column for n, column in enumerate(noisy(volts).T, 1)}
+
+
+def wave(width_m=np.inf):
+    """α and β in 1/m, from the real and imaginary parts of γ²."""
+    omega = 2 * np.pi * 900e6
+    real, imaginary = (
+        (np.pi / width_m) ** 2 - omega**2 * mu_0 * epsilon_0 * 41.5,
+        omega * mu_0 * 0.97,
+    )
+    size = np.hypot(real, imaginary)
+    return np.sqrt((size + real) / 2), np.sqrt((size - real) / 2)
+
+
+def guide_sar(z_mm):
+    alpha = wave(0.248)[0]
+    return 4 * 0.392 * alpha / (1000 * 0.248 * 0.124) * np.exp(-2 * alpha * z_mm / 1000)
+
+
+def compression(top_dbm=30, step=1):
+    power = np.arange(-10, top_dbm + 0.1, step)
+    linear = np.outer(600 * 10 ** (power / 10), SENSITIVITY_UV)
+    return _with_voltages(compressed(linear), power_dbm=power)
+
+
+def air(step=5):
+    """At 100 V/m. Each sensor leans 54.7° from the axis, and lies along the field once a turn."""
+    angles, lean = np.arange(0, 360, step), np.arccos(3**-0.5)
+    along = np.cos(lean) ** 2 + np.sin(lean) ** 2 * np.cos(
+        np.radians(angles[:, None] - [7, 127, 247])
+    )
+    return _with_voltages(compressed(1e4 * SENSITIVITY_UV * along**2), angle_deg=angles)
+
+
+def waveguide(last_mm=60):
+    z = np.arange(2, last_mm + 0.1)
+    boundary = 1 + 0.3 * np.exp(-2 * (z - 2))
+    return _with_voltages(in_liquid(1000 * guide_sar(z) * boundary / 0.97), z_mm=z)
+
+
+def heating():
+    """50 W/kg in a liquid of 3000 J/kg·K, with drift before and conduction after."""
+    t = np.arange(-20, 20.1, 0.25)
+    rise = 50 / 3000 * 200 * (1 - np.exp(-t.clip(0) / 200))
+    noise = 3e-4 * np.random.default_rng(5).standard_normal(len(t))
+    return {"time_s": t, "temperature_c": 22 + 0.002 * t + rise + noise}
+
+
+# The field probe is read at 17 dB less power.
+HEATED = LIQUID | {
+    "specific_heat_j_kg_k": 3000,
+    "density_kg_m3": 1270,
+    "power_ratio_db": 17,
+    "voltages_uv": in_liquid(np.array(50 * 1270 / 0.97 / 10**1.7)).tolist(),
+}
+ANGLES = {
+    "axial": {},
+    "side": {"dipole_deg": range(0, 91, 30)},
+    "below": {"dipole_deg": range(0, 181, 30), "tilt_deg": range(0, 76, 15)},
+    "sphere": {"elevation_deg": range(0, 360, 30), "dipole_deg": range(0, 181, 15)},
+    "antenna": {"tilt_deg": range(0, 91, 15)},
+}
+
+
+def isotropy(setup="axial", ripple=0.05):
+    angles = ANGLES[setup] | {"angle_deg": TURN}
+    columns = dict(zip(angles, np.array(list(product(*angles.values())), float).T, strict=True))
+    sar = 0.7 * (1 + ripple * np.cos(3 * np.radians(columns["angle_deg"])))
+    return columns | {"sar_w_kg": noisy(sar, 0.05)}
+
+
+def linearity(floor=0.0002, saturation=5000):
+    power = np.arange(-21, 25.0)
+    sar = 10 ** (power / 10)
+    return {"power_dbm": power, "sar_w_kg": noisy(sar / (1 + sar / saturation) + floor, 0.1)}
+
+
+def boundary():
+    z = np.arange(2, 9.0)
+    return {"z_mm": z, "sar_w_kg": noisy(guide_sar(z) * (1 + 0.08 * np.exp(2 - z)), 0.05)}
+
+
+def pulse(constant_ms=4, step_ms=0.5, level=3):
+    t = np.arange(-500, 1000, step_ms)
+    return {"time_s": t / 1000, "sar_w_kg": noisy(level * -np.expm1(-t.clip(0) / constant_ms), 0.1)}
+
+
+AT_900 = {"frequency_mhz": 900}
+STEPS = {
+    "compression": (compression, {}),
+    "air-sensitivity": (air, {"field_v_m": 100}),
+    "waveguide": (waveguide, GUIDE),
+    "isotropy-axial": (isotropy, AT_900),
+    "isotropy-side": (lambda: isotropy("side"), AT_900),
+    "linearity-continuous": (linearity, {}),
+    "linearity-pulsed": (lambda: linearity(saturation=1400), {}),
+    "boundary-effect": (boundary, GUIDE | {"tip_diameter_mm": 6.8}),
+    "response-time": (pulse, {}),
+}
