@@ -12,12 +12,15 @@ from django.utils.translation import gettext_noop
 from dosimetry.annex_j.sweeps import Sweep
 from dosimetry.findings import Refusal, refusal
 from dosimetry.scans import Floats
+from dosimetry.waves import Complexes
 from records.tables import FREQUENCY_MHZ, in_file, sheets
 from records.tables.numbers import NumberReader, looks_numeric
 
 _OPTION_LINE = re.compile(
     r"^\s*#\s*([kmg]?hz\s+[syzgh]\b|[syzgh]\s+(ri|ma|db|[kmg]?hz)\b)", re.I | re.M
 )
+_FREQUENCY = re.compile("freq|stim|hz|주파수", re.I)
+_FROM_THE_OTHER_PORT = {"S11": "S22", "S21": "S12"}
 _PARTS = {
     "real": r"real|(?<![a-z])re(?![a-z])",
     "imaginary": r"imag|(?<![a-z])im(?![a-z])",
@@ -87,14 +90,17 @@ def _from_table(readings: Iterator[Iterator[sheets.Line]], parameter: str) -> Sw
             for i, (_, cells) in enumerate(rows)
             if len(cells) >= 3 and all(map(looks_numeric, cells))
         ]
+        while len(numeric) > 1 and _names_frequency(rows[numeric[0] + 1][1]):
+            del numeric[0]  # a row of settings, above the header
         if numeric:
-            header = (
-                [str(cell).casefold() for cell in rows[numeric[0] - 1][1]] if numeric[0] else []
-            )
-            last = numeric[-1]
+            first, last = numeric[0], numeric[-1]
+            # A damaged row at either end must be refused, not dropped.
+            while first and len(rows[first - 1][1]) > 1 and looks_numeric(rows[first - 1][1][0]):
+                first -= 1
             while last + 1 < len(rows) and looks_numeric(rows[last + 1][1][0]):
-                last += 1  # a row that is cut short must be refused, not dropped
-            return _sweep(header, _numbers(rows[numeric[0] : last + 1]), parameter)
+                last += 1
+            table = _numbers(rows[first : last + 1])
+            return _sweep(_header(rows[:first], table.shape[1]), table, parameter)
     text = gettext_noop("No rows of a frequency and two values were found. Save Touchstone or CSV.")
     raise refusal("sweep.unreadable", "", text)
 
@@ -102,7 +108,25 @@ def _from_table(readings: Iterator[Iterator[sheets.Line]], parameter: str) -> Sw
 def _trimmed(cells: list[Any]) -> list[Any]:
     while cells[-1] == "":
         cells = cells[:-1]
-    return cells
+    return cells[1:] if cells[0] in ("!", "#") and len(cells) > 1 else cells
+
+
+def _names_frequency(cells: list[Any]) -> bool:
+    return any(_FREQUENCY.search(str(cell)) for cell in cells)
+
+
+def _header(above: list[sheets.Line], width: int) -> list[str]:
+    """The names may stand some lines above the data, and have their units in a line below."""
+    fitting = [cells for _, cells in above[-10:] if len(cells) == width]
+    named = [i for i, cells in enumerate(fitting) if _names_frequency(cells)]
+    if not named:
+        lines = [cells for _, cells in above[-1:] if len(cells) == width]
+    else:
+        is_units = (
+            len(named) > 1 and str(fitting[named[-1]][0]).strip("[()]").casefold() in FREQUENCY_MHZ
+        )
+        lines = fitting[named[-2 if is_units else -1] :][:2]
+    return [" ".join(str(cells[i]) for cells in lines).casefold() for i in range(width)]
 
 
 def _numbers(rows: list[sheets.Line]) -> Floats:
@@ -116,33 +140,51 @@ def _numbers(rows: list[sheets.Line]) -> Floats:
     )
 
 
-def _sweep(header: list[str], table: Floats, parameter: str) -> Sweep:
-    names = header if len(header) == table.shape[1] else [""] * table.shape[1]
-    at = next((i for i, name in enumerate(names) if re.search("freq|stim|hz|주파수", name)), 0)
+def _sweep(names: list[str], table: Floats, parameter: str) -> Sweep:
+    at = next((i for i, name in enumerate(names) if _FREQUENCY.search(name)), 0)
     if unit := re.search("[kmg]?hz", names[at]):
         frequencies_mhz = table[:, at] * FREQUENCY_MHZ[unit[0]]
     elif table[:, at].max() >= 1e6:
         frequencies_mhz = table[:, at] / 1e6
     else:
         raise refusal("sweep.unit", "", gettext_noop("Name the frequency's unit in its header."))
-
-    others = [i for i in range(at + 1, len(names)) if "freq" not in names[i]]
+    others = [i for i, name in enumerate(names) if i != at and "freq" not in name]
     if any(re.search(r"s\d\d", names[i]) for i in others):
-        others = [i for i in others if parameter.casefold() in names[i]]
+        wanted, mirrored = (
+            [i for i in others if name.casefold() in names[i]]
+            for name in (parameter, _FROM_THE_OTHER_PORT[parameter])
+        )
+        others = wanted or mirrored
+    values = _complex([names[i] for i in others], table[:, others])
+    if values is None:
+        raise _lacks(parameter)
+    return Sweep(frequencies_mhz, values)
+
+
+def _complex(names: list[str], columns: Floats) -> Complexes | None:
     parts: dict[str, Floats] = {}
-    for i in others:
-        if kind := next((k for k, pattern in _PARTS.items() if re.search(pattern, names[i])), None):
-            parts.setdefault(kind, table[:, i])
-    unnamed = table[:, others]
+    for name, column in zip(names, columns.T, strict=True):
+        kind = next((k for k, pattern in _PARTS.items() if re.search(pattern, name)), None)
+        if kind in parts:
+            text = gettext_noop("The file holds several traces, and does not name them. Save one.")
+            raise refusal("sweep.several", "", text)
+        maybe_radians = (
+            kind == "degrees" and not re.search("deg|°", name) and abs(column).max() < 3.2
+        )
+        if maybe_radians or (kind == "magnitude" and column.min() < 0):
+            text = gettext_noop("Name the unit of “%(column)s” in its header.")
+            raise refusal("sweep.unit", "", text, column=name)
+        if kind:
+            parts[kind] = -column if "loss" in name and column.mean() > 0 else column
     # Two nameless columns inside the unit circle, as Smith and polar formats are saved.
-    if not parts and len(others) == 2 and abs(unnamed).max() <= 1.5 and unnamed[:, 1].any():
-        parts = {"real": unnamed[:, 0], "imaginary": unnamed[:, 1]}
+    if not parts and len(names) == 2 and abs(columns).max() <= 1.5 and columns[:, 1].any():
+        parts = {"real": columns[:, 0], "imaginary": columns[:, 1]}
     if "decibels" in parts:
         parts["magnitude"] = 10 ** (parts["decibels"].clip(max=100) / 20)
     if "degrees" in parts:
         parts["radians"] = np.radians(parts["degrees"])
     if {"real", "imaginary"} <= parts.keys():
-        return Sweep(frequencies_mhz, np.asarray(parts["real"] + 1j * parts["imaginary"], complex))
+        return np.asarray(parts["real"] + 1j * parts["imaginary"], complex)
     if {"magnitude", "radians"} <= parts.keys():
-        return Sweep(frequencies_mhz, parts["magnitude"] * np.exp(1j * parts["radians"]))
-    raise _lacks(parameter)
+        return np.asarray(parts["magnitude"] * np.exp(1j * parts["radians"]))
+    return None

@@ -44,6 +44,7 @@ class Source:
     fields: dict[str, forms.Field] = field(default_factory=dict)
     files: dict[str, tuple[Any, Any]] = field(default_factory=dict)  # role: label and help
     several: bool = False  # whether a role takes several files
+    standards: tuple[str, ...] = ()  # the roles that calibrate the set-up
     # For how long a reference measurement qualifies the set-up; 0 where none is asked for.
     qualified_hours: int = 0
 
@@ -53,30 +54,13 @@ def _typed(given: Given) -> Extraction:
 
 
 FREQUENCY = Column("frequency_mhz", ("frequency", "freq", "f", "주파수"), FREQUENCY_MHZ)
+_REAL = ("permittivity", "relative permittivity", "real permittivity", "dielectric constant")
+_IMAGINARY = ("loss", "loss factor", "imaginary permittivity", "eps.i")
+_SYMBOLS = [f"{e}{r}" for e in ("e", "ε", "eps", "tr 1 data e") for r in ("'", "r'", "'r")]
 KIT_COLUMNS = (
     FREQUENCY,
-    Column(
-        "permittivity",
-        (
-            "permittivity",
-            "relative permittivity",
-            "유전율",
-            "상대 유전율",
-            "er",
-            "εr",
-            "epsr",
-            *(f"{e}{r}" for e in ("e", "ε", "eps") for r in ("'", "r'", "'r")),
-        ),
-    ),
-    Column(
-        "loss",
-        (
-            "loss",
-            "loss factor",
-            *(f"{e}{r}" for e in ("e", "ε", "eps") for r in ("''", "r''", "''r")),
-        ),
-        may_be_absent=True,
-    ),
+    Column("permittivity", (*_REAL, *_SYMBOLS, "유전율", "상대 유전율", "er", "εr", "epsr")),
+    Column("loss", (*_IMAGINARY, *(s.replace("'", "''") for s in _SYMBOLS)), may_be_absent=True),
     Column(
         "conductivity_s_m",
         ("conductivity", "sigma", "σ", "도전율"),
@@ -93,10 +77,14 @@ def _in_megahertz(frequencies: list[float]) -> list[float]:
     return [round(frequency * factor, 6) for frequency in frequencies]
 
 
+def _is_end(cells: dict[str, Any]) -> bool:
+    return list(cells.values()) == ["END"]
+
+
 def _kit(given: Given) -> Extraction:
     (file,) = given.files["export"]
     with in_file(file.name):
-        rows = [row.values for row in read_table(file.read(), KIT_COLUMNS)]
+        rows = [row.values for row in read_table(file.read(), KIT_COLUMNS, _is_end)]
         frequencies = _in_megahertz([row["frequency_mhz"] for row in rows])
         if rows[0]["conductivity_s_m"] is not None:
             found = [
@@ -153,6 +141,18 @@ def _slot_table(file: StoredFile) -> tuple[list[float], list[Sweep]]:
         ]
 
 
+def _in_order(files: list[StoredFile]) -> list[StoredFile]:
+    """By the number that differs between their names. A gap would shift every later position."""
+    stems = (file.name.rsplit(".", 1)[0] for file in files)
+    numbers = zip(*(map(float, re.findall(r"\d+(?:\.\d+)?", stem)) for stem in stems), strict=False)
+    for column in map(np.array, numbers):
+        steps = np.diff(np.sort(column))
+        if steps[0] > 0 and np.allclose(steps, steps[0]):
+            return [files[index] for index in column.argsort()]
+    text = gettext_noop("Number the files evenly in their names, with none missing or repeated.")
+    raise refusal("slotted_line.numbering", "J.3.2", text)
+
+
 def _slotted_line(given: Given) -> Extraction:
     files, step_mm = given.files["positions"], given.inputs["step_mm"]
     if len(files) == 1:
@@ -162,10 +162,7 @@ def _slotted_line(given: Given) -> Extraction:
             "slotted_line.no_step", "J.3.2", gettext_noop("Give the step between the files.")
         )
     else:
-        # By the numbers in their names, so that 10 follows 9.
-        files = sorted(
-            files, key=lambda file: [float(n) for n in re.findall(r"\d+(?:\.\d+)?", file.name)]
-        )
+        files = _in_order(files)
         sweeps = [read_sweep(file.name, file.read(), "S21") for file in files]
         positions = [step_mm * index for index in range(len(files))]
     return lines.slotted_line(np.array(positions), sweeps, given.range_mhz, given.expected)
@@ -203,6 +200,7 @@ SOURCES = {
             "water": (_("S11 of water"), ""),
             "sample": (_("S11 of the liquid"), ""),
         },
+        standards=("short", "air", "water"),
         qualified_hours=24,
     ),
     "slotted-line": Source(
@@ -229,6 +227,7 @@ SOURCES = {
             "empty": (_("S21 of the empty line"), _SWEEP),
             "filled": (_("S21 of the filled line"), ""),
         },
+        standards=("empty",),
         qualified_hours=24,
     ),
 }

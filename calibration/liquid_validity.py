@@ -1,7 +1,6 @@
 """Whether a liquid held throughout a measurement."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from django.utils.translation import gettext_noop as _
 
@@ -9,7 +8,7 @@ from calibration.models import CheckInterval, LiquidBatch, LiquidCheck, Referenc
 from calibration.validity import Span, hours_after, status_findings
 from dosimetry import liquid
 from dosimetry.bounds import between
-from dosimetry.findings import Finding, blocking, blocks
+from dosimetry.findings import Finding, blocking, blocks, warning
 
 
 def batch_findings(batch: LiquidBatch, span: Span, frequency_mhz: float) -> list[Finding]:
@@ -79,11 +78,17 @@ def _require_qualified(
     hours = check.source.qualified_hours
     if check.analyser is None:
         return
-    about: dict[str, Any] = {"analyser": check.analyser} | (
-        {"method": check.method} if hours else {}
+    made = (
+        found
+        for found in span.archive.checks_until(ReferenceCheck, span.end, analyser=check.analyser)
+        if found.covers(frequency_mhz) and (not hours or found.setup == check.setup)
     )
-    made = span.archive.checks_until(ReferenceCheck, check.measured_at, **about)
-    result.reference = reference = next((r for r in made if r.covers(frequency_mhz)), None)
+    while (reference := next(made, None)) and reference.measured_at > check.measured_at:
+        if reference.is_adverse:
+            text = _("After the liquid check, its set-up failed on a reference liquid at %(when)s.")
+            when = span.laboratory.clock(reference.measured_at)
+            result.findings.append(warning("reference.failed_later", "J.7", text, when=when))
+    result.reference = reference
     if reference and reference.is_adverse:
         text = _(
             "The set-up failed on a reference liquid at %(when)s. "
@@ -95,8 +100,8 @@ def _require_qualified(
         reference and check.measured_at <= hours_after(reference.measured_at, hours)
     ):
         text = _(
-            "No reference liquid was measured at %(mhz)s MHz with this analyser and method in the "
-            "%(hours)s h before the liquid check. Record that measurement."
+            "No reference liquid was measured at %(mhz)s MHz in the %(hours)s h before the liquid "
+            "check, with the same analyser, sizes and files of standards. Record that measurement."
         )
         result.findings.append(
             blocking("reference.missing", "J.2.1", text, mhz=frequency_mhz, hours=hours)

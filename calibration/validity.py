@@ -71,16 +71,14 @@ def status_findings(subject: Equipment | LiquidBatch, span: Span, code: str) -> 
 
 
 def condition_findings(
-    item: Equipment, span: Span, certificate: Certificate | None, frequency_mhz: float | None = None
+    item: Equipment, span: Span, frequency_mhz: float | None = None
 ) -> list[Finding]:
-    """It was in service, and any failed examination was cleared by a later one or a calibration."""
+    """It was in service, and any failed examination has since been passed."""
     findings, cleared = status_findings(item, span, "equipment.out_of_service"), set()
     for examination in span.archive.checks_until(
         Examination, span.end, equipment=item, kind__in=JUDGING
     ):
         day = span.laboratory.day_of(examination.measured_at)
-        if certificate and day < certificate.calibrated_on:
-            break
         # D.2.2 asks different things of a flat phantom below and above 800 MHz.
         other_band = (
             frequency_mhz
@@ -89,9 +87,8 @@ def condition_findings(
         )
         if not (examination.passed or other_band or examination.topic in cleared):
             text = _("%(item)s failed its examination of %(day)s. Mend it, and examine it again.")
-            findings.append(
-                blocking("equipment.failed", examination.procedure.clause, text, item=item, day=day)
-            )
+            clause = examination.procedure.clause
+            findings.append(blocking("equipment.failed", clause, text, item=item, day=day))
         if examination.measured_at <= span.start:
             cleared.add(examination.topic)
     return findings
@@ -109,7 +106,7 @@ class Certified:
         if equipment is None:
             return None
         certificate = span.archive.latest(Certificate, span.start, equipment=equipment)
-        self.require_sound(equipment, span, certificate)
+        self.require_sound(equipment, span)
         if certificate is None:
             text = _("%(item)s has no approved certificate at %(when)s. Record and approve one.")
             self._add(blocking("certificate.missing", "5.3", text, item=equipment, when=span.when))
@@ -126,15 +123,9 @@ class Certified:
         return certificate
 
     def require_sound(
-        self,
-        equipment: Equipment | None,
-        span: Span,
-        certificate: Certificate | None = None,
-        frequency_mhz: float | None = None,
+        self, equipment: Equipment | None, span: Span, frequency_mhz: float | None = None
     ) -> None:
-        for finding in (
-            condition_findings(equipment, span, certificate, frequency_mhz) if equipment else []
-        ):
+        for finding in condition_findings(equipment, span, frequency_mhz) if equipment else []:
             self._add(finding)
 
     def require_probe(

@@ -2,9 +2,13 @@
 
 from typing import Any
 
+from django.utils.translation import gettext_noop
+
 from calibration.models import ReferenceCheck
 from dosimetry.annex_j.references import Repeat, budget_rows
 from dosimetry.contributions import Estimate
+from dosimetry.findings import refusal
+from dosimetry.liquid import Dielectric
 from measurements.models import Budget
 from records.models import State
 
@@ -17,9 +21,22 @@ def reference_choices() -> list[tuple[int, str]]:
     return [(check.pk, f"{check} · {check.get_method_display()}") for check in made]
 
 
+def _in_band(check: ReferenceCheck, budget: Budget) -> list[Dielectric]:
+    low, high = budget.low_mhz, budget.high_mhz
+    if not (inside := [r for r in check.dielectrics if low <= r.frequency_mhz <= high]):
+        text = gettext_noop("“%(record)s” has no reading within this budget's frequencies.")
+        raise refusal("calculator.other_band", "J.7", text, record=check)
+    return inside
+
+
 def from_references(item: str, budget: Budget, references: list[str]) -> Estimate:
     chosen = ReferenceCheck.objects.filter(pk__in=references)
-    repeats = [Repeat(check.liquid, check.temperature_c, check.dielectrics) for check in chosen]
+    if len({(check.analyser_id, check.method) for check in chosen}) > 1:
+        text = gettext_noop("Choose measurements by one analyser and one method.")
+        raise refusal("calculator.mixed", "J.7", text)
+    repeats = [
+        Repeat(check.liquid, check.temperature_c, _in_band(check, budget)) for check in chosen
+    ]
     return budget_rows(repeats, KINDS.index(budget.kind))[item]
 
 

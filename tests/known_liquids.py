@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.constants import c, epsilon_0
+from scipy.special import j0
 
 MHZ = np.linspace(400, 3000, 131)
 
@@ -21,7 +22,7 @@ def methanol(mhz=MHZ):
 
 
 def head(mhz=MHZ):
-    """Within 2 % of Table 1 from 835 to 950 MHz."""
+    """Within the tolerance of Table 1 from 735 to 950 MHz."""
     return debye(42.6, 5, 30, mhz, salt_s_m=0.67)
 
 
@@ -36,8 +37,6 @@ def _k0(mhz):
 def contact_probe(permittivity, inner_mm=0.5, outer_mm=1.6, mhz=MHZ):
     """S11 through a lossy, mismatched cable. The aperture is by the spectral integral, which
     shares nothing with J.4.2's; only its static part is slow to converge."""
-    from scipy.special import j0
-
     if permittivity is None:
         reflection = -1
     else:

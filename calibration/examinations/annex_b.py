@@ -64,9 +64,11 @@ def _in_liquid(given: Given) -> dict[str, Any]:
 
 
 def _air(given: Given) -> Outcome:
-    field_v_m = given.inputs["field_v_m"]
     return sensors.air_sensitivities(
-        given.readings["angle_deg"], _voltages(given), field_v_m, _compression(given)
+        given.readings["angle_deg"],
+        _voltages(given),
+        compression_points_mv=_compression(given),
+        **given.inputs,
     )
 
 
@@ -140,7 +142,15 @@ PROCEDURES = {
         "B.3.1.1",
         "probe",
         _air,
-        {"field_v_m": amount(_("Field in the waveguide or TEM cell (V/m)"), 0.1, 10_000)},
+        {
+            "field_v_m": amount(_("Field in the waveguide or TEM cell (V/m)"), 0.1, 10_000),
+            "misalignment_deg": amount(
+                _("Least angle between a sensor and the field (°)"),
+                0,
+                60,
+                help_text=_("0 in a guide tilted by 54.7°; 35.3 in a horizontal one."),
+            ),
+        },
         (_ANGLE, *VOLTAGES),
         _("Raw voltages over a full turn, in steps of at most 5°."),
         needs=(COMPRESSION,),

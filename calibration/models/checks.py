@@ -34,12 +34,22 @@ class DielectricRecord(Withdrawable):
     # What the method says of its own soundness, such as the slotted line's r².
     results = models.JSONField(null=True, blank=True, editable=False)
 
+    files: "models.Manager[SourceFile]"
+
     class Meta:
         abstract = True
 
     @property
     def source(self) -> Source:
         return SOURCES[self.method]
+
+    @property
+    def setup(self) -> tuple[Any, ...]:
+        """The same for measurements with the same sizes and the same calibration."""
+        standards = {
+            f.role: f.file.sha256 for f in self.files.all() if f.role in self.source.standards
+        }
+        return self.method, self.inputs, standards
 
     @property
     def described_inputs(self) -> list[tuple[Any, Any]]:

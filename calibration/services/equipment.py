@@ -75,16 +75,20 @@ def preview_equipment(file: StoredFile) -> list[PreviewRow]:
 
 
 def _problems(item: Equipment) -> list[str]:
+    problems = []
+    if item.kind not in Kind.values:
+        known = ", ".join(map(str, Kind.labels))
+        problems.append(gettext("The kind must be one of: %(known)s.") % {"known": known})
     try:
-        item.full_clean()
+        item.full_clean(exclude={"kind"})
     except ValidationError as invalid:
         labels = {field.name: f"{field.verbose_name}: " for field in Equipment._meta.fields}
-        return [
+        problems += [
             labels.get(name, "") + text
             for name, texts in invalid.message_dict.items()
             for text in texts
         ]
-    return []
+    return problems
 
 
 @transaction.atomic

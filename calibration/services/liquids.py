@@ -14,6 +14,7 @@ from calibration.dielectric_sources import SOURCES, Given
 from calibration.models import LiquidCheck, LiquidReading, ReferenceCheck, SourceFile
 from dosimetry.annex_j import references
 from dosimetry.annex_j.lines import Expected
+from dosimetry.annex_j.sweeps import require_physical
 from dosimetry.findings import refusal, refuse_if_blocked
 from dosimetry.liquid import Dielectric, measured_at, target
 from dosimetry.scans import Floats
@@ -54,7 +55,7 @@ def compute_liquid_check(actor: User, check: LiquidCheck, files: Files) -> Liqui
     """From a kit's export or an analyser's files, over the frequencies that the batch is for."""
     actor.require(Role.ENGINEER)
     band = max(check.batch.low_mhz, LOWEST_MHZ), min(check.batch.high_mhz, HIGHEST_MHZ)
-    readings = _extract(check, files, band, _head_liquid)
+    readings = require_physical(_extract(check, files, band, _head_liquid), "6.1.1", (1, 0.001))
     record_liquid_check(actor, check, readings)
     _keep(actor, files, liquid_check=check)
     return check

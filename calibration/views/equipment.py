@@ -38,7 +38,7 @@ def _state(item: Equipment, now: Span) -> dict[str, Any]:
         "status": status_at(item, now),
         "certificate": certificate,
         "lapsed": certificate and certificate.valid_until < now.laboratory.day_of(now.start),
-        "findings": condition_findings(item, now, certificate),
+        "findings": condition_findings(item, now),
     }
 
 

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.constants import c
+from scipy.optimize import least_squares
+from scipy.special import exprel
 
+from dosimetry.bounds import between
 from dosimetry.findings import refusal
 from dosimetry.findings import translatable as _
 from dosimetry.liquid import TOLERANCE_PCT, Dielectric, compare
@@ -12,6 +16,17 @@ from dosimetry.outcomes import Chart, Figure, Outcome, require_coverage, require
 from dosimetry.probe import DENSITY_KG_M3, Conversion, linearised_uv
 from dosimetry.scans import Floats
 from dosimetry.waves import propagation_per_mm
+
+# B.3.1.2.2.1: from and to MHz, and the width in mm.
+WAVEGUIDES = (
+    (300, 300, 584.2),
+    (450, 450, 457.2),
+    (835, 900, 247.6),
+    (1450, 1450, 129.5),
+    (1800, 2450, 109.2),
+    (3000, 3000, 86.4),
+)
+_LONGEST_HEATING_S = 30
 
 
 @dataclass(frozen=True)
@@ -28,6 +43,14 @@ class Waveguide:
         if not 0 < self.reflected_mw < self.forward_mw:
             text = _("The reflected power must be above 0 and below the forward power.")
             raise refusal("readings.power", "B.3.1.2.2", text)
+        mhz = self.liquid.frequency_mhz
+        listed = [(0.99 * a, 1.01 * a) for low, high, a in WAVEGUIDES if low <= mhz <= high]
+        # Between the listed frequencies, any guide that carries TE₁₀ alone.
+        least, most = listed[0] if listed else (c / mhz / 2000, c / mhz / 1000)
+        if not between(self.width_mm, least, most):
+            text = _("At %(mhz)s MHz the waveguide's broad side is %(least)s to %(most)s mm.")
+            sizes = {"least": round(least, 1), "most": round(most, 1)}
+            raise refusal("readings.waveguide", "B.3.1.2.2.1", text, mhz=mhz, **sizes)
 
     @property
     def penetration_mm(self) -> float:
@@ -111,6 +134,19 @@ def by_waveguide(
     return Outcome("B.3.1.2.2", figures, Chart("z (mm)", "SAR (W/kg)", lines, log_y=True))
 
 
+def _first_slope(time_s: Floats, temperature_c: Floats) -> tuple[float, float, float]:
+    """T₀, s and the uncertainty of s in T = T₀ + sτ (1 − exp(−t/τ)), as conduction flattens it."""
+
+    def misses(terms: Floats) -> Floats:
+        return np.asarray(terms[0] + terms[1] * time_s * exprel(-terms[2] * time_s) - temperature_c)
+
+    slope, start = np.polyfit(time_s, temperature_c, 1)
+    limits = np.array([np.inf, np.inf, 5 / time_s.max()])
+    fit = least_squares(misses, [start, slope, 0], bounds=(-limits, limits), x_scale="jac")
+    variance = np.linalg.pinv(fit.jac.T @ fit.jac)[1, 1] * 2 * fit.cost / max(len(time_s) - 3, 1)
+    return float(fit.x[0]), float(fit.x[1]), float(np.sqrt(variance))
+
+
 def by_temperature(
     time_s: Floats,
     temperature_c: Floats,
@@ -124,40 +160,46 @@ def by_temperature(
 ) -> Outcome:
     """B.3.1.2.1: σE²/ρ = c dT/dt at the moment the power comes on, with the liquid's real density.
 
-    Time 0 is that moment. Earlier readings give the drift, which is taken off. A parabola through
-    the later ones gives the first slope, before conduction flattens it. `power_ratio_db` is how
-    much more power heated the liquid than the field probe was read at.
+    Time 0 is that moment. Earlier readings give the drift, which is taken off. The first half of
+    the heating must give the same slope as all of it. `power_ratio_db` is how much more power
+    heated the liquid than the field probe was read at.
     """
-    heating = time_s >= 0
+    heating = (time_s >= 0) & (time_s <= _LONGEST_HEATING_S)
     require_steps("time_s", time_s[heating], 1, 10, "B.3.1.2.1")
-    require_coverage("time_s", time_s[heating], 0, float(time_s.max()), 1, "B.3.1.2.1")
+    end_s = float(time_s[heating].max())
+    require_coverage("time_s", time_s[heating], 0, end_s, 1, "B.3.1.2.1")
     before = time_s <= 0
     drift = (
         np.polyfit(time_s[before], temperature_c[before], 1)[0]
         if len(set(time_s[before])) > 4
         else 0.0
     )
-    terms, covariance = np.polyfit(time_s[heating], temperature_c[heating], 2, cov=True)
-    if (rate := float(terms[1] - drift)) <= 0:
+    steady, early = temperature_c - drift * time_s, heating & (time_s <= end_s / 2)
+    start_c, rate, doubt = _first_slope(time_s[heating], steady[heating])
+    if rate <= 0:
         raise refusal(
             "readings.no_heating", "B.3.1.2.1", _("The temperature does not rise after time 0.")
         )
     field_squared = density_kg_m3 * specific_heat_j_kg_k * rate / liquid.conductivity_s_m
     linear = linearised_uv(np.array(voltages_uv), compression_points_mv)
     factor = float((linear / sensitivities_uv).sum() * 10 ** (power_ratio_db / 10) / field_squared)
-    doubt_pct = float(100 * np.sqrt(covariance[1, 1]) / rate)
+    doubt_pct = 100 * doubt / rate
+    change_pct = 100 * (_first_slope(time_s[early], steady[early])[1] / rate - 1)
     figures = [
         _factor(factor),
         Figure("sar", _("SAR while heating"), specific_heat_j_kg_k * rate, "W/kg"),
         Figure(
             "slope_uncertainty", _("Standard uncertainty of the slope"), doubt_pct, "%", high=10
         ),
+        Figure(
+            "slope_change", _("Change of slope in the first half alone"), change_pct, "%", -5, 5
+        ),
         *head_liquid(liquid),
     ]
-    ends = np.array([0, time_s.max() / 2])
+    ends = np.array([0, end_s / 2])
     lines = [
         series("T", time_s, temperature_c),
-        series("dT/dt", ends, terms[2] + terms[1] * ends, joined=True),
+        series("dT/dt", ends, start_c + (rate + drift) * ends, joined=True),
     ]
     return Outcome("B.3.1.2.1", figures, Chart("t (s)", "T (°C)", lines))
 
@@ -167,7 +209,9 @@ def boundary_effect(
 ) -> Outcome:
     """B.6.1: the readings' deviation from the analytic field, close to the slab."""
     require_steps("z_mm", depth_mm, 1, 2, "B.6.1")
-    nearest = float(depth_mm.min())
+    if not between(nearest := float(depth_mm.min()), 0, tip_diameter_mm):
+        text = _("Start as close to the slab as the probe can go, within the tip's diameter.")
+        raise refusal("readings.coverage", "B.6.1", text)
     require_coverage("z_mm", depth_mm, nearest, max(tip_diameter_mm / 2, nearest + 1), 1, "B.6.1")
     order = np.argsort(depth_mm)
     depth_mm, deviations = depth_mm[order], 100 * (sar_w_kg / guide.sar_w_kg(depth_mm) - 1)[order]
@@ -180,6 +224,9 @@ def boundary_effect(
             mark=f"({nearest:g} mm)",
         ),
         Figure("largest", _("Largest deviation"), float(deviations[abs(deviations).argmax()]), "%"),
+        Figure(
+            "farthest", _("Deviation at the farthest point"), float(deviations[-1]), "%", -20, 20
+        ),
         *guide.figures(),
     ]
     return Outcome(

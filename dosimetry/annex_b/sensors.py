@@ -14,15 +14,25 @@ MOST_DEVIATION_DB = 0.5
 SENSITIVITY_UNIT = "µV/(V/m)²"
 
 
+def _saturates_at(power_dbm: Floats, volts: Floats) -> int:
+    """A diode gains 0.5 dB or more for each dB. A flat end and its knee are the readout's."""
+    slopes = np.diff(10 * np.log10(volts.clip(min=1e-9))) / np.diff(power_dbm).clip(min=1e-9)
+    last = int(np.flatnonzero(slopes > 0.15).max(initial=0))
+    return last + 1 + int(slopes[last] > 0.45)
+
+
 def compression_points(power_dbm: Floats, voltages_uv: Floats) -> Outcome:
     """B.2.1: the voltage that is half of what the square law would give.
 
     With V + V²/DCP = aP, P/V is a straight line in V, whose intercept over its slope is the DCP.
     """
     require_steps("power_dbm", power_dbm, 1, 10, "B.2.1")
+    order = np.argsort(power_dbm)
+    power_dbm, voltages_uv = power_dbm[order], voltages_uv[order]
     points_mv, errors_db, lines = [], [], []
     for sensor, all_uv in enumerate(voltages_uv.T, 1):
         clear = all_uv > max(all_uv.max(), 0) / 300  # of the noise
+        clear[_saturates_at(power_dbm, all_uv) :] = False
         volts, power = all_uv[clear], 10 ** (power_dbm[clear] / 10)
         slope, intercept = (
             np.polyfit(volts, power / volts, 1, w=volts / power) if clear.sum() > 4 else (0.0, 0.0)
@@ -48,12 +58,17 @@ def compression_points(power_dbm: Floats, voltages_uv: Floats) -> Outcome:
 
 
 def air_sensitivities(
-    angle_deg: Floats, voltages_uv: Floats, field_v_m: float, compression_points_mv: Sequence[float]
+    angle_deg: Floats,
+    voltages_uv: Floats,
+    field_v_m: float,
+    compression_points_mv: Sequence[float],
+    misalignment_deg: float = 0,
 ) -> Outcome:
     """B.3.1.1.1: each sensor's highest compensated voltage over a turn, divided by E².
 
     A dipole's pattern has two harmonics in the angle. The highest of those is taken, since the
-    highest reading would be the luckiest noise.
+    highest reading would be the luckiest noise. `misalignment_deg` is the least angle between a
+    sensor and the field, which B.2.1 asks to be compensated in a horizontal guide.
     """
     require_full_turn("angle_deg", angle_deg, 5, "B.3.1.1.1")
 
@@ -69,10 +84,11 @@ def air_sensitivities(
         raise refusal(
             "readings.silent", "B.3.1.1.1", _("A sensor gave no voltage. Check the probe.")
         )
+    along_v_m = field_v_m * np.cos(np.radians(misalignment_deg))
     scatter_pct = 100 * (linear - harmonics(angle_deg) @ terms).std(axis=0) / peaks
     figures = [
         *for_sensors(
-            "sensitivity", _("Sensitivity in air"), peaks / field_v_m**2, SENSITIVITY_UNIT
+            "sensitivity", _("Sensitivity in air"), peaks / along_v_m**2, SENSITIVITY_UNIT
         ),
         *for_sensors("scatter", _("Scatter about a dipole's pattern"), scatter_pct, "%", high=5),
     ]

@@ -13,9 +13,9 @@ from dosimetry.liquid import Dielectric
 from dosimetry.scans import Floats
 from dosimetry.waves import Complexes, dielectrics, free_wavenumber_per_mm
 
-_TERMS = 32
+_TERMS = 40
 # Beyond this k·b in water, the aperture is no longer small and the series no longer serves.
-_MOST_ELECTRICAL_RADIUS = 3.0
+_MOST_ELECTRICAL_RADIUS = 4.0
 
 
 def aperture_series(inner_mm: float, outer_mm: float) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from dosimetry.bounds import between
 from dosimetry.findings import refusal
 from dosimetry.findings import translatable as _
-from dosimetry.liquid import Dielectric
+from dosimetry.liquid import Dielectric, interpolate
 from dosimetry.scans import Floats
 from dosimetry.waves import Complexes
 
@@ -56,9 +56,22 @@ def require_inside(frequencies_mhz: Floats, frequency_mhz: float) -> None:
         raise refusal("sweep.outside", "J.2", text, mhz=frequency_mhz, low=low, high=high)
 
 
-def require_physical(found: list[Dielectric], clause: str) -> list[Dielectric]:
+def read_at(readings: Sequence[Dielectric], frequency_mhz: float) -> Dielectric:
+    """Between coarse steps. Conductivity goes as a power of frequency: the 0th to the 2nd."""
+    frequencies, _permittivities, conductivities = np.array(readings).T
+    found = interpolate(readings, frequency_mhz)
+    if conductivities.min() <= 0:
+        return found
+    logarithm = np.interp(np.log(frequency_mhz), np.log(frequencies), np.log(conductivities))
+    return found._replace(conductivity_s_m=float(np.exp(logarithm)))
+
+
+def require_physical(
+    found: list[Dielectric], clause: str, least: tuple[float, float] = (0.8, -0.1)
+) -> list[Dielectric]:
+    """By default with room for the noise on a liquid of low loss."""
     for mhz, permittivity, conductivity in found:
-        if not (between(permittivity, 0.8, 200) and between(conductivity, -0.1, 200)):
+        if not (between(permittivity, least[0], 200) and between(conductivity, least[1], 50)):
             text = _(
                 "At %(mhz)s MHz the files give a permittivity of %(permittivity)s and a "
                 "conductivity of %(conductivity)s S/m, which no liquid has. "

@@ -31,6 +31,10 @@ def draft_certificate(
         raise refusal("calibration.window", "5.3", text)
     steps, laboratory = latest_steps(locked(certificate.equipment)), Laboratory.current()
     refuse_if_blocked(steps.findings)
+    for boundary in steps.of(annex_b.BOUNDARY):
+        if (examined_mm := boundary.inputs["tip_diameter_mm"]) != tip_diameter_mm:
+            text = gettext_noop("The boundary effect was measured for a tip of %(mm)s mm.")
+            raise refusal("calibration.tip", "B.6.1", text, mm=examined_mm)
     certificate.in_house, certificate.issuer, certificate.made_by = True, laboratory.name, actor
     certificate.calibrated_on = laboratory.day_of(max(e.measured_at for e in steps.examinations))
     certificate.clean_fields(exclude={"file"})
@@ -51,18 +55,22 @@ def draft_certificate(
 
 
 def _by_sensor(field: str, examinations: list[Examination], key: str) -> dict[str, float]:
+    """Rounded as the certificate prints them, so that what is used is what was signed."""
+    decimals = 1 if key == "compression" else 4
     values = examinations[0].outcome.of_sensors(key) if examinations else ()
-    return {field.format(n): value for n, value in enumerate(values, 1)}
+    return {field.format(n): round(value, decimals) for n, value in enumerate(values, 1)}
 
 
 def _constants(steps: Steps) -> dict[str, Any]:
     """The range is what both the continuous and the pulsed wave showed."""
     linearity = [examination.outcome for examination in steps.of(*annex_b.LINEARITY)]
+    lowest = max(outcome["lowest"] for outcome in linearity)
+    highest = min(1000, *(outcome["highest"] for outcome in linearity))
     return {
         **_by_sensor("compression_{}_mv", steps.of(annex_b.COMPRESSION), "compression"),
         **_by_sensor("sensitivity_{}_uv", steps.of(annex_b.AIR), "sensitivity"),
-        "lowest_w_kg": max(outcome["lowest"] for outcome in linearity),
-        "highest_w_kg": min(1000, *(outcome["highest"] for outcome in linearity)),
+        "lowest_w_kg": float(f"{lowest:.3g}"),
+        "highest_w_kg": float(f"{highest:.4g}"),
     }
 
 
@@ -71,7 +79,7 @@ def _window(examination: Examination, half_mhz: float) -> FrequencyWindow:
     if examination.kind == annex_b.DIRECT:
         values = _by_sensor("direct_{}_uv", [examination], "sensitivity")
     else:
-        values = {"conversion_factor": examination.outcome["conversion_factor"]}
+        values = {"conversion_factor": round(examination.outcome["conversion_factor"], 3)}
     return FrequencyWindow(low_mhz=middle - half_mhz, high_mhz=middle + half_mhz, **values)
 
 
@@ -89,6 +97,7 @@ def seal_certificate(actor: User, certificate: Certificate) -> None:
             "The examinations or budgets have changed. Delete this draft and draft it again."
         )
         raise refusal("calibration.stale", "", text)
+    refuse_if_blocked(steps.findings)
     if any(examination.made_by_id == actor.pk for examination in steps.examinations):
         text = gettext_noop("You made some of its measurements, so someone else must approve it.")
         raise refusal("record.self_approval", "", text)

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
+from django.utils import timezone
 from django.utils.translation import gettext, gettext_noop
 
 from calibration.examinations import annex_b
 from calibration.models import Equipment, Examination
+from calibration.validity import Span, condition_findings
 from dosimetry.budget_templates import TEMPLATES
 from dosimetry.findings import Finding, blocking
 from measurements.models import Budget
@@ -50,6 +52,8 @@ def latest_steps(probe: Equipment) -> Steps:
     order = list(annex_b.PROCEDURES)
     chosen = sorted(latest.values(), key=lambda e: (order.index(e.kind), e.frequency_mhz or 0))
     budgets, findings = _budgets(chosen)
+    condition = condition_findings(probe, Span(now := timezone.now(), now))
+    findings += [finding for finding in condition if finding.code == "equipment.failed"]
     return Steps(chosen, budgets, _step_findings(chosen) + findings)
 
 

@@ -14,7 +14,7 @@ from dosimetry.findings import refusal
 from measurements.readiness import readiness_at
 from records.models import Laboratory, User
 from reports.models import Report
-from sarlab_site.demo import bench, people, projects
+from sarlab_site.demo import bench, calibration, people, projects
 
 
 @transaction.atomic
@@ -31,6 +31,8 @@ def prepare_demo() -> dict[str, Any]:
             raise refusal("demo.real_records", "", text)
         staff = people.found_laboratory()
         projects.measure_phones(staff, bench.equip(staff, now), now)
+        calibration.examine_a_spare_probe(staff, now)
+        calibration.qualify_an_analyser(staff, now)
     staff, system = people.demo_accounts(), MeasuringSystem.objects.get(code=bench.SYSTEM)
     bench.make_daily_checks(staff, system, now)
     if not (found := readiness_at(system, bench.FREQUENCIES_MHZ[0], now)).ready:

@@ -1,6 +1,7 @@
 """The demo's measuring system, and the records that make it ready."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from functools import partial
 
 from calibration.models import (
     Certificate,
@@ -29,28 +30,8 @@ SYSTEM = "SAR-1"
 FREQUENCIES_MHZ = (835, 1900)
 _POWER_MW = 100.0
 _TOLERANCES_PCT = (
-    6,
-    4.7,
-    1,
-    4.7,
-    1,
-    0.3,
-    0.8,
-    2.6,
-    3,
-    3,
-    0.4,
-    2.9,
-    4,
-    2.9,
-    3.6,
-    5,
-    4,
-    5,
-    2.5,
-    5,
-    2.5,
-)
+    6, 4.7, 1, 4.7, 1, 0.3, 0.8, 2.6, 3, 3, 0.4, 2.9, 4, 2.9, 3.6, 5, 4, 5, 2.5, 5, 2.5,
+)  # fmt: skip
 _DEGREES_OF_FREEDOM = {"device_position": 29, "holder": 5}
 
 
@@ -65,31 +46,39 @@ def _dipole_for(frequency_mhz: int) -> Equipment:
     return dipole
 
 
+def approve_new(staff: Accounts, record: Approvable, *rows: Row) -> None:
+    save_draft(staff["quality"], record)
+    if rows:
+        save_rows(staff["quality"], record, rows)
+    approve(staff["approver"], record)
+
+
+def register(staff: Accounts, kind: Kind, model: str, serial: str) -> Equipment:
+    item = Equipment(kind=kind, manufacturer="Fictional Instruments", model=model)
+    item.serial_number = f"DEMO-{serial}"
+    return save_register_entry(staff["quality"], item)
+
+
+def register_certified(
+    staff: Accounts, day: date, kind: Kind, model: str, serial: str, *rows: Row
+) -> Equipment:
+    item = register(staff, kind, model, serial)
+    text = f"Fictional certificate of {item}. It certifies nothing.\n"
+    certificate = Certificate(
+        equipment=item,
+        number=f"CAL-{serial}",
+        issuer="Make-Believe Metrology",
+        calibrated_on=day,
+        file=store_file(staff["quality"], f"CAL-{serial}.txt", text.encode()),
+    )
+    approve_new(staff, certificate, *rows)
+    return item
+
+
 def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
     quality, long_ago = staff["quality"], now - timedelta(days=60)
     day = Laboratory.current().day_of(long_ago)
-
-    def approved(record: Approvable, *rows: Row) -> None:
-        save_draft(quality, record)
-        if rows:
-            save_rows(quality, record, rows)
-        approve(staff["approver"], record)
-
-    def certified(kind: Kind, model: str, serial: str, *rows: Row) -> Equipment:
-        item = Equipment(kind=kind, manufacturer="Fictional Instruments", model=model)
-        item.serial_number = f"DEMO-{serial}"
-        save_register_entry(quality, item)
-        text = f"Fictional certificate of {item}. It certifies nothing.\n"
-        certificate = Certificate(
-            equipment=item,
-            number=f"CAL-{serial}",
-            issuer="Make-Believe Metrology",
-            calibrated_on=day,
-            file=store_file(quality, f"CAL-{serial}.txt", text.encode()),
-        )
-        approved(certificate, *rows)
-        return item
-
+    approved, certified = partial(approve_new, staff), partial(register_certified, staff, day)
     system = save_register_entry(quality, MeasuringSystem(code=SYSTEM, name="Demonstration bench"))
     windows = [
         FrequencyWindow(low_mhz=mhz - 100, high_mhz=mhz + 100, conversion_factor=factor)

@@ -16,6 +16,13 @@ SAME_SWEEP = {
     "9,0E8;0,5;0;\n1,0E9;0;-0,1;\n",
     "decibels.csv": "Freq(GHz),S21(DB),S21(DEG),S11(DB),S11(DEG)\n"
     "0.9,-3,5,-6.0206,0\n1,-3,5,-20,-90\n",
+    "begin.csv": "! DATA Freq,S11 Log Mag,S11 Phase\n! FREQ UNIT Hz\nBEGIN\n"
+    "9e8,-6.0206,0\n1e9,-20,-90\nEND",
+    "units.csv": "Frequency,S21,S21,S11,S11\nMHz,dB,deg,dB,deg\n"
+    "900,-3,5,-6.0206,0\n1000,-3,5,-20,-90",
+    "loss.csv": "Freq(Hz),Return Loss(dB),Phase(deg)\n9e8,6.0206,0\n1e9,20,-90",
+    "port2.csv": "Start,Stop,Points\n9e8,1e9,2\nFreq(Hz),S22 re,S22 im\n9e8,0.5,0\n1e9,0,-0.1",
+    "reversed.csv": "imag,real,Freq(Hz)\n0,0.5,9e8\n-0.1,0,1e9",
     "bare.txt": "! Fictional 1, 2, 3\n900000000\t0.5\t0\n1000000000\t0\t-0.1\n",
     "one.s1p": "# GHz S MA R 50\n0.9 0.5 0\n1.0 0.1 -90 ! last\n",
     "two.S2P": "# MHz S DB R 50\r900 -6.0206 0 -3 0 -3 0 -9 0\r1000 -20 -90 -3 0 -3 0 -9 0\r",
@@ -39,6 +46,10 @@ def test_each_analysers_layout_gives_the_same_sweep(name):
             "no_parameter",
         ),
         ("a.csv", "Freq(Hz),S21(REAL),S21(IMAG)\n9e8,0.5,0\n1e9,0,0.1", "no_parameter"),
+        ("a.csv", "FREQ1.GHZ,REAL1,IMAG1,FREQ2.GHZ,REAL2,IMAG2\n1,0,1,1,1,0", "several"),
+        ("a.csv", "Freq(Hz),Magnitude,Phase\n9e8,-6,0\n1e9,-20,-90", "unit"),
+        ("a.csv", "Freq(Hz),Magnitude,Phase\n9e8,0.5,0\n1e9,0.1,-1.57", "unit"),
+        ("a.csv", "Freq(Hz),re,im\n8e8,0.5\n9e8,0.5,0\n1e9,0,0.1", "unreadable"),
         ("a.csv", "Freq,re,im\n900,0.5,0\n1000,0,0.1", "unit"),
         ("a.csv", "Freq(Hz),re,im\n9e8,0.5,0\n1e9,0,0.1\n1.1e9,0.2", "unreadable"),
         ("a.csv", "Freq(Hz),re,im\n9e8,0.5,0\n9e8,0,0.1", "order"),

@@ -100,6 +100,12 @@ def test_a_failed_examination_blocks_from_then_until_one_passes(ready):
     assert found == [set(), {"equipment.failed"}, set()]
 
 
+def test_a_certificate_does_not_clear_a_failure(ready):
+    examine_positioner(ready, 0.3, CHECKED - 100 * HOUR)
+    ready.certify(ready.positioner, number="C-new", calibrated_on=date(2025, 6, 1))
+    assert ready.blocked() == {"equipment.failed"}
+
+
 def test_a_failure_is_withdrawn_only_by_someone_else(ready):
     failure = examine_positioner(ready, 0.3, CHECKED + HOUR / 2)
     with refused("record.own_failure"):

@@ -6,10 +6,11 @@ import pytest
 from calibration.models import LiquidCheck, ReferenceCheck
 from calibration.services.liquids import compute_liquid_check, record_reference_check
 from calibration.views.batches import trend_charts
+from measurements.liquid_uncertainty import from_references
 from measurements.models import Budget
 from tests import known_liquids as known
 from tests.bench import CHECKED, HOUR, METHANOL_AT_20_C, SECOND
-from tests.support import refused, table
+from tests.support import codes, refused, table
 
 BAND = slice(20, 29)  # 800 to 960 MHz
 HEAD = known.rows(known.head())
@@ -78,6 +79,30 @@ def test_the_reference_passed_at_the_frequency_shortly_before(lab, changes, code
     assert code in lab.blocked()
 
 
+def test_the_reference_qualifies_only_its_own_sizes_and_standards(lab):
+    qualify(lab, "tem-line")
+    values, files = measured(lab, "tem-line", known.head())
+    check(lab, values | {"inputs": {"length_mm": 80.5}}, files)
+    assert lab.blocked() == {"reference.missing"}
+    other = lab.file("b.s2p", known.touchstone(1.01 * known.tem_line(1, 80), 2))
+    check(lab, values, files | {"empty": [other]})
+    assert lab.blocked() == {"reference.missing"}
+
+
+def test_a_reference_that_fails_after_the_check_is_a_warning(lab):
+    qualify(lab, "tem-line")
+    check(lab, *measured(lab, "tem-line", known.head()))
+    qualify(lab, "tem-line", at=CHECKED + SECOND, off=1.06)
+    assert codes(lab.judge().findings, blocking=False) == {"reference.failed_later"}
+
+
+def test_a_missing_position_of_the_slotted_line_is_noticed(lab):
+    values, files = measured(lab, "slotted-line", known.head())
+    files["positions"] = [file for file in files["positions"] if file.name != "p6.s2p"]
+    with refused("slotted_line.numbering"):
+        check(lab, values, files)
+
+
 def test_a_slotted_line_may_be_one_table(lab):
     mhz, x = (grid.ravel() for grid in np.meshgrid(known.MHZ[BAND], 10.0 * np.arange(12)))
     s21 = known.slotted_line(known.head(mhz), x, mhz)
@@ -91,6 +116,7 @@ def test_a_slotted_line_may_be_one_table(lab):
     "columns",
     [
         {"frequency": 1e6 * HEAD[:, 0], "e'": HEAD[:, 1], "e''": -known.head().imag},
+        {"Frequency": HEAD[:, 0], "Tr 1 Data(e')": HEAD[:, 1], "eps.I": -known.head().imag},
         {"f (GHz)": HEAD[:, 0] / 1000, "ε″": known.head().imag, "ε′": HEAD[:, 1]},
         {"주파수 (MHz)": HEAD[:, 0], "유전율": HEAD[:, 1], "σ (mS/cm)": 10 * HEAD[:, 2]},
     ],
@@ -110,6 +136,8 @@ def test_nothing_is_extrapolated_beyond_a_sweep(lab):
     assert "liquid_check.missing" in lab.blocked(mhz=835)
     with refused("sweep.outside"):
         export(HEAD[40:])
+    with refused("sweep.unphysical"):
+        export(HEAD * [1, 1, 0])
 
 
 def test_a_batchs_checks_are_charted_within_their_bands(bench):
@@ -135,3 +163,13 @@ def test_reference_measurements_feed_table_j3(lab, client):
         )
     found = {row.item: row.tolerance_pct for row in budget.lines.all()}
     assert found == pytest.approx({"repeatability": 1.5, "reference_liquid": 2}, abs=0.02)
+
+
+def test_table_j3_takes_repeats_of_one_set_up_in_its_own_band(lab):
+    analysers = (lab.analyser, lab.analyser, lab.item("analyser", "A2"))
+    repeats = [lab.check_reference(analyser).pk for analyser in analysers]
+    budget = Budget(kind="j3-permittivity", low_mhz=2300, high_mhz=2700)
+    with refused("calculator.mixed"):
+        from_references("repeatability", budget, repeats)
+    with refused("calculator.other_band"):
+        from_references("repeatability", budget, repeats[:2])

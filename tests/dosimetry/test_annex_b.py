@@ -3,8 +3,8 @@ import pytest
 
 from dosimetry.annex_b import antenna, conversion, isotropy, response, sensors
 from dosimetry.liquid import Dielectric
-from tests import known_probe as known
-from tests.known_probe import COMPRESSION_MV, CONVERSION, SENSITIVITY_UV
+from sarlab_site.demo import known_probe as known
+from sarlab_site.demo.known_probe import COMPRESSION_MV, CONVERSION, SENSITIVITY_UV
 from tests.support import codes, refused
 
 LIQUID = Dielectric(900, 41.5, 0.97)
@@ -20,6 +20,13 @@ def split(readings):
 def test_the_compression_point_is_recovered():
     found = sensors.compression_points(*split(known.compression()))
     assert found.of_sensors("compression") == pytest.approx(COMPRESSION_MV, rel=0.015)
+    assert found.findings == []
+
+
+def test_a_readout_that_saturates_does_not_move_the_compression_point():
+    power, volts = split(known.compression(top_dbm=36))
+    found = sensors.compression_points(power, volts.clip(max=230_000))
+    assert found.of_sensors("compression") == pytest.approx(COMPRESSION_MV, rel=0.02)
     assert found.findings == []
 
 
@@ -41,6 +48,14 @@ def test_sensitivities_in_air_are_recovered_through_compression():
     found = sensors.air_sensitivities(*split(known.air()), 100, COMPRESSION_MV)
     assert found.of_sensors("sensitivity") == pytest.approx(SENSITIVITY_UV, rel=0.005)
     assert found.findings == []
+
+
+def test_a_horizontal_guide_is_compensated():
+    angles = np.arange(0, 360, 5)
+    along = np.sqrt(2 / 3) * np.cos(np.radians(angles[:, None] - [0, 120, 240]))
+    volts = known.compressed(1e4 * SENSITIVITY_UV * along**2)
+    found = sensors.air_sensitivities(angles, volts, 100, COMPRESSION_MV, 35.3)
+    assert found.of_sensors("sensitivity") == pytest.approx(SENSITIVITY_UV, rel=0.002)
 
 
 def test_the_turn_in_air_is_whole_and_in_5_degree_steps():
@@ -72,18 +87,32 @@ def test_a_poor_waveguide_fails(guide, code):
     assert f"examination.{code}" in codes(found.findings)
 
 
+@pytest.mark.parametrize(("mhz", "width_mm"), [(900, 124), (900, 251), (2600, 54.6)])
+def test_the_waveguide_is_as_wide_as_its_frequency_asks(mhz, width_mm):
+    with refused("readings.waveguide"):
+        conversion.Waveguide(Dielectric(mhz, 40, 1), width_mm, 400, 8, 150)
+
+
 def test_the_waveguide_is_scanned_to_60_mm():
     with refused("readings.coverage"):
         conversion.by_waveguide(*split(known.waveguide(59)), GUIDE, *SENSORS)
 
 
-def test_the_temperature_rise_gives_the_conversion_factor_despite_drift_and_conduction():
-    volts = known.HEATED["voltages_uv"]
-    found = conversion.by_temperature(
-        *known.heating().values(), LIQUID, 3000, 1270, 17, volts, *SENSORS
-    )
+def heated(**changes):
+    readings, volts = known.heating(**changes).values(), known.HEATED["voltages_uv"]
+    return conversion.by_temperature(*readings, LIQUID, 3000, 1270, 17, volts, *SENSORS)
+
+
+@pytest.mark.parametrize("conduction_s", [15, 200, 1e6])
+def test_the_temperature_rise_gives_the_factor_despite_drift_and_conduction(conduction_s):
+    found = heated(conduction_s=conduction_s)
     assert (found["sar"], found["conversion_factor"]) == pytest.approx((50, CONVERSION), rel=0.01)
     assert found.findings == []
+
+
+@pytest.mark.parametrize("power", [{"on_s": 3}, {"off_s": 14}])
+def test_heating_that_starts_late_or_stops_early_fails(power):
+    assert "examination.slope_change" in codes(heated(**power).findings)
 
 
 def test_gain_and_direct_sensitivities_are_recovered_from_the_friis_equation():
@@ -159,6 +188,14 @@ def test_the_linearity_sweep_covers_the_range_in_1_db_steps(part):
 def test_the_boundary_effect_is_the_deviation_from_the_analytic_field():
     found = conversion.boundary_effect(*known.boundary().values(), GUIDE, 6.8)
     assert found["deviation"] == pytest.approx(8, abs=0.15)
+
+
+def test_the_boundary_effect_is_measured_close_to_the_slab_and_in_the_analytic_field():
+    z, sar = known.boundary().values()
+    found = conversion.boundary_effect(z, 1000 * sar, GUIDE, 6.8)
+    assert codes(found.findings) == {"examination.farthest"}
+    with refused("readings.coverage"):
+        conversion.boundary_effect(z + 18, sar, GUIDE, 6.8)
 
 
 def test_the_response_time_is_to_90_percent():

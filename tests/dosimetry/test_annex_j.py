@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dosimetry.annex_j import contact_probe, lines, references
-from dosimetry.annex_j.sweeps import Sweep
+from dosimetry.annex_j.sweeps import Sweep, read_at
 from dosimetry.liquid import Dielectric
 from dosimetry.recipes import RECIPES
 from tests import known_liquids as known
@@ -59,7 +59,7 @@ def probed(sample, radii=(0.5, 1.6), order=(0, 1, 2), band=BAND):
     return contact_probe.extract([sweeps[i] for i in order], sweeps[3], 20, radii, band)
 
 
-@pytest.mark.parametrize("radii", [(0.3, 0.8), (1.5, 4.9)])
+@pytest.mark.parametrize("radii", [(0.3, 0.8), (1.5, 4.9), (2, 7)])
 def test_the_contact_probe_agrees_with_the_spectral_form_of_its_aperture(radii):
     assert probed(known.head(), radii) == pytest.approx(known.rows(known.head()), rel=0.005)
 
@@ -71,6 +71,13 @@ def test_the_contact_probe_refuses_what_it_cannot_know():
         probed(known.head(), order=(1, 0, 2))
     with refused("sweep.outside"):
         probed(known.head(), band=(300, 390))
+
+
+@pytest.mark.parametrize("liquid", [known.methanol, known.head])
+def test_a_coarse_sweep_is_read_between_its_steps(liquid):
+    mhz = np.array([400.0, 450, 600])
+    first, expected, last = (Dielectric(*row) for row in known.rows(liquid(mhz), mhz))
+    assert read_at([first, last], 450) == pytest.approx(expected, rel=0.007)
 
 
 def unlike(mhz):

@@ -10,7 +10,7 @@ from dosimetry.budget_templates import TEMPLATES
 from measurements.models import Budget, BudgetRow
 from records.services.approval import approve, withdraw
 from reports.certificates.services import draft_certificate
-from tests import known_probe as known
+from sarlab_site.demo import known_probe as known
 from tests.bench import CHECKED, HOUR, seoul
 from tests.reports.reading import pages_of
 from tests.support import refused
@@ -92,10 +92,26 @@ def test_the_steps_are_one_calibration(examined, later, code):
         draft(examined)
 
 
+def test_an_older_failure_that_still_stands_stops_the_certificate(examined):
+    readings, long_ago = known.isotropy(ripple=0.15), EXAMINED - timedelta(40)
+    examined.examine(examined.probe, "isotropy-axial", readings, long_ago, frequency_mhz=2450)
+    with refused("equipment.failed"):
+        draft(examined)
+
+
+def test_the_tip_is_the_one_whose_boundary_effect_was_measured(examined):
+    with refused("calibration.tip"):
+        draft_certificate(examined.engineer, Certificate(equipment=examined.probe), 2.5, 1, 50)
+
+
 def test_a_step_needs_those_it_builds_on(examined):
     with refused("examination.needs"):
         examined.examine(
-            examined.item("probe", "P2"), "air-sensitivity", known.air(), field_v_m=100
+            examined.item("probe", "P2"),
+            "air-sensitivity",
+            known.air(),
+            field_v_m=100,
+            misalignment_deg=0,
         )
 
 

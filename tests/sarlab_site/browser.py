@@ -39,7 +39,7 @@ def chromium(url):
 
 class Visitor:
     def __init__(self, page):
-        self.page, self.faults = page, []
+        self.page, self.faults, self.passwords = page, [], {}
 
     def fill(self, **values):
         """By field name, since the admin repeats its labels in every row."""
@@ -75,7 +75,7 @@ class Visitor:
     def log_in(self, username):
         self.page.context.clear_cookies()
         self.page.goto("/")
-        self.submit("Log in", username=username, password=PASSWORD)
+        self.submit("Log in", username=username, password=self.passwords.get(username, PASSWORD))
         self.sees("Log out")
 
     def download(self, link):

@@ -5,8 +5,7 @@ from django.core.management import CommandError, CommandParser
 
 from calibration.analyser_files import read_sweep
 from dosimetry.annex_j import contact_probe
-from dosimetry.annex_j.sweeps import require_inside
-from dosimetry.liquid import interpolate
+from dosimetry.annex_j.sweeps import read_at, require_inside
 from sarlab_site.management import base
 
 _FILES = ("short", "air", "water", "sample")
@@ -42,7 +41,7 @@ class Command(base.Command):
         readings = contact_probe.extract(
             (short, air, water), sample, celsius, radii, (min(mhz), max(mhz))
         )
-        for found in (interpolate(readings, frequency) for frequency in mhz):
+        for found in (read_at(readings, frequency) for frequency in mhz):
             at, permittivity, conductivity = found
             line = f"{at:.10g} MHz: εr = {permittivity:.2f}, σ = {conductivity:.4f} S/m"
             self.emit(found._asdict(), line)
