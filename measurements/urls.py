@@ -1,18 +1,28 @@
 from django.urls import path
 
-from measurements.views import budgets, checks, devices, runs
+from measurements.views import budgets, checks, devices, projects, runs
 
 urlpatterns = [
     path("devices/", devices.device_list, name="devices"),
     path("devices/new/", devices.device_edit, name="device-new"),
     path("devices/<int:pk>/", devices.device, name="device"),
     path("devices/<int:pk>/edit/", devices.device_edit, name="device-edit"),
-    path("projects/", devices.project_list, name="projects"),
-    path("projects/new/", devices.project_edit, name="project-new"),
-    path("projects/<int:pk>/edit/", devices.project_edit, name="project-edit"),
-    path("projects/<int:pk>/", devices.project, name="project"),
+    path("projects/", projects.project_list, name="projects"),
+    path("projects/new/", projects.project_edit, name="project-new"),
+    path("projects/<int:pk>/edit/", projects.project_edit, name="project-edit"),
+    path("projects/<int:pk>/", projects.project, name="project"),
     path("projects/<int:project_id>/import/", runs.run_import, name="run-import"),
     path("projects/<int:project_id>/enter/", runs.run_enter, name="run-enter"),
+    path("projects/<int:project_id>/waive/", projects.waiver_new, name="waiver-new"),
+    path("projects/<int:project_id>/replace/", projects.replacement_new, name="replacement-new"),
+    path("projects/<int:project_id>/results/", projects.results_import, name="results-import"),
+    path("projects/<int:project_id>/results.xlsx", projects.results_blank, name="results-blank"),
+    path("waivers/<int:pk>/withdraw/", projects.waiver_withdraw, name="waiver-withdraw"),
+    path(
+        "replacements/<int:pk>/withdraw/",
+        projects.replacement_withdraw,
+        name="replacement-withdraw",
+    ),
     path("runs/<int:pk>/", runs.run, name="run"),
     path("runs/<int:pk>/map.png", runs.run_map, name="run-map"),
     path("runs/<int:pk>/plot/", runs.run_plot, name="run-plot"),

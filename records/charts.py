@@ -5,11 +5,12 @@ import io
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from dosimetry.outcomes import Chart
 
+_DATE_MARGIN = timedelta(days=2)
 _drawing = threading.Lock()
 
 
@@ -42,6 +43,7 @@ def chart_url(chart: Chart) -> str:
             if line.x and isinstance(line.x[0], datetime):
                 axes.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d\n%H:%M"))
                 axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=6))
+                axes.set_xlim(min(line.x) - _DATE_MARGIN, max(line.x) + _DATE_MARGIN)
         if chart.log_x:
             axes.set_xscale("log")
         if chart.log_y:

@@ -15,7 +15,7 @@ from reports.views import issued_file
 
 
 class ReportSerializer(serializers.ModelSerializer):
-    complies = serializers.BooleanField(source="snapshot.complies", read_only=True)
+    complies = serializers.BooleanField(source="snapshot.complies", read_only=True, allow_null=True)
     simulated = serializers.BooleanField(source="snapshot.simulated", read_only=True)
 
     class Meta:

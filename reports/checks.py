@@ -1,13 +1,13 @@
 """Which of a project's runs a report holds, and what stops it from being made."""
 
 from collections.abc import Sequence
-from itertools import product
 
 from django.utils.translation import gettext_noop as _
 
 from dosimetry.findings import Finding, blocking, warning
-from measurements.models import AntennaConfiguration, Mode, Origin, Position, Project, Run
+from measurements.models import Origin, Project, Run
 from measurements.models.runs import Status
+from measurements.plan import compared_w_kg, plan_of
 from measurements.services.assessment import is_outdated
 from measurements.services.evaluation import EVALUATE
 from records.archive import Archive
@@ -18,29 +18,12 @@ def runs_of(project: Project) -> list[Run]:
     return list(Run.objects.of_project(project).with_basis())
 
 
-def compared_w_kg(run: Run) -> float:
-    return run.verdict.compared_w_kg if run.verdict else 0.0
-
-
 def mode_maxima(runs: Sequence[Run]) -> list[Run]:
     highest: dict[int, Run] = {}
     for run in runs:
         rival = highest.setdefault(run.condition.mode_id, run)
         highest[run.condition.mode_id] = max(rival, run, key=compared_w_kg)
     return list(highest.values())
-
-
-def untested(
-    project: Project, runs: Sequence[Run]
-) -> list[tuple[Mode, AntennaConfiguration, list[Position]]]:
-    """The positions of step 1 of 6.2 that have no result at any frequency."""
-    tested = {(c.mode_id, c.configuration_id, c.position) for c in (r.condition for r in runs)}
-    modes = Mode.objects.filter(band__device=project.device).select_related("band")
-    return [
-        (mode, antenna, missing)
-        for mode, antenna in product(modes, project.device.configurations.all())
-        if (missing := [p for p in Position if (mode.pk, antenna.pk, p) not in tested])
-    ]
 
 
 def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
@@ -72,10 +55,12 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
     if any(laboratory.day_of(run.started_at) < received for run in reportable):
         text = _("The device was received on %(day)s, after it was tested. Correct the date.")
         findings.append(blocking("report.tested_before_receipt", "8.1", text, day=received))
-    if reportable and (gaps := untested(project, reportable)):
-        text = _("Conditions of step 1 without a result: %(count)s. The report lists them.")
-        count = sum(len(positions) for *_rest, positions in gaps)
-        findings.append(warning("report.untested", "6.2", text, count=count))
+    if reportable and (left := plan_of(project, runs).left):
+        text = _(
+            "Conditions of the plan without a result: %(count)s. "
+            "The report lists them, and cannot state that the device complies."
+        )
+        findings.append(warning("report.untested", "6.2", text, count=len(left)))
     return findings + _device_findings(project, reportable)
 
 

@@ -18,9 +18,10 @@ from dosimetry.limits import korean_grade
 from dosimetry.zoom import METHODS
 from measurements.models import Budget, Device, Evaluation, Run, RunFile, SystemCheck, Validation
 from measurements.models.results import ENTERED
+from measurements.plan import Plan, compared_w_kg, plan_of
 from records.language import say_with_clause
 from records.models import Laboratory
-from reports.checks import compared_w_kg, mode_maxima, untested
+from reports.checks import mode_maxima
 from reports.models import Report
 
 FORMAT = 1
@@ -32,7 +33,7 @@ def take_snapshot(report: Report, runs: Sequence[Run]) -> Data:
     """`runs` are all of the project's; at least one is reportable."""
     reportable = [run for run in runs if run.is_reportable]
     with translation.override(report.language):
-        content = _content(report, reportable, Laboratory.current())
+        content = _content(report, reportable, plan_of(report.project, runs), Laboratory.current())
         content["left_out"] = [_left_out(run) for run in runs if run not in reportable]
         text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=str)
     # Hangul from a Mac comes in pieces, which no font of ours draws.
@@ -44,11 +45,11 @@ def _distinct(items: Iterable[T | None]) -> list[T]:
     return [item for item in dict.fromkeys(items) if item is not None]
 
 
-def _content(report: Report, runs: Sequence[Run], laboratory: Laboratory) -> Data:
+def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Laboratory) -> Data:
     project, limits = report.project, report.project.limits
     client, assessments = project.device.client, [run.assessment for run in runs]
-    highest, gaps = max(runs, key=compared_w_kg), untested(project, runs)
-    graded = limits.korean_grade and not gaps
+    highest, graded = max(runs, key=compared_w_kg), limits.korean_grade and not plan.left
+    within = all(run.verdict and run.verdict.complies for run in runs)
     return {
         "format": FORMAT,
         "language": report.language,
@@ -69,13 +70,16 @@ def _content(report: Report, runs: Sequence[Run], laboratory: Laboratory) -> Dat
         "testers": _distinct(str(run.made_by) for run in runs),
         "first_day": laboratory.day_of(min(run.started_at for run in runs)),
         "last_day": laboratory.day_of(max(run.ended_at for run in runs)),
-        "complies": all(run.verdict and run.verdict.complies for run in runs),
+        # One result over the limit settles it. Otherwise only a complete plan does.
+        "complies": None if within and plan.left else within,
         "highest_run": highest.pk,
         "korean_grade": korean_grade(compared_w_kg(highest)) if graded else None,
         "mode_maxima": [run.pk for run in mode_maxima(runs)],
-        "untested": [
-            {"mode": str(mode), "antenna": str(antenna), "positions": [p.label for p in positions]}
-            for mode, antenna, positions in gaps
+        "untested": _untested(plan),
+        "waived": [{"condition": str(waiver), "reason": waiver.reason} for waiver in plan.waivers],
+        "replaced": [
+            {"position": str(replaced), "reason": replaced.reason}
+            for replaced in project.replaced_positions.standing()
         ],
         "runs": [_run(run, laboratory) for run in runs],
         "methods": _distinct(_method(run) for run in runs),
@@ -94,6 +98,20 @@ def _content(report: Report, runs: Sequence[Run], laboratory: Laboratory) -> Dat
         ],
         "budgets": [_budget(budget) for budget in _distinct(a.budget for a in assessments)],
     }
+
+
+def _untested(plan: Plan) -> list[Data]:
+    gaps = ([cell.condition for cell in row if cell.is_left] for row in plan.rows)
+    return [
+        {
+            "mode": str(left[0].mode),
+            "antenna": str(left[0].configuration),
+            "frequency_mhz": left[0].frequency_mhz,
+            "positions": [condition.get_position_display() for condition in left],
+        }
+        for left in gaps
+        if left
+    ]
 
 
 def _local(moment: datetime, laboratory: Laboratory) -> str:

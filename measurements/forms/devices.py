@@ -1,16 +1,19 @@
 import re
+from dataclasses import fields
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from measurements.models import Band, Device, Project
+from dosimetry.bands import STANDARD_BANDS
+from measurements.models import Band, Device, Project, ReplacedPosition
 from measurements.services.devices import BandEntry
 from records.forms import PageForm, StoredFileField
 from records.models import Client, User
 
 _LONGEST_NAME = 60
+_FROM_THE_STANDARD = ("name", "low_mhz", "high_mhz")
 
 
 class NamesField(forms.CharField):
@@ -63,25 +66,40 @@ class BandForm(PageForm):
 
     class Meta(PageForm.Meta):
         model = Band
-        fields = ["name", "low_mhz", "high_mhz"]
+        fields = ["standard", "width_mhz", "name", "low_mhz", "high_mhz"]
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        for name in _FROM_THE_STANDARD:
+            self.fields[name].required = False
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        known = STANDARD_BANDS.get(given.get("standard", ""))
+        for name in _FROM_THE_STANDARD:
+            if name in given and not given[name]:
+                if known is None:
+                    self.add_error(name, self.fields[name].error_messages["required"])
+                    continue
+                given[name] = getattr(known, name)
+                if name == "name" and not known.width_mhz and given.get("width_mhz"):
+                    given[name] += f" {given['width_mhz']:g} MHz"
+        return given
 
 
 class BaseBandFormSet(forms.BaseFormSet):
     def __init__(self, device: Device | None, **kwargs: Any) -> None:
         rows = [
-            {
-                "name": band.name,
-                "low_mhz": band.low_mhz,
-                "high_mhz": band.high_mhz,
-                "modes": ", ".join(mode.name for mode in band.modes.all()),
-            }
+            forms.model_to_dict(band) | {"modes": ", ".join(mode.name for mode in band.modes.all())}
             for band in (device.bands.all() if device else [])
         ]
         super().__init__(initial=rows, prefix="bands", **kwargs)
 
     def entries(self) -> list[BandEntry]:
         rows = [dict(form.cleaned_data) for form in self if form not in self.deleted_forms]
-        return [BandEntry(r["name"], r["low_mhz"], r["high_mhz"], r["modes"]) for r in rows if r]
+        return [
+            BandEntry(**{f.name: row[f.name] for f in fields(BandEntry)}) for row in rows if row
+        ]
 
 
 BandFormSet: Any = forms.formset_factory(
@@ -99,3 +117,9 @@ class ProjectForm(PageForm):
         self.offer("device", Device.objects.all())
         for name in ("device", "limit_set"):
             self.fields[name].disabled = bool(self.instance.pk)
+
+
+class ReplacedPositionForm(PageForm):
+    class Meta(PageForm.Meta):
+        model = ReplacedPosition
+        fields = ["position", "reason"]

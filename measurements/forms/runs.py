@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.models import LiquidBatch, MeasuringSystem
 from measurements.models import Condition, Evaluation, Mode, Project, Run
 from measurements.models.results import method_choices
-from records.forms import PageForm, StoredFileField
+from records.forms import FileForm, PageForm, StoredFileField
 from records.models import User
 
 
@@ -19,6 +19,10 @@ class ConditionForm(PageForm):
         super().__init__(instance=Condition(project=project), **kwargs)
         self.offer("mode", Mode.objects.filter(band__device=project.device).select_related("band"))
         self.offer("configuration", project.device.configurations.all())
+
+
+class WaiverForm(ConditionForm):
+    reason = forms.CharField(label=_("Reason"), max_length=1000, widget=forms.Textarea({"rows": 3}))
 
 
 class RunForm(PageForm):
@@ -119,3 +123,11 @@ class PlotForm(forms.Form):
     def __init__(self, actor: User, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["plot"] = _plot_field(actor, required=True)
+
+
+class ResultsForm(FileForm):
+    scanner_method = Evaluation._meta.get_field("scanner_method").formfield(required=True)
+
+    def __init__(self, actor: User, **kwargs: Any) -> None:
+        super().__init__(actor, _("CSV or xlsx, with a row for each run."), **kwargs)
+        self.order_fields(["file"])

@@ -1,4 +1,5 @@
 from measurements.models.budgets import Budget, BudgetRow
+from measurements.models.departures import ReplacedPosition, Waiver
 from measurements.models.devices import AntennaConfiguration, Band, Device, Mode, Photograph
 from measurements.models.dipoles import SystemCheck, SystemCheckTarget, Validation
 from measurements.models.projects import Condition, Position, Project
@@ -20,9 +21,11 @@ __all__ = [
     "Photograph",
     "Position",
     "Project",
+    "ReplacedPosition",
     "Run",
     "RunFile",
     "SystemCheck",
     "SystemCheckTarget",
     "Validation",
+    "Waiver",
 ]

@@ -7,10 +7,12 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 from stdnum import imei, luhn
 
-from dosimetry.findings import Finding, refusal
+from dosimetry.bands import STANDARD_BANDS
+from dosimetry.channels import Channel, plan_channels
+from dosimetry.findings import Finding, Refusal, blocking, refusal
 from dosimetry.scope import frequency_findings
 from records.entry_rules import past_findings, range_findings
-from records.fields import Quantity
+from records.fields import Quantity, ranging
 from records.models import Client, Record, StoredFile
 
 
@@ -101,6 +103,10 @@ class DevicePart(Record):
         raise refusal("device.part_in_use", "", text, name=self.name)
 
 
+def standard_choices() -> list[tuple[str, str]]:
+    return [(name, name) for name in STANDARD_BANDS]
+
+
 class Band(DevicePart):
     parent_field = "device"
 
@@ -109,6 +115,12 @@ class Band(DevicePart):
     )
     low_mhz = Quantity(_("lowest frequency (MHz)"))
     high_mhz = Quantity(_("highest frequency (MHz)"))
+    standard = models.CharField(
+        _("standard band"), max_length=30, blank=True, choices=standard_choices
+    )
+    width_mhz = Quantity(
+        _("channel width (MHz)"), null=True, blank=True, validators=ranging(0, 200)
+    )
 
     class Meta(DevicePart.Meta):
         verbose_name = _("band")
@@ -124,7 +136,31 @@ class Band(DevicePart):
             frequency_findings(self.low_mhz)
             or frequency_findings(self.high_mhz)
             or range_findings(self.low_mhz, self.high_mhz)
+            or self._channel_findings()
         )
+
+    @property
+    def channels(self) -> list[Channel]:
+        known = STANDARD_BANDS.get(self.standard)
+        width_mhz = (known and known.width_mhz) or self.width_mhz or 0
+        return plan_channels(
+            self.low_mhz, self.high_mhz, width_mhz, known.raster if known else None
+        )
+
+    def _channel_findings(self) -> list[Finding]:
+        if known := STANDARD_BANDS.get(self.standard):
+            if self.low_mhz < known.low_mhz or self.high_mhz > known.high_mhz:
+                text = gettext_noop("%(band)s transmits from %(low)s to %(high)s MHz.")
+                edges = {"low": known.low_mhz, "high": known.high_mhz}
+                return [blocking("band.outside_standard", "6.1.5", text, band=known.name, **edges)]
+            if not (known.width_mhz or self.width_mhz):
+                text = gettext_noop("Give the channel width of %(band)s.")
+                return [blocking("band.no_width", "6.1.5", text, band=known.name)]
+        try:
+            _channels = self.channels
+        except Refusal as refused:
+            return list(refused.findings)
+        return []
 
     def is_tested(self) -> bool:
         return self.modes.filter(conditions__isnull=False).exists()

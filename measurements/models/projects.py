@@ -1,4 +1,5 @@
 from typing import Any, ClassVar, Self
+from urllib.parse import urlencode
 
 from django.db import models
 from django.urls import reverse
@@ -107,6 +108,11 @@ class Condition(WrittenOnce):
     def __str__(self) -> str:
         where = f"{self.get_position_display()} · {self.configuration}"
         return f"{self.mode} · {self.frequency_mhz:.10g} MHz · {where}"
+
+    @property
+    def as_query(self) -> str:
+        """What fills a form with it."""
+        return urlencode({name: self.serializable_value(name) for name in self.IDENTITY[1:]})
 
     def entry_findings(self) -> list[Finding]:
         band = self.mode.band

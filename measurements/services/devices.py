@@ -20,6 +20,11 @@ class BandEntry:
     low_mhz: float
     high_mhz: float
     modes: Sequence[str]
+    standard: str = ""
+    width_mhz: float | None = None
+
+
+_BAND_FIELDS = ("low_mhz", "high_mhz", "standard", "width_mhz")
 
 
 @transaction.atomic
@@ -44,8 +49,9 @@ def save_device(
     kept = _keep_named(actor, device.bands.all(), [band.name for band in bands])
     for entry in bands:
         band = kept.get(entry.name) or Band(device=device, name=entry.name)
-        if (band.low_mhz, band.high_mhz) != (entry.low_mhz, entry.high_mhz):
-            band.low_mhz, band.high_mhz = entry.low_mhz, entry.high_mhz
+        if any(getattr(band, name) != getattr(entry, name) for name in _BAND_FIELDS):
+            for name in _BAND_FIELDS:
+                setattr(band, name, getattr(entry, name))
             band.save_as(actor)
         _set_names(actor, Mode, entry.modes, band=band)
     _set_names(actor, AntennaConfiguration, configurations, device=device)

@@ -92,12 +92,17 @@ def attach_plot(actor: User, run: Run, plot: StoredFile) -> RunFile:
     return RunFile(run=run, role=RunFile.Role.PLOT, file=plot).save_as(actor)
 
 
-def _record(actor: User, condition: Condition, run: Run, origin: Origin) -> None:
+def listed(actor: User, condition: Condition) -> Condition:
+    """The project's own record of the condition."""
     locked(condition.project)
     condition.clean_fields()
     refuse_if_blocked(condition.entry_findings())
     same = Condition.objects.filter(**{n: getattr(condition, n) for n in Condition.IDENTITY})
-    run.condition = same.first() or condition.save_as(actor)
+    return same.first() or condition.save_as(actor)
+
+
+def _record(actor: User, condition: Condition, run: Run, origin: Origin) -> None:
+    run.condition = listed(actor, condition)
     run.origin, run.made_by = origin, actor
     run.simulated = origin == Origin.SIMULATED or Laboratory.current().is_demo
     store_assessment(actor, run.save_as(actor))

@@ -2,9 +2,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from measurements.forms.devices import BandFormSet, DeviceForm, ProjectForm
-from measurements.models import Device, Project, Run
-from measurements.services.devices import save_device, save_project
+from measurements.forms.devices import BandFormSet, DeviceForm
+from measurements.models import Device
+from measurements.services.devices import save_device
 from records.forms import attempt
 from records.pages import actor_of, for_engineers, for_laboratory, page_of, posted
 
@@ -38,27 +38,3 @@ def device_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def device(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Device.objects.prefetch_related("bands__modes"), pk=pk)
     return render(request, "measurements/device.html", {"device": found})
-
-
-@for_laboratory
-def project_list(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, Project.objects.select_related("device__client"))
-    return render(request, "measurements/projects.html", {"page": page})
-
-
-@for_engineers
-def project_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    found = get_object_or_404(Project, pk=pk) if pk else None
-    title = str(found) if found else _("Open a project")
-    chosen = {} if found else {"device": request.GET.get("device")}
-    form = ProjectForm(instance=found, initial=chosen, **posted(request))
-    if saved := attempt(form, lambda: save_project(actor_of(request), form.instance)):
-        return redirect(saved)
-    return render(request, "form.html", {"form": form, "title": title})
-
-
-@for_laboratory
-def project(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(Project, pk=pk)
-    context = {"project": found, "runs": Run.objects.of_project(found).with_results()}
-    return render(request, "measurements/project.html", context)

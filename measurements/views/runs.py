@@ -36,7 +36,7 @@ def _new_run(
     record: Callable[[Condition, Run], Run],
 ) -> HttpResponse:
     project = get_object_or_404(Project, pk=project_id)
-    condition = ConditionForm(project, **posted(request))
+    condition = ConditionForm(project, initial=request.GET.dict(), **posted(request))
     # The set-up carries over from the last run; what was observed never does.
     last = Run.objects.filter(condition__project=project).order_by("pk").last()
     carried = {"system": last.system_id, "batch": last.batch_id} if last else {}

@@ -80,9 +80,24 @@ def adjustments(snapshot: Data) -> list[str]:
 
 
 def untested(snapshot: Data) -> Table:
-    rows = [[g["mode"], g["antenna"], ", ".join(g["positions"])] for g in snapshot["untested"]]
-    headers = [_("Band and mode"), _("Antenna"), _("Positions")]
-    return Table(_("Conditions of step 1 (6.2) that were not tested"), headers, rows)
+    rows = [
+        [gap["mode"], gap["antenna"], plain(gap["frequency_mhz"]), ", ".join(gap["positions"])]
+        for gap in snapshot["untested"]
+    ]
+    headers = [_("Band and mode"), _("Antenna"), "MHz", _("Positions")]
+    return Table(_("Conditions of 6.2 that were not tested"), headers, rows)
+
+
+def waived(snapshot: Data) -> Table:
+    rows = [[waiver["condition"], waiver["reason"]] for waiver in snapshot["waived"]]
+    return Table(_("Waived conditions (6.2, step 2)"), [_("Test condition"), _("Reason")], rows)
+
+
+def replaced(snapshot: Data) -> Table:
+    rows = [
+        [replacement["position"], replacement["reason"]] for replacement in snapshot["replaced"]
+    ]
+    return Table(_("Replaced positions (6.1.4.1)"), [_("Position"), _("Reason")], rows)
 
 
 def every_run(snapshot: Data) -> Table:

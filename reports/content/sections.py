@@ -11,7 +11,7 @@ from reports.snapshot import Data
 
 @dataclass(frozen=True)
 class Cover:
-    complies: bool
+    complies: bool | None
     verdict: str
     highest: str
     caveats: list[str]
@@ -42,11 +42,11 @@ def cover(snapshot: Data) -> Cover:
     ]
     if grade := snapshot["korean_grade"]:
         facts.append([_("Korean SAR grade"), _("Grade %(grade)s") % {"grade": grade}])
-    verdict = (
-        _("Within the limit in the conditions tested")
-        if snapshot["complies"]
-        else _("Exceeds the limit")
-    )
+    verdict = {
+        True: _("Within the limit"),
+        False: _("Exceeds the limit"),
+        None: _("Incomplete: no statement of compliance"),
+    }[snapshot["complies"]]
     return Cover(snapshot["complies"], verdict, highest, caveats, Table("", [], facts))
 
 
@@ -60,7 +60,13 @@ def sections(snapshot: Data) -> list[Section]:
         Section(
             _("Summary"),
             "8.2 e",
-            [results.summary(snapshot), results.untested(snapshot), _statements(snapshot)],
+            [
+                results.summary(snapshot),
+                results.untested(snapshot),
+                results.waived(snapshot),
+                results.replaced(snapshot),
+                _statements(snapshot),
+            ],
         ),
         Section(
             _("Device and requirements"),

@@ -17,8 +17,8 @@ from reports.services import approve_report, request_issue, save_report
 from sarlab_site.demo import bench, samples
 from sarlab_site.demo.people import Accounts
 
-_BAND_5 = BandEntry("LTE B5", 824, 849, ["QPSK 10 MHz"])
-_BAND_2 = BandEntry("WCDMA B2", 1850, 1910, ["RMC 12.2k"])
+_BAND_5 = BandEntry("LTE B5", 824, 849, ["QPSK 10 MHz"], "LTE B5", 10)
+_BAND_2 = BandEntry("WCDMA B2", 1850, 1910, ["RMC 12.2k"], "WCDMA B2")
 # Band, then its middle, lowest and highest channels, then surface SAR at each position.
 _TESTS = (
     (_BAND_5, (836.5, 829.0, 844.0), (0.78, 0.46, 0.71, 0.43)),

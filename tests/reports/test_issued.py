@@ -9,6 +9,8 @@ from django.core.management import CommandError, call_command
 from django.urls import URLResolver, get_resolver, reverse
 from rest_framework.authtoken.models import Token
 
+from measurements.models import ReplacedPosition, Waiver
+from measurements.services.plans import replace_position
 from records.services.approval import withdraw
 from reports import signing
 from reports.verification import verify
@@ -31,6 +33,8 @@ def _issued(_module_bench):
         0.0843, 0.05, position="right_tilt", drift_db=0.3, drift_explanation="Output logged"
     )
     work()
+    replaced = ReplacedPosition(project=bench.project, position="right_tilt", reason="A hinge")
+    bench.replaced = replace_position(bench.engineer, replaced)
     bench.report = bench.issue(opinion=MARKUP)
     bench.pages = pages_of(bench.report.pdf.read())
     bench.unissued = bench.draft_report()
@@ -58,6 +62,8 @@ def issued(_issued, bench):
         ("d 4", ["2025-01-20 10:00 dipole #SAR-1-1 835 100 1 0.950 9.50 9.50 +0.00"]),
         ("d 5", ["Left cheek 836.6 0.738 0.482", "Right tilt 836.6 0.0843 0.050", "7 × 7 × 7"]),
         ("e", ["Highest 1 g SAR: 0.738 W/kg", "0.738 3.36 Within the limit"]),
+        ("6.1.4.1", ["Right tilt A hinge"]),
+        ("6.2", ["Incomplete: no statement of compliance", "836.5 Left tilt, Right cheek"]),
         ("6.3 f", ["Drift was +7.15 %", "Output logged"]),
         ("people", ["Tested by Engineer Example", "Approved by Quality Example"]),
     ],
@@ -190,6 +196,10 @@ def _pages(bench):
         "report": bench.report,
         "history": bench.run,
         "budget": bench.budget,
+        "replacement": bench.replaced,
+        "waiver": Waiver(
+            condition=bench.run.condition, reason="None", made_by=bench.engineer
+        ).save_as(bench.engineer),
         "equipment": bench.probe,
         "batch": bench.batch,
         "examination": bench.examine(

@@ -90,13 +90,21 @@ def test_a_lower_repeat_does_not_hide_a_failure(quick):
     assert (snapshot["complies"], snapshot["highest_run"]) == (False, failing.pk)
 
 
-def test_the_grade_is_given_only_once_every_position_is_tested(quick):
+def test_only_a_complete_plan_is_reported_as_compliant_and_graded(quick):
     snapshot = quick.draft_report().snapshot
-    assert snapshot["korean_grade"] is None
-    assert snapshot["untested"][0]["positions"] == ["Left tilt", "Right cheek", "Right tilt"]
+    assert (snapshot["complies"], snapshot["korean_grade"]) == (None, None)
+    assert [(gap["frequency_mhz"], gap["positions"]) for gap in snapshot["untested"]] == [
+        (824, ["Left cheek"]),
+        (836.5, ["Left tilt", "Right cheek", "Right tilt"]),
+        (849, ["Left cheek"]),
+    ]
     for position in Position.values[1:]:
-        quick.enter(0.81, position=position)
-    assert quick.draft_report().snapshot["korean_grade"] == 2
+        quick.enter(0.5, position=position)
+    quick.enter(0.81, mhz=824.2)
+    assert quick.draft_report().snapshot["complies"] is None
+    quick.enter(0.6, mhz=848.8)
+    snapshot = quick.draft_report().snapshot
+    assert (snapshot["complies"], snapshot["korean_grade"]) == (True, 2)
 
 
 def test_a_character_that_the_font_lacks_is_named(quick):

@@ -103,3 +103,8 @@ def test_extract_permittivity_reads_real_methanol_within_2_and_3_5_percent(lines
     assert (abs(found / expected - 1).max(axis=0) < [1e-9, 0.02, 0.035]).all()
     with pytest.raises((Refusal, CommandError), match="outside the sweep"):
         call_command("extract_permittivity", *files, *probe, "--mhz", 900, 199)
+
+
+def test_plan_channels_prints_the_frequencies(lines):
+    call_command("plan_channels", 2496, 2690, "--json")
+    assert lines() == [{"frequencies_mhz": [2496, 2593, 2690]}]

@@ -1,7 +1,9 @@
 """From an empty laboratory to a client's signed report, in Chromium, with a real worker."""
 
+import io
 import re
 from datetime import timedelta
+from itertools import product
 from zoneinfo import ZoneInfo
 
 import openpyxl
@@ -34,12 +36,14 @@ def test_from_an_empty_laboratory_to_a_signed_report(installation, tmp_path):
         make_the_system_ready(visitor)
         measure(visitor, project, picture, tmp_path)
         break_a_rule(visitor, project)
+        complete_the_plan(visitor, project, tmp_path)
         issue_the_report(visitor, project)
         pdf = download_as_the_client(visitor)
     (tmp_path / "report.pdf").write_bytes(pdf)
     assert installation.json("verify_report", tmp_path / "report.pdf")["intact"]
     text = " ".join(pages_of(pdf))
     assert "Right cheek 836.6 0.697 0.477" in text
+    assert "848.8 MHz · Right tilt · Internal Flat over the band" in text
     assert "SIMULATED" not in text
 
 
@@ -167,7 +171,7 @@ def register_a_device(visitor, photograph):
     visitor.fill(client="Fictional Phones", name="Phone", manufacturer="Fictional", model="F1")
     visitor.fill(serial_number="S1", received_on=LAST_MONTH, configurations="Internal")
     visitor.press("Add a row")
-    visitor.row("bands-2", name="GSM 850", low_mhz=824, high_mhz=849, modes="Voice")
+    visitor.row("bands-2", standard="GSM 850", modes="Voice")
     visitor.submit(imei="001234567890127", photographs=[photograph])
     visitor.sees("The check digit does not fit")
     visitor.photograph("09 device form")
@@ -203,9 +207,12 @@ def make_the_system_ready(visitor):
 
 
 def describe_run(visitor, position, **changes):
-    visitor.fill(
-        frequency_mhz=836.6, position=position, started_at=ago(hours=3), ended_at=ago(hours=2)
-    )
+    visitor.fill(frequency_mhz=836.6, position=position)
+    observe(visitor, **changes)
+
+
+def observe(visitor, **changes):
+    visitor.fill(started_at=ago(hours=3), ended_at=ago(hours=2))
     visitor.fill(ambient_start_c=22, ambient_end_c=22.4, liquid_start_c=22, liquid_end_c=22.1)
     visitor.fill(**{"liquid_depth_mm": 152, "noise_w_kg": 0.002, "drift_db": -0.09} | changes)
 
@@ -266,11 +273,36 @@ def break_a_rule(visitor, project):
     visitor.photograph("19 history")
 
 
+def complete_the_plan(visitor, project, folder):
+    """The left cheek is highest, and the right tilt comes within 3 dB of the limit."""
+    plan = visitor.page.locator("#plan")
+    visitor.page.goto(project)
+    expect(plan).to_contain_text("4 of 6 left")
+    for position, sar in (("left_tilt", 0.3), ("right_tilt", 0.85)):
+        plan.locator(f'a[href*="/enter/"][href*="{position}"]').first.click()
+        observe(visitor)
+        visitor.submit(sar_1g=sar)
+        visitor.page.goto(project)
+        visitor.photograph(f"19 plan {position}")
+    for _ in range(2):
+        plan.get_by_role("link", name="Waive", exact=True).first.click()
+        visitor.submit(reason="Flat over the band")
+    visitor.follow("Import results")
+    book = openpyxl.load_workbook(io.BytesIO(visitor.download("Download a table to fill in")))
+    observed = ["SAR-1", "HSL835", ago(hours=3), ago(hours=2), 22, 22, 22, 22, 152, 0.002, 0.1, 0.8]
+    for row, (column, value) in product((2, 3), enumerate(observed, 6)):
+        book.active.cell(row, column, value)
+    book.save(folder / "results.xlsx")
+    visitor.submit(file=folder / "results.xlsx", scanner_method="Fictional scanner")
+    expect(plan.locator("h2 .tag")).to_have_text("Complete")
+    visitor.photograph("19 plan complete")
+
+
 def issue_the_report(visitor, project):
     visitor.page.goto(project)
     visitor.follow("Draft a report")
     visitor.submit("Save the draft", opinion="Sound.")
-    visitor.sees("Within the limit in the conditions tested")
+    expect(visitor.page.locator(".verdict strong")).to_have_text("Within the limit")
     expect(visitor.page.get_by_role("button", name="Approve")).to_have_count(0)
     visitor.log_in("approver")
     visitor.follow("Report draft")

@@ -1,0 +1,91 @@
+"""Common transmit bands, and their channels."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+
+class Raster(NamedTuple):
+    """Channel `number` is at `mhz`; each further `step_khz` adds `stride` to the number."""
+
+    mhz: float
+    number: int
+    step_khz: int
+    stride: int = 1
+    wraps_at: int = 10**9
+
+    @property
+    def step_mhz(self) -> Fraction:
+        return Fraction(self.step_khz, 1000)
+
+    def number_at(self, steps: int) -> int:
+        return (self.number + steps * self.stride) % self.wraps_at
+
+
+class StandardBand(NamedTuple):
+    name: str
+    low_mhz: float
+    high_mhz: float
+    raster: Raster
+    # Twice the room between an edge and its nearest channel. None where the device chooses.
+    width_mhz: float | None = None
+
+
+def _gsm(name: str, low: int, high: int, first: int) -> StandardBand:
+    return StandardBand(f"GSM {name}", low, high, Raster(low + 0.2, first, 200, 1, 1024), 0.4)
+
+
+def _wcdma(band: int, low: int, high: int, offset_mhz: int = 0) -> StandardBand:
+    return StandardBand(f"WCDMA B{band}", low, high, Raster(low, 5 * (low - offset_mhz), 200), 4.8)
+
+
+def _lte(band: int, low: int, high: int, first: int) -> StandardBand:
+    return StandardBand(f"LTE B{band}", low, high, Raster(low, first, 100))
+
+
+def _nr(band: int, low: int, high: int, step_khz: int = 100) -> StandardBand:
+    return StandardBand(f"NR n{band}", low, high, Raster(low, 200 * low, step_khz, step_khz // 5))
+
+
+def _wifi(last: int) -> StandardBand:
+    return StandardBand(f"Wi-Fi 1-{last}", 2402, 2417 + 5 * last, Raster(2412, 1, 5000), 20)
+
+
+# Bands store the name. Uplink, by 3GPP TS 45.005, 25.101, 36.101 and 38.101-1, and IEEE 802.11.
+STANDARD_BANDS = {
+    band.name: band
+    for band in (
+        _gsm("850", 824, 849, 128),
+        _gsm("900", 880, 915, 975),
+        _gsm("1800", 1710, 1785, 512),
+        _gsm("1900", 1850, 1910, 512),
+        _wcdma(1, 1920, 1980),
+        _wcdma(2, 1850, 1910),
+        _wcdma(4, 1710, 1755, 1450),
+        _wcdma(5, 824, 849),
+        _wcdma(8, 880, 915, 340),
+        _lte(1, 1920, 1980, 18000),
+        _lte(2, 1850, 1910, 18600),
+        _lte(3, 1710, 1785, 19200),
+        _lte(4, 1710, 1755, 19950),
+        _lte(5, 824, 849, 20400),
+        _lte(7, 2500, 2570, 20750),
+        _lte(8, 880, 915, 21450),
+        _lte(12, 699, 716, 23010),
+        _lte(13, 777, 787, 23180),
+        _lte(20, 832, 862, 24150),
+        _lte(26, 814, 849, 26690),
+        _lte(28, 703, 748, 27210),
+        _lte(38, 2570, 2620, 37750),
+        _lte(40, 2300, 2400, 38650),
+        _lte(41, 2496, 2690, 39650),
+        _nr(1, 1920, 1980),
+        _nr(3, 1710, 1785),
+        _nr(5, 824, 849),
+        _nr(7, 2500, 2570),
+        _nr(8, 880, 915),
+        _nr(28, 703, 748),
+        _nr(41, 2496, 2690, 30),
+        _wifi(11),
+        _wifi(13),
+    )
+}

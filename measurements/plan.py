@@ -1,0 +1,112 @@
+"""A project's plan (6.2). It is not stored: it follows from the device and the runs."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+
+from dosimetry.channels import Channel
+from dosimetry.plan import Need, needs
+from measurements.models import (
+    AntennaConfiguration,
+    Condition,
+    Mode,
+    Position,
+    Project,
+    Run,
+    Waiver,
+)
+
+
+def compared_w_kg(run: Run) -> float:
+    return verdict.compared_w_kg if (verdict := run.verdict) else 0.0
+
+
+@dataclass
+class Cell:
+    condition: Condition  # not saved
+    channel: Channel
+    need: Need | None = None
+    runs: list[Run] = field(default_factory=list)
+    result: Run | None = None  # the highest that conforms
+    waiver: Waiver | None = None
+
+    @property
+    def is_left(self) -> bool:
+        return bool(self.need and not (self.result or self.waiver))
+
+    @property
+    def may_be_waived(self) -> bool:
+        return self.is_left and self.need == Need.DESIRABLE and not self.runs
+
+    @property
+    def shown_run(self) -> Run | None:
+        return self.result or max(self.runs, key=lambda run: run.pk, default=None)
+
+    def holds(self, other: Condition) -> bool:
+        names = ("mode_id", "configuration_id", "position")
+        same = all(getattr(other, name) == getattr(self.condition, name) for name in names)
+        return same and self.channel.accepts(other.frequency_mhz)
+
+
+@dataclass(frozen=True)
+class Plan:
+    rows: list[list[Cell]]  # a mode, a configuration and a channel, at each position
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for row in self.rows for cell in row]
+
+    @property
+    def needed(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell.need]
+
+    @property
+    def left(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell.is_left]
+
+    @property
+    def waivers(self) -> list[Waiver]:
+        return [cell.waiver for cell in self.cells if cell.waiver]
+
+
+def plan_of(project: Project, runs: Sequence[Run]) -> Plan:
+    """`runs` are the project's, with their results."""
+    by_mode = defaultdict(list)
+    for run in runs:
+        if not run.withdrawn_at:
+            by_mode[run.condition.mode_id].append(run)
+    waivers = Waiver.objects.standing().filter(condition__project=project)
+    given = list(waivers.select_related("condition"))
+    modes = Mode.objects.filter(band__device=project.device_id).select_related("band")
+    antennas, rows = list(project.device.configurations.all()), []
+    for mode in modes.order_by("band_id", "pk"):
+        of_mode = list(_rows(project, mode, antennas))
+        _fill([cell for row in of_mode for cell in row], by_mode[mode.pk], given, project)
+        rows += of_mode
+    return Plan(rows)
+
+
+def _rows(
+    project: Project, mode: Mode, antennas: list[AntennaConfiguration]
+) -> Iterator[list[Cell]]:
+    for antenna, channel in product(antennas, mode.band.channels):
+        where = {"mode": mode, "configuration": antenna, "frequency_mhz": channel.frequency_mhz}
+        yield [Cell(Condition(project=project, position=p, **where), channel) for p in Position]
+
+
+def _fill(cells: list[Cell], runs: list[Run], waivers: list[Waiver], project: Project) -> None:
+    keyed = {((c.condition.configuration_id, c.condition.position), c.channel): c for c in cells}
+    for cell in cells:
+        cell.runs = [run for run in runs if cell.holds(run.condition)]
+        cell.result = max(
+            (r for r in cell.runs if r.is_reportable), key=compared_w_kg, default=None
+        )
+    results = {key: compared_w_kg(cell.result) for key, cell in keyed.items() if cell.result}
+    placings = list(dict.fromkeys(placing for placing, _ in keyed))
+    channels = list(dict.fromkeys(channel for _, channel in keyed))
+    for key, need in needs(channels, placings, results, project.limits.limit_w_kg).items():
+        (cell := keyed[key]).need = need
+        # A run that was made is not waived away, whatever it showed.
+        if need == Need.DESIRABLE and not cell.runs:
+            cell.waiver = next((w for w in waivers if cell.holds(w.condition)), None)

@@ -1,0 +1,128 @@
+"""A project's results from another scanner, as one spreadsheet."""
+
+import io
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+import openpyxl
+from django.core.exceptions import ValidationError
+from django.utils import translation
+from django.utils.translation import gettext
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+from calibration.models import LiquidBatch, MeasuringSystem
+from measurements.models import Condition, Evaluation, Mode, Position, Project, Run
+from records.models import Laboratory
+from records.tables import FREQUENCY_MHZ, LENGTH_MM, Column
+from records.tables.columns import SAR_W_KG, squeezed
+
+_CONDITION = (
+    Column("band", ("band", "대역"), is_text=True),
+    Column("mode", ("mode", "모드"), is_text=True),
+    Column("antenna", ("antenna", "configuration", "안테나"), is_text=True),
+    Column("position", ("position", "위치"), is_text=True),
+    Column("frequency_mhz", ("frequency", "주파수"), FREQUENCY_MHZ),
+)
+_SET_UP = tuple(
+    Column(name, (name,), is_text=True) for name in ("system", "batch", "started_at", "ended_at")
+)
+_OBSERVED = (
+    *(
+        Column(f"{name}_c", (name,), {"c": 1.0})
+        for name in ("ambient_start", "ambient_end", "liquid_start", "liquid_end")
+    ),
+    Column("liquid_depth_mm", ("liquid_depth",), LENGTH_MM),
+    Column("noise_w_kg", ("noise",), SAR_W_KG),
+    # Scanners give drift in dB or in percent, so the unit may not be left out.
+    Column("drift_db", ("drift_db",)),
+)
+_VALUES = (
+    *(
+        Column(
+            f"sar_{g}g", (f"sar_{g}g", f"{g}g sar"), SAR_W_KG, may_be_absent=True, may_be_blank=True
+        )
+        for g in (1, 10)
+    ),
+    *(Column(name, (name,), may_be_absent=True, may_be_blank=True) for name in Evaluation.POWER),
+)
+COLUMNS = (*_CONDITION, *_SET_UP, *_OBSERVED, *_VALUES)
+
+
+def is_unfilled(cells: dict[str, Any]) -> bool:
+    """A row of the blank table that nobody has measured yet."""
+    return cells.keys() <= {column.name for column in _CONDITION}
+
+
+def blank_workbook(conditions: Iterable[Condition]) -> bytes:
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.append([column.name for column in COLUMNS])
+    for row, condition in enumerate(conditions, 2):
+        mode = condition.mode
+        names = (
+            mode.band.name,
+            mode.name,
+            condition.configuration.name,
+            condition.get_position_display(),
+        )
+        for column, name in enumerate(names, 1):
+            cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", name))
+            cell.data_type, cell.quotePrefix = "s", True  # never a formula
+        sheet.cell(row, len(names) + 1, condition.frequency_mhz)
+    for cell in sheet[1]:
+        sheet.column_dimensions[cell.column_letter].width = 19
+    sheet.freeze_panes = "F2"
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+class RowReader:
+    """Turns a row's names into the project's records."""
+
+    def __init__(self, project: Project) -> None:
+        self.project, self.zone = project, Laboratory.current().zone
+        modes = Mode.objects.filter(band__device=project.device).select_related("band")
+        self.known: dict[str, dict[str, Any]] = {
+            "mode": {str(mode): mode for mode in modes},
+            "antenna": {str(antenna): antenna for antenna in project.device.configurations.all()},
+            "position": {},
+            "system": {system.code: system for system in MeasuringSystem.objects.all()},
+            "batch": {batch.code: batch for batch in LiquidBatch.objects.standing().order_by("pk")},
+        }
+        for language in ("en", "ko"):
+            with translation.override(language):
+                self.known["position"] |= {str(label): value for value, label in Position.choices}
+
+    def read(self, row: dict[str, Any]) -> tuple[Condition, Run, Evaluation]:
+        condition = Condition(
+            project=self.project,
+            mode=self._named("mode", f"{row['band']} · {row['mode']}"),
+            configuration=self._named("antenna", row["antenna"]),
+            position=self._named("position", row["position"]),
+            frequency_mhz=row["frequency_mhz"],
+        )
+        run = Run(
+            **{name: self._named(name, row[name]) for name in ("system", "batch")},
+            **{name: self._moment(row[name]) for name in ("started_at", "ended_at")},
+            **{column.name: row[column.name] for column in _OBSERVED},
+        )
+        values = {c.name: row[c.name] for c in _VALUES if row[c.name] is not None}
+        return condition, run, Evaluation(**values)
+
+    def _named(self, kind: str, name: str) -> Any:
+        known = self.known[kind]
+        alike = [record for key, record in known.items() if squeezed(key) == squeezed(name)]
+        # Only a position is spelt freely; elsewhere a point or a plus may tell two names apart.
+        if name in known or (kind == "position" and alike):
+            return known.get(name) or alike[0]
+        text = gettext("“%(name)s” is none of: %(known)s.")
+        raise ValidationError(text % {"name": name, "known": ", ".join(list(known)[-20:])})
+
+    def _moment(self, text: str) -> datetime:
+        try:
+            moment = datetime.fromisoformat(text if ":" in text else "")
+        except ValueError:
+            message = gettext("Write “%(value)s” as a date and time, such as 2026-03-01 14:30.")
+            raise ValidationError(message % {"value": text}) from None
+        return moment if moment.tzinfo else moment.replace(tzinfo=self.zone)

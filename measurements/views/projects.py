@@ -1,0 +1,111 @@
+import io
+
+from django.contrib import messages
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from measurements.forms.devices import ProjectForm, ReplacedPositionForm
+from measurements.forms.runs import ResultsForm, WaiverForm
+from measurements.models import Position, Project, ReplacedPosition, Run, Waiver
+from measurements.plan import plan_of
+from measurements.result_files import blank_workbook
+from measurements.services.devices import save_project
+from measurements.services.plans import replace_position, waive
+from measurements.services.result_import import import_results
+from records.forms import attempt
+from records.pages import (
+    actor_of,
+    for_engineers,
+    for_laboratory,
+    page_of,
+    posted,
+    withdrawal_page,
+)
+
+
+@for_laboratory
+def project_list(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, Project.objects.select_related("device__client"))
+    return render(request, "measurements/projects.html", {"page": page})
+
+
+@for_engineers
+def project_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    found = get_object_or_404(Project, pk=pk) if pk else None
+    title = str(found) if found else _("Open a project")
+    chosen = {} if found else {"device": request.GET.get("device")}
+    form = ProjectForm(instance=found, initial=chosen, **posted(request))
+    if saved := attempt(form, lambda: save_project(actor_of(request), form.instance)):
+        return redirect(saved)
+    return render(request, "form.html", {"form": form, "title": title})
+
+
+@for_laboratory
+def project(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Project, pk=pk)
+    runs = list(Run.objects.of_project(found).with_results())
+    context = {
+        "project": found,
+        "runs": runs,
+        "plan": plan_of(found, runs),
+        "positions": Position.labels,
+    }
+    return render(request, "measurements/project.html", context)
+
+
+@for_engineers
+def waiver_new(request: HttpRequest, project_id: int) -> HttpResponse:
+    found = get_object_or_404(Project, pk=project_id)
+    form = WaiverForm(found, initial=request.GET.dict(), **posted(request))
+    if attempt(form, lambda: waive(actor_of(request), form.instance, form.cleaned_data["reason"])):
+        return redirect(found)
+    context = {
+        "form": form,
+        "title": _("Waive a condition"),
+        "lead": _("The report prints the reason."),
+    }
+    return render(request, "form.html", context)
+
+
+@for_laboratory
+def waiver_withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    return withdrawal_page(request, get_object_or_404(Waiver, pk=pk))
+
+
+@for_engineers
+def replacement_new(request: HttpRequest, project_id: int) -> HttpResponse:
+    replaced = ReplacedPosition(project=get_object_or_404(Project, pk=project_id))
+    form = ReplacedPositionForm(instance=replaced, **posted(request))
+    if attempt(form, lambda: replace_position(actor_of(request), replaced)):
+        return redirect(replaced)
+    context = {
+        "form": form,
+        "title": _("Replace a position"),
+        "lead": _("The report prints the reason."),
+    }
+    return render(request, "form.html", context)
+
+
+@for_laboratory
+def replacement_withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    return withdrawal_page(request, get_object_or_404(ReplacedPosition, pk=pk))
+
+
+@for_engineers
+def results_import(request: HttpRequest, project_id: int) -> HttpResponse:
+    actor, found = actor_of(request), get_object_or_404(Project, pk=project_id)
+    form = ResultsForm(actor, **posted(request))
+    if runs := attempt(form, lambda: import_results(actor, found, **form.cleaned_data)):
+        messages.success(request, _("Results imported: %(count)s") % {"count": len(runs)})
+        return redirect(found)
+    context = {"form": form, "project": found, "title": _("Import results")}
+    return render(request, "measurements/results_import.html", context)
+
+
+@for_laboratory
+def results_blank(request: HttpRequest, project_id: int) -> FileResponse:
+    found = get_object_or_404(Project, pk=project_id)
+    left = plan_of(found, list(Run.objects.of_project(found).with_results())).left
+    book = io.BytesIO(blank_workbook(cell.condition for cell in left))
+    return FileResponse(book, as_attachment=True, filename="results.xlsx")

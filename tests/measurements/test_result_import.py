@@ -1,0 +1,73 @@
+import io
+
+import openpyxl
+import pytest
+
+from measurements.models import Run
+from measurements.plan import plan_of
+from measurements.result_files import blank_workbook
+from measurements.services.result_import import import_results
+from tests.bench import START
+from tests.support import refused, table
+
+ROW = {"band": "GSM 850", "mode": "Voice", "antenna": "Internal", "position": "left_cheek"}
+ROW |= {"frequency (GHz)": 0.8366, "system": "SAR-1", "batch": "HSL-SAR-1"}
+ROW |= {"started_at": "2025-06-02 10:00", "ended_at": "2025-06-02T01:30Z"}
+ROW |= dict.fromkeys(("ambient_start", "ambient_end", "liquid_start_c", "liquid_end_c"), 22)
+ROW |= {"liquid_depth (cm)": 15.5, "noise": 0.001, "drift (dB)": -0.1, "1 g SAR (mW/g)": 0.697}
+
+
+def imported(bench, *changes):
+    columns = {name: [(ROW | change)[name] for change in changes] for name in ROW}
+    return import_results(bench.engineer, bench.project, bench.file("a.csv", table(columns)), "X")
+
+
+def test_each_row_becomes_a_run_and_is_judged(ready):
+    first, shallow = imported(ready, {}, {"position": "Right Tilt", "liquid_depth (cm)": 14})
+    assert (first.started_at, first.condition.frequency_mhz) == (START, 836.6)
+    assert (first.evaluation.sar_1g, first.status) == (0.697, "complies")
+    assert (shallow.condition.position, shallow.status) == ("right_tilt", "nonconforming")
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"mode": "Data"}, "is none of: GSM 850 · Voice"),
+        ({"started_at": "02/06/2025 10:00"}, "as a date and time"),
+        ({"started_at": "2025-06-02"}, "as a date and time"),
+        ({"frequency (GHz)": 0.9}, "outside GSM 850"),
+        ({"1 g SAR (mW/g)": ""}, "SAR"),
+        ({"ambient_end": 295}, "ambient_end_c"),
+        ({"position": "Left cheek"}, "already recorded"),
+    ],
+)
+def test_one_bad_row_stops_all_and_is_named(ready, change, reason):
+    with refused("results.row") as caught:
+        imported(ready, {}, {"position": "left_tilt"} | change)
+    (problem,) = caught.value.findings
+    assert problem.message.startswith("Row 3: ")
+    assert reason in problem.message
+    assert not Run.objects.exists()
+
+
+def test_the_blank_table_lists_what_is_left_as_text_and_reads_back(ready):
+    ready.project.device.configurations.get().delete_as(ready.engineer)
+    ready.project.device.configurations.model(device=ready.project.device, name="=1+1").save_as(
+        ready.engineer
+    )
+    content = blank_workbook(cell.condition for cell in plan_of(ready.project, []).left)
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    assert [cell.data_type for cell in book.active["C"]] == ["s"] * 5
+    times = [moment.replace(tzinfo=None) for moment in (START, START)]
+    for column, value in enumerate(
+        ["SAR-1", "HSL-SAR-1", *times, 22, 22, 22, 22, 155, 0, 0, 0.4], 6
+    ):
+        book.active.cell(3, column, value)
+    book.save(stream := io.BytesIO())
+    (run,) = import_results(
+        ready.engineer, ready.project, ready.file("a.xlsx", stream.getvalue()), "X"
+    )
+    assert (run.started_at, str(run.condition)) == (
+        START,
+        "GSM 850 · Voice · 836.5 MHz · Left tilt · =1+1",
+    )
