@@ -2,13 +2,12 @@
 
 import platform
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
-from statistics import median
 
 import numpy as np
 
+from benchmarks.timing import seconds
 from dosimetry.annex_j import contact_probe, references
 from dosimetry.annex_j.sweeps import Sweep
 from dosimetry.liquid import Dielectric
@@ -34,22 +33,13 @@ def capacitance(sweeps: list[Sweep], celsius: float, _: tuple[float, float]) -> 
     return dielectrics(mhz, 1 + ratio * (references.permittivity("water", celsius, mhz) - 1))
 
 
-def seconds(work: Callable[[], object]) -> float:
-    def once() -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
-    return median(once() for _ in range(21))
-
-
 def report(title: str, sweeps: list[Sweep], celsius: float, radii: tuple[float, float]) -> float:
     print(f"{title}:")
     methods: list[Method] = [capacitance, aperture]
     for method in methods:
         found = [r for r in method(sweeps, celsius, radii) if 450 <= r.frequency_mhz <= 3000]
         worst = abs(references.deviations_pct("methanol", celsius, found)).max(axis=0)
-        taken = seconds(partial(method, sweeps, celsius, radii))
+        taken = seconds(partial(method, sweeps, celsius, radii), 21)
         print(
             f"  {method.__name__}: εr {worst[0]:.2f} %, σ {worst[1]:.2f} %, {1000 * taken:.1f} ms"
         )

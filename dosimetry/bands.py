@@ -46,8 +46,9 @@ def _nr(band: int, low: int, high: int, step_khz: int = 100) -> StandardBand:
     return StandardBand(f"NR n{band}", low, high, Raster(low, 200 * low, step_khz, step_khz // 5))
 
 
-def _wifi(last: int) -> StandardBand:
-    return StandardBand(f"Wi-Fi 1-{last}", 2402, 2417 + 5 * last, Raster(2412, 1, 5000), 20)
+def _wifi(last: int, width_mhz: int) -> StandardBand:
+    name = f"Wi-Fi 1-{last}" + (f" {width_mhz} MHz" if width_mhz > 20 else "")
+    return StandardBand(name, 2402, 2417 + 5 * last, Raster(2412, 1, 5000), width_mhz)
 
 
 # Bands store the name. Uplink, by 3GPP TS 45.005, 25.101, 36.101 and 38.101-1, and IEEE 802.11.
@@ -85,7 +86,6 @@ STANDARD_BANDS = {
         _nr(8, 880, 915),
         _nr(28, 703, 748),
         _nr(41, 2496, 2690, 30),
-        _wifi(11),
-        _wifi(13),
+        *(_wifi(last, width_mhz) for last in (11, 13) for width_mhz in (20, 40)),
     )
 }

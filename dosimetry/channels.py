@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from dosimetry.bands import Raster
+from dosimetry.bands import STANDARD_BANDS, Raster
 from dosimetry.findings import refusal, refuse_if_blocked
 from dosimetry.findings import translatable as _
 from dosimetry.scope import frequency_findings
@@ -52,12 +52,39 @@ def plan_channels(
         text = _("No channel of that width fits between %(low)s and %(high)s MHz.")
         raise refusal("band.no_channel", "6.1.5", text, low=low_mhz, high=high_mhz)
     shares = [Fraction(n, count - 1) for n in range(count)] if count > 1 else [Fraction(1, 2)]
+    centre = min(max((_exact(low_mhz) + _exact(high_mhz)) / 2, first), last)
     channels: dict[float, Channel] = {}
     # The centre comes first, so that it stays where a wide channel leaves room for no other.
     for share in sorted(shares, key=lambda share: share != Fraction(1, 2)):
-        channel = _nearest(first + share * (last - first), raster, share == Fraction(1, 2))
+        is_centre = share == Fraction(1, 2)
+        channel = _nearest(
+            centre if is_centre else first + share * (last - first), raster, is_centre
+        )
         channels.setdefault(channel.frequency_mhz, channel)
     return sorted(channels.values())
+
+
+def band_channels(
+    standard: str, low_mhz: float, high_mhz: float, width_mhz: float | None
+) -> list[Channel]:
+    """Of a standard band or a part of it; without `standard`, of a custom one."""
+    if not standard:
+        return plan_channels(low_mhz, high_mhz, width_mhz or 0)
+    known = STANDARD_BANDS[standard]
+    if known.width_mhz and width_mhz:
+        text = _("%(band)s has only one channel width. Leave the width empty.")
+        raise refusal("band.fixed_width", "6.1.5", text, band=standard)
+    if not (width_mhz := known.width_mhz or width_mhz):
+        raise refusal(
+            "band.no_width", "6.1.5", _("Give the channel width of %(band)s."), band=standard
+        )
+    whole = plan_channels(known.low_mhz, known.high_mhz, width_mhz, known.raster)
+    are_channels = whole[0].accepts(low_mhz) and whole[-1].accepts(high_mhz)
+    if are_channels or low_mhz < known.low_mhz or high_mhz > known.high_mhz:
+        text = _("%(band)s transmits from %(low)s to %(high)s MHz. Give edges, not channels.")
+        edges = {"low": known.low_mhz, "high": known.high_mhz}
+        raise refusal("band.edges", "6.1.5", text, band=standard, **edges)
+    return plan_channels(low_mhz, high_mhz, width_mhz, known.raster)
 
 
 def _nearest(ideal: Fraction, raster: Raster | None, is_centre: bool) -> Channel:

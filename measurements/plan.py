@@ -1,9 +1,10 @@
 """A project's plan (6.2). It is not stored: it follows from the device and the runs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from typing import Any
 
 from dosimetry.channels import Channel
 from dosimetry.plan import Need, needs
@@ -22,6 +23,10 @@ def compared_w_kg(run: Run) -> float:
     return verdict.compared_w_kg if (verdict := run.verdict) else 0.0
 
 
+def _placing(condition: Condition) -> tuple[int, int, str]:
+    return condition.mode_id, condition.configuration_id, condition.position
+
+
 @dataclass
 class Cell:
     condition: Condition  # not saved
@@ -30,6 +35,7 @@ class Cell:
     runs: list[Run] = field(default_factory=list)
     result: Run | None = None  # the highest that conforms
     waiver: Waiver | None = None
+    read_over_the_limit: bool = False  # in a run since withdrawn
 
     @property
     def is_left(self) -> bool:
@@ -37,15 +43,18 @@ class Cell:
 
     @property
     def may_be_waived(self) -> bool:
-        return self.is_left and self.need == Need.DESIRABLE and not self.runs
+        return (
+            self.is_left
+            and self.need == Need.DESIRABLE
+            and not (self.runs or self.read_over_the_limit)
+        )
 
     @property
     def shown_run(self) -> Run | None:
         return self.result or max(self.runs, key=lambda run: run.pk, default=None)
 
     def holds(self, other: Condition) -> bool:
-        names = ("mode_id", "configuration_id", "position")
-        same = all(getattr(other, name) == getattr(self.condition, name) for name in names)
+        same = _placing(other) == _placing(self.condition)
         return same and self.channel.accepts(other.frequency_mhz)
 
 
@@ -72,17 +81,16 @@ class Plan:
 
 def plan_of(project: Project, runs: Sequence[Run]) -> Plan:
     """`runs` are the project's, with their results."""
-    by_mode = defaultdict(list)
+    by_placing = defaultdict(list)
     for run in runs:
-        if not run.withdrawn_at:
-            by_mode[run.condition.mode_id].append(run)
+        by_placing[_placing(run.condition)].append(run)
     waivers = Waiver.objects.standing().filter(condition__project=project)
     given = list(waivers.select_related("condition"))
     modes = Mode.objects.filter(band__device=project.device_id).select_related("band")
     antennas, rows = list(project.device.configurations.all()), []
     for mode in modes.order_by("band_id", "pk"):
         of_mode = list(_rows(project, mode, antennas))
-        _fill([cell for row in of_mode for cell in row], by_mode[mode.pk], given, project)
+        _fill([cell for row in of_mode for cell in row], by_placing, given, project)
         rows += of_mode
     return Plan(rows)
 
@@ -95,10 +103,14 @@ def _rows(
         yield [Cell(Condition(project=project, position=p, **where), channel) for p in Position]
 
 
-def _fill(cells: list[Cell], runs: list[Run], waivers: list[Waiver], project: Project) -> None:
-    keyed = {((c.condition.configuration_id, c.condition.position), c.channel): c for c in cells}
+def _fill(
+    cells: list[Cell], runs: Mapping[Any, list[Run]], waivers: list[Waiver], project: Project
+) -> None:
+    keyed = {(_placing(c.condition), c.channel): c for c in cells}
     for cell in cells:
-        cell.runs = [run for run in runs if cell.holds(run.condition)]
+        made = [run for run in runs.get(_placing(cell.condition), ()) if cell.holds(run.condition)]
+        cell.runs = [run for run in made if not run.withdrawn_at]
+        cell.read_over_the_limit = any(run.is_adverse for run in made if run.withdrawn_at)
         cell.result = max(
             (r for r in cell.runs if r.is_reportable), key=compared_w_kg, default=None
         )
@@ -107,6 +119,5 @@ def _fill(cells: list[Cell], runs: list[Run], waivers: list[Waiver], project: Pr
     channels = list(dict.fromkeys(channel for _, channel in keyed))
     for key, need in needs(channels, placings, results, project.limits.limit_w_kg).items():
         (cell := keyed[key]).need = need
-        # A run that was made is not waived away, whatever it showed.
-        if need == Need.DESIRABLE and not cell.runs:
+        if cell.may_be_waived:
             cell.waiver = next((w for w in waivers if cell.holds(w.condition)), None)

@@ -1,13 +1,16 @@
 """A project's results from another scanner, as one spreadsheet."""
 
 import io
+import re
 from collections.abc import Iterable
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, time
 from typing import Any
 
 import openpyxl
 from django.core.exceptions import ValidationError
 from django.utils import translation
+from django.utils.dateparse import parse_datetime
 from django.utils.translation import gettext
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
@@ -46,7 +49,14 @@ _VALUES = (
     ),
     *(Column(name, (name,), may_be_absent=True, may_be_blank=True) for name in Evaluation.POWER),
 )
-COLUMNS = (*_CONDITION, *_SET_UP, *_OBSERVED, *_VALUES)
+# Notes are the sheet's own, and are not imported.
+_REMARKS = tuple(
+    Column(name, (name,), is_text=True, may_be_absent=True, may_be_blank=True)
+    for name in ("drift_explanation", "notes")
+)
+COLUMNS = (*_CONDITION, *_SET_UP, *_OBSERVED, *_VALUES, *_REMARKS)
+# An offset needs the T, or a range such as 10:00-10:30 would pass for one.
+_MOMENT = re.compile(r"2\d{3}-\d\d?-\d\d?( [\d:.]{4,15}|T[\d:.]{4,15}(Z|[-+][\d:]{2,5})?)")
 
 
 def is_unfilled(cells: dict[str, Any]) -> bool:
@@ -106,7 +116,10 @@ class RowReader:
             **{name: self._named(name, row[name]) for name in ("system", "batch")},
             **{name: self._moment(row[name]) for name in ("started_at", "ended_at")},
             **{column.name: row[column.name] for column in _OBSERVED},
+            drift_explanation=row["drift_explanation"] or "",
         )
+        if run.started_at.time() == run.ended_at.time() == time.min:
+            raise _not_a_moment(str(run.started_at.date()))  # a cell that holds only a date
         values = {c.name: row[c.name] for c in _VALUES if row[c.name] is not None}
         return condition, run, Evaluation(**values)
 
@@ -120,9 +133,12 @@ class RowReader:
         raise ValidationError(text % {"name": name, "known": ", ".join(list(known)[-20:])})
 
     def _moment(self, text: str) -> datetime:
-        try:
-            moment = datetime.fromisoformat(text if ":" in text else "")
-        except ValueError:
-            message = gettext("Write “%(value)s” as a date and time, such as 2026-03-01 14:30.")
-            raise ValidationError(message % {"value": text}) from None
-        return moment if moment.tzinfo else moment.replace(tzinfo=self.zone)
+        with suppress(ValueError):
+            if _MOMENT.fullmatch(text) and (moment := parse_datetime(text)):
+                return moment if moment.tzinfo else moment.replace(tzinfo=self.zone)
+        raise _not_a_moment(text)
+
+
+def _not_a_moment(text: str) -> ValidationError:
+    message = gettext("Write “%(value)s” as a date and time, such as 2026-03-01 14:30.")
+    return ValidationError(message % {"value": text})

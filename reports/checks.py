@@ -12,6 +12,7 @@ from measurements.services.assessment import is_outdated
 from measurements.services.evaluation import EVALUATE
 from records.archive import Archive
 from records.models import Job
+from reports.cautions import cautions
 
 
 def runs_of(project: Project) -> list[Run]:
@@ -36,8 +37,11 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
     if not reportable:
         text = _("There is no conforming run to report. Upload scans or enter a result.")
         findings.append(blocking("report.no_runs", "8.2 d", text))
+    plan = plan_of(project, runs)
+    at_its_channel = {run: cell.runs for cell in plan.cells for run in cell.runs}
     for run in runs:
-        repeats = [r for r in reportable if r.condition_id == run.condition_id]
+        alike = at_its_channel.get(run) or [r for r in runs if r.condition_id == run.condition_id]
+        repeats = [other for other in alike if other.is_reportable]
         repeated = any(repeat.started_at >= run.started_at for repeat in repeats)
         findings += _run_findings(run, archive, repeated=repeated)
     requests = Job.objects.filter(kind=EVALUATE, subject_id__in=[run.pk for run in reportable])
@@ -55,30 +59,7 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
     if any(laboratory.day_of(run.started_at) < received for run in reportable):
         text = _("The device was received on %(day)s, after it was tested. Correct the date.")
         findings.append(blocking("report.tested_before_receipt", "8.1", text, day=received))
-    if reportable and (left := plan_of(project, runs).left):
-        text = _(
-            "Conditions of the plan without a result: %(count)s. "
-            "The report lists them, and cannot state that the device complies."
-        )
-        findings.append(warning("report.untested", "6.2", text, count=len(left)))
-    return findings + _device_findings(project, reportable)
-
-
-def _device_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
-    """What an approver should know of the device, and could not see in this project."""
-    device, findings = project.device, []
-    if runs:
-        then = device.history.filter(history_date__lte=min(run.made_at for run in runs)).first()
-        for name in device.IDENTITY if then else ():
-            if (old := getattr(then, name)) != (new := getattr(device, name)):
-                text = _("After its first test, the device's “%(old)s” was changed to “%(new)s”.")
-                findings.append(warning("report.device_changed", "8.2 d", text, old=old, new=new))
-    elsewhere = Run.objects.standing().filter(condition__project__device=device)
-    for run in elsewhere.exclude(condition__project=project).with_results():
-        if run.is_adverse:
-            text = _("In another project, run %(run)s of this device is over its limit.")
-            findings.append(warning("report.exceeds_elsewhere", "", text, run=run.pk))
-    return findings
+    return findings + cautions(project, plan, reportable)
 
 
 def _run_findings(run: Run, archive: Archive, *, repeated: bool) -> list[Finding]:

@@ -126,6 +126,7 @@ def _device(device: Device) -> Data:
                 "name": band.name,
                 "low_mhz": band.low_mhz,
                 "high_mhz": band.high_mhz,
+                "channels_mhz": [channel.frequency_mhz for channel in band.channels],
                 "modes": [mode.name for mode in band.modes.all()],
             }
             for band in device.bands.prefetch_related("modes")

@@ -210,7 +210,7 @@ class Bench:
         project = Project(device=device, title="Head SAR", limit_set=limit_set)
         return save_project(self.engineer, project)
 
-    def _run(self, project=None, position="left_cheek", mhz=836.6, **changes):
+    def run_of(self, project=None, position="left_cheek", mhz=836.6, **changes):
         project = project or self.project
         condition = Condition(
             project=project,
@@ -231,7 +231,7 @@ class Bench:
             sar_1g=sar_1g, sar_10g=sar_10g, scanner_method="Fictional scanner", **power
         )
         picture = self.file("plot.png", png()) if plot else None
-        return enter_result(actor or self.engineer, *self._run(**changes), result, picture)
+        return enter_result(actor or self.engineer, *self.run_of(**changes), result, picture)
 
     def scan(self, name):
         return self.file(name, (SCANS / name).read_bytes())
@@ -240,7 +240,7 @@ class Bench:
         inputs = {key: changes.pop(key) for key in Evaluation.SCAN_INPUTS if key in changes}
         options = {"inputs": Evaluation(**inputs), "simulated": changes.pop("simulated", False)}
         area, *files = [self.scan(f) if isinstance(f, str) else f for f in (area, *zooms)]
-        return import_scans(self.engineer, *self._run(**changes), area, files, **options)
+        return import_scans(self.engineer, *self.run_of(**changes), area, files, **options)
 
     def draft_report(self, project=None, language="en", **changes):
         report = Report(project=project or self.project, language=language, **changes)

@@ -1,4 +1,5 @@
 import re
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -61,6 +62,15 @@ class DeviceForm(PageForm):
                 self.fields[name].disabled = True
 
 
+def _defaults(row: Mapping[str, Any]) -> dict[str, Any]:
+    if (known := STANDARD_BANDS.get(row.get("standard", ""))) is None:
+        return {}
+    width_mhz = None if known.width_mhz else row.get("width_mhz")
+    return known._asdict() | {
+        "name": f"{known.name} {width_mhz:g} MHz" if width_mhz else known.name
+    }
+
+
 class BandForm(PageForm):
     modes = NamesField(label=_("Modes, separated by commas"))
 
@@ -75,15 +85,13 @@ class BandForm(PageForm):
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
-        known = STANDARD_BANDS.get(given.get("standard", ""))
-        for name in _FROM_THE_STANDARD:
-            if name in given and not given[name]:
-                if known is None:
-                    self.add_error(name, self.fields[name].error_messages["required"])
-                    continue
-                given[name] = getattr(known, name)
-                if name == "name" and not known.width_mhz and given.get("width_mhz"):
-                    given[name] += f" {given['width_mhz']:g} MHz"
+        before, now = _defaults(self.initial), _defaults(given)
+        for name in given.keys() & _FROM_THE_STANDARD:
+            # What the former standard had filled in follows the new one.
+            if now and given[name] in ("", None, before.get(name)):
+                given[name] = now[name]
+            elif not given[name]:
+                self.add_error(name, self.fields[name].error_messages["required"])
         return given
 
 

@@ -179,8 +179,8 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('name', models.CharField(max_length=60, verbose_name='name')),
-                ('low_mhz', records.fields.Quantity(verbose_name='lowest frequency (MHz)')),
-                ('high_mhz', records.fields.Quantity(verbose_name='highest frequency (MHz)')),
+                ('low_mhz', records.fields.Quantity(verbose_name='lower edge (MHz)')),
+                ('high_mhz', records.fields.Quantity(verbose_name='upper edge (MHz)')),
                 ('standard', models.CharField(blank=True, choices=measurements.models.devices.standard_choices, max_length=30, verbose_name='standard band')),
                 ('width_mhz', records.fields.Quantity(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(200)], verbose_name='channel width (MHz)')),
                 ('device', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='bands', to='measurements.device', verbose_name='device')),
@@ -217,8 +217,8 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
                 ('name', models.CharField(max_length=60, verbose_name='name')),
-                ('low_mhz', records.fields.Quantity(verbose_name='lowest frequency (MHz)')),
-                ('high_mhz', records.fields.Quantity(verbose_name='highest frequency (MHz)')),
+                ('low_mhz', records.fields.Quantity(verbose_name='lower edge (MHz)')),
+                ('high_mhz', records.fields.Quantity(verbose_name='upper edge (MHz)')),
                 ('standard', models.CharField(blank=True, choices=measurements.models.devices.standard_choices, max_length=30, verbose_name='standard band')),
                 ('width_mhz', records.fields.Quantity(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(200)], verbose_name='channel width (MHz)')),
                 ('history_id', models.AutoField(primary_key=True, serialize=False)),

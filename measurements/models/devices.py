@@ -8,8 +8,8 @@ from django.utils.translation import gettext_noop
 from stdnum import imei, luhn
 
 from dosimetry.bands import STANDARD_BANDS
-from dosimetry.channels import Channel, plan_channels
-from dosimetry.findings import Finding, Refusal, blocking, refusal
+from dosimetry.channels import Channel, band_channels
+from dosimetry.findings import Finding, Refusal, refusal
 from dosimetry.scope import frequency_findings
 from records.entry_rules import past_findings, range_findings
 from records.fields import Quantity, ranging
@@ -113,8 +113,8 @@ class Band(DevicePart):
     device = models.ForeignKey(
         Device, models.PROTECT, verbose_name=_("device"), related_name="bands"
     )
-    low_mhz = Quantity(_("lowest frequency (MHz)"))
-    high_mhz = Quantity(_("highest frequency (MHz)"))
+    low_mhz = Quantity(_("lower edge (MHz)"))
+    high_mhz = Quantity(_("upper edge (MHz)"))
     standard = models.CharField(
         _("standard band"), max_length=30, blank=True, choices=standard_choices
     )
@@ -141,21 +141,16 @@ class Band(DevicePart):
 
     @property
     def channels(self) -> list[Channel]:
-        known = STANDARD_BANDS.get(self.standard)
-        width_mhz = (known and known.width_mhz) or self.width_mhz or 0
-        return plan_channels(
-            self.low_mhz, self.high_mhz, width_mhz, known.raster if known else None
-        )
+        return band_channels(self.standard, self.low_mhz, self.high_mhz, self.width_mhz)
+
+    def locked_fields(self) -> set[str]:
+        """Channels that were left unsaid can be given later; the report's approver is told."""
+        locked = super().locked_fields()
+        stored = self.stored() if locked else None
+        is_bare = stored and not (stored.standard or stored.width_mhz)
+        return locked - {"standard", "width_mhz"} if is_bare else locked
 
     def _channel_findings(self) -> list[Finding]:
-        if known := STANDARD_BANDS.get(self.standard):
-            if self.low_mhz < known.low_mhz or self.high_mhz > known.high_mhz:
-                text = gettext_noop("%(band)s transmits from %(low)s to %(high)s MHz.")
-                edges = {"low": known.low_mhz, "high": known.high_mhz}
-                return [blocking("band.outside_standard", "6.1.5", text, band=known.name, **edges)]
-            if not (known.width_mhz or self.width_mhz):
-                text = gettext_noop("Give the channel width of %(band)s.")
-                return [blocking("band.no_width", "6.1.5", text, band=known.name)]
         try:
             _channels = self.channels
         except Refusal as refused:

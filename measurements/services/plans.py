@@ -8,7 +8,7 @@ from measurements.models import Condition, ReplacedPosition, Run, Waiver
 from measurements.plan import plan_of
 from measurements.services.runs import listed
 from records.models import Role, User
-from records.services.approval import required_reason
+from records.services.approval import locked, required_reason
 
 
 @transaction.atomic
@@ -29,5 +29,8 @@ def waive(actor: User, condition: Condition, reason: str) -> Waiver:
 @transaction.atomic
 def replace_position(actor: User, replaced: ReplacedPosition) -> ReplacedPosition:
     actor.require(Role.ENGINEER)
+    if locked(replaced.project).replaced_positions.standing().filter(position=replaced.position):
+        text = gettext_noop("This position is already replaced. Withdraw that first.")
+        raise refusal("plan.already_replaced", "6.1.4.1", text)
     replaced.made_by, replaced.reason = actor, required_reason(replaced.reason)
     return replaced.save_as(actor)

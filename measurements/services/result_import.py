@@ -21,7 +21,7 @@ def import_results(
     """All rows or none. A row that broke a rule is kept, as any nonconforming run is."""
     actor.require(Role.ENGINEER)
     with in_file(file.name):
-        rows = read_table(file.read(), result_files.COLUMNS, result_files.is_unfilled)
+        rows = read_table(file.read(), result_files.COLUMNS, result_files.is_unfilled, strict=True)
         if len(rows) > MOST_RESULTS:
             text = gettext_noop("The table has more than %(limit)s rows.")
             raise refusal("table.too_large", "", text, limit=MOST_RESULTS)

@@ -44,12 +44,17 @@ def read_table(
     content: bytes,
     columns: Sequence[Column],
     is_aside: Callable[[dict[str, Any]], bool] | None = None,
+    *,
+    strict: bool = False,
 ) -> list[TableRow]:
     """Every row, with numbers in the unit of the column's name; or a refusal naming the cell.
 
     `is_aside` sees a row's filled cells by column, and picks out headings and totals to pass over.
+    `strict` is for tables in which an optional value that went unread would change a result.
     """
     table = _find_table(content, columns)
+    if strict:
+        _refuse_the_unread(content, table, columns)
     _take_units_row(table, columns)
     numeric = [table.places[c.name][0] for c in columns if c.name in table.places and not c.is_text]
     numbers = NumberReader(cells[i] for _, cells in table.body for i in numeric if i < len(cells))
@@ -71,6 +76,24 @@ def read_table(
     if not rows:
         raise refusal("table.empty", "", gettext_noop("There are no rows under the header."))
     return rows
+
+
+def _refuse_the_unread(content: bytes, table: _Table, columns: Sequence[Column]) -> None:
+    read = {index for index, _factor in table.places.values()}
+    for index, name in enumerate(table.header):
+        if index not in read and any(
+            cells[index : index + 1] not in ([], [""]) for _, cells in table.body
+        ):
+            text = gettext_noop(
+                "The column “%(column)s” is not known. Remove it, or name it one of: %(known)s."
+            )
+            unused = ", ".join(c.name for c in columns if c.name not in table.places)
+            raise refusal("table.unknown_column", "", text, column=name, known=unused)
+    if sheets.is_workbook(content) and sheets.has_uncalculated_formula(content):
+        text = gettext_noop(
+            "A formula has no value yet. Open the file in a spreadsheet, and save it."
+        )
+        raise refusal("table.uncalculated", "", text)
 
 
 def _value(column: Column, table: _Table, line: Line, numbers: NumberReader) -> Any:

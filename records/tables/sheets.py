@@ -116,3 +116,11 @@ def _limited(lines: Iterable[Line]) -> Iterator[Line]:
             text = gettext_noop("The table has more than %(limit)s rows.")
             raise refusal("table.too_large", "", text, limit=MOST_ROWS)
         yield number, trimmed
+
+
+def has_uncalculated_formula(content: bytes) -> bool:
+    """Such a cell reads as empty. One that gave an empty text is marked `t="str"`."""
+    valueless = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(</f>)?(<v ?/>|<v></v>)?</c>')
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        parts = (name for name in book.namelist() if name.startswith("xl/worksheets/"))
+        return any(valueless.search(book.read(name)) for name in parts)

@@ -149,9 +149,17 @@ def _device(device: Data) -> Table:
 
 def _bands(device: Data) -> Table:
     rows = [
-        [band["name"], plain(band["low_mhz"]), plain(band["high_mhz"]), ", ".join(band["modes"])]
+        [
+            band["name"],
+            plain(band["low_mhz"]),
+            plain(band["high_mhz"]),
+            ", ".join(band["modes"]),
+            ", ".join(plain(mhz).text for mhz in band["channels_mhz"]),
+        ]
         for band in device["bands"]
     ]
     return Table(
-        _("Bands and modes"), [_("Band"), _("From (MHz)"), _("To (MHz)"), _("Modes")], rows
+        _("Bands and modes"),
+        [_("Band"), _("From (MHz)"), _("To (MHz)"), _("Modes"), _("Test channels (MHz)")],
+        rows,
     )

@@ -1,11 +1,13 @@
 import pytest
 
-from measurements.forms.devices import BandFormSet
+from measurements.forms.devices import BandForm, BandFormSet
 from measurements.models import Position, Run
 from measurements.plan import plan_of
+from measurements.services.devices import BandEntry, save_device
 from measurements.services.plans import waive
 from records.services.approval import withdraw
-from tests.support import refused
+from reports.services import current_findings
+from tests.support import codes, refused
 
 
 def plan(bench, project=None):
@@ -62,6 +64,41 @@ def test_only_a_desirable_condition_is_waived_and_only_while_it_is_one(ready):
     assert left(ready) == edges("left_tilt", "step_2") | edges("left_cheek", "desirable")
 
 
+def test_a_condition_that_read_over_the_limit_is_not_waived(ready):
+    step_1(ready, 1.5, 1.4, 0.3, 0.3)
+    waive(ready.engineer, plan(ready).rows[0][1].condition, "Flat over the band")
+    withdraw(ready.quality, ready.enter(1.9, position="left_tilt", mhz=824), "Shallow")
+    assert ("left_tilt", 824) in left(ready)
+
+
+def test_a_repeat_on_the_other_centre_channel_is_a_repeat(ready):
+    ready.enter(mhz=836.4, liquid_depth_mm=149)
+    repeat = ready.enter(mhz=836.6)
+    assert [run["id"] for run in ready.draft_report().snapshot["runs"]] == [repeat.pk]
+
+
+def test_a_tested_band_can_be_given_its_channels_once_and_the_approver_is_told(ready):
+    def describe(**channels):
+        entry = BandEntry("GSM 850", 824, 849, ["Voice"], **channels)
+        save_device(ready.engineer, ready.project.device, [entry], ["Internal"])
+
+    ready.enter()
+    ready.enter(0.9, position="left_tilt", mhz=837)
+    describe(standard="WCDMA B5")
+    assert ("left_cheek", 826.4) in left(ready)
+    with refused("device.part_in_use"):
+        describe(width_mhz=20)
+    warnings = codes(current_findings(ready.draft_report()), blocking=False)
+    assert {"report.part_changed", "report.off_plan", "report.runs_overlap"} <= warnings
+
+
+def test_a_bands_defaults_follow_its_new_standard(db):
+    old = {"standard": "LTE B5", "width_mhz": 10, "name": "LTE B5 10 MHz", "modes": "QPSK"}
+    old |= {"low_mhz": 824, "high_mhz": 849}
+    assert (form := BandForm(initial=old, data=old | {"standard": "LTE B26"})).is_valid()
+    assert (form.instance.name, form.instance.low_mhz) == ("LTE B26 10 MHz", 814)
+
+
 def bands(**row):
     data = {f"bands-0-{name}": value for name, value in (row | {"modes": "QPSK"}).items()}
     return BandFormSet(None, data=data | {"bands-TOTAL_FORMS": 1, "bands-INITIAL_FORMS": 0})
@@ -79,6 +116,8 @@ def test_a_standard_band_brings_its_name_and_frequencies(db):
         ({"standard": "LTE B7"}, "Give the channel width"),
         ({"standard": "LTE B13", "width_mhz": 20}, "No channel of that width"),
         ({"standard": "GSM 850", "high_mhz": 894}, "transmits from 824 to 849 MHz"),
+        ({"standard": "Wi-Fi 1-13", "low_mhz": 2412, "high_mhz": 2472}, "edges, not channels"),
+        ({"standard": "Wi-Fi 1-13", "width_mhz": 40}, "only one channel width"),
         ({"name": "Own", "low_mhz": 824}, "required"),
     ],
 )

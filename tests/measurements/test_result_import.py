@@ -35,6 +35,9 @@ def test_each_row_becomes_a_run_and_is_judged(ready):
         ({"mode": "Data"}, "is none of: GSM 850 · Voice"),
         ({"started_at": "02/06/2025 10:00"}, "as a date and time"),
         ({"started_at": "2025-06-02"}, "as a date and time"),
+        ({"started_at": "2025-06-02 10:00-10:30"}, "as a date and time"),
+        ({"started_at": "0001-01-01 00:00"}, "as a date and time"),
+        (dict.fromkeys(("started_at", "ended_at"), "2025-06-02 00:00:00"), "as a date and time"),
         ({"frequency (GHz)": 0.9}, "outside GSM 850"),
         ({"1 g SAR (mW/g)": ""}, "SAR"),
         ({"ambient_end": 295}, "ambient_end_c"),
@@ -48,6 +51,22 @@ def test_one_bad_row_stops_all_and_is_named(ready, change, reason):
     assert problem.message.startswith("Row 3: ")
     assert reason in problem.message
     assert not Run.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("powers", "code"),
+    [
+        ({"Conducted (dBm)": 22, "Tune-up (dBm)": 24}, "table.unknown_column"),
+        ({"measured_power_dbm": "=20+2", "maximum_power_dbm": "=20+4"}, "table.uncalculated"),
+    ],
+)
+def test_powers_that_would_go_unread_are_refused(ready, powers, code):
+    book = openpyxl.Workbook()
+    for row in zip(*(ROW | powers).items(), strict=True):
+        book.active.append(row)
+    book.save(stream := io.BytesIO())
+    with refused(code):
+        import_results(ready.engineer, ready.project, ready.file("a.xlsx", stream.getvalue()), "X")
 
 
 def test_the_blank_table_lists_what_is_left_as_text_and_reads_back(ready):

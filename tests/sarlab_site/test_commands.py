@@ -107,4 +107,8 @@ def test_extract_permittivity_reads_real_methanol_within_2_and_3_5_percent(lines
 
 def test_plan_channels_prints_the_frequencies(lines):
     call_command("plan_channels", 2496, 2690, "--json")
-    assert lines() == [{"frequencies_mhz": [2496, 2593, 2690]}]
+    call_command("plan_channels", 2496, 2690, "--standard=LTE B41", "--width-mhz=20", "--json")
+    assert lines() == [
+        {"frequencies_mhz": [2496, 2593, 2690], "channel_numbers": None},
+        {"frequencies_mhz": [2506, 2593, 2680], "channel_numbers": [39750, 40620, 41490]},
+    ]

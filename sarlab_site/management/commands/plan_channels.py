@@ -1,8 +1,9 @@
 from typing import Any
 
-from django.core.management import CommandParser
+from django.core.management import CommandError, CommandParser
 
-from dosimetry.channels import plan_channels
+from dosimetry.bands import STANDARD_BANDS
+from dosimetry.channels import band_channels
 from sarlab_site.management import base
 
 
@@ -12,7 +13,19 @@ class Command(base.Command):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("low_mhz", type=float, metavar="LOW_MHZ")
         parser.add_argument("high_mhz", type=float, metavar="HIGH_MHZ")
+        parser.add_argument(
+            "--standard", choices=list(STANDARD_BANDS), metavar="BAND", help='such as "LTE B3"'
+        )
+        parser.add_argument("--width-mhz", type=float, help="of a channel, where it is not fixed")
 
-    def handle(self, *, low_mhz: float, high_mhz: float, **options: Any) -> None:
-        found = [channel.frequency_mhz for channel in plan_channels(low_mhz, high_mhz)]
-        self.emit({"frequencies_mhz": found}, *(f"{mhz:.10g} MHz" for mhz in found))
+    def handle(self, *, standard: str | None, **options: Any) -> None:
+        sizes = {name: options[name] for name in ("low_mhz", "high_mhz", "width_mhz")}
+        if sizes["width_mhz"] is not None and not 0 <= sizes["width_mhz"] <= 200:
+            raise CommandError("--width-mhz takes 0 to 200.")
+        found = band_channels(standard or "", **sizes)
+        data = {
+            "frequencies_mhz": [channel.frequency_mhz for channel in found],
+            "channel_numbers": [channel.number for channel in found] if standard else None,
+        }
+        lines = (f"{c.frequency_mhz:.10g} MHz" + f" ({c.number})" * bool(standard) for c in found)
+        self.emit(data, *lines)

@@ -1,0 +1,85 @@
+"""Warnings for a report's approver, of what its tables would not show."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from django.utils.translation import gettext_noop as _
+
+from dosimetry.bands import STANDARD_BANDS
+from dosimetry.findings import Finding, warning
+from measurements.models import AntennaConfiguration, Band, Device, Mode, Project, Run
+from measurements.plan import Plan, compared_w_kg
+
+
+def cautions(project: Project, plan: Plan, runs: Sequence[Run]) -> list[Finding]:
+    """`runs` are the reportable ones."""
+    findings = _device_findings(project, runs) + _narrowed_bands(project.device)
+    if runs:
+        findings += _plan_findings(plan, runs) + _changed_parts(project.device, runs)
+    return findings + _overlaps(runs)
+
+
+def _device_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
+    device, findings = project.device, []
+    if runs:
+        then = device.history.filter(history_date__lte=min(run.made_at for run in runs)).first()
+        for name in device.IDENTITY if then else ():
+            if (old := getattr(then, name)) != (new := getattr(device, name)):
+                text = _("After its first test, the device's “%(old)s” was changed to “%(new)s”.")
+                findings.append(warning("report.device_changed", "8.2 d", text, old=old, new=new))
+    elsewhere = Run.objects.standing().filter(condition__project__device=device)
+    for run in elsewhere.exclude(condition__project=project).with_results():
+        if run.is_adverse:
+            text = _("In another project, run %(run)s of this device is over its limit.")
+            findings.append(warning("report.exceeds_elsewhere", "", text, run=run.pk))
+    return findings
+
+
+def _narrowed_bands(device: Device) -> list[Finding]:
+    text = _("%(band)s is planned for only %(low)s to %(high)s MHz of its standard band.")
+    return [
+        warning(
+            "report.band_narrowed", "6.1.5", text, band=band, low=band.low_mhz, high=band.high_mhz
+        )
+        for band in device.bands.all()
+        if (known := STANDARD_BANDS.get(band.standard))
+        and (band.low_mhz, band.high_mhz) != (known.low_mhz, known.high_mhz)
+    ]
+
+
+def _changed_parts(device: Device, runs: Sequence[Run]) -> list[Finding]:
+    """Removing a band, or widening its channels, takes conditions out of the plan."""
+    bands = Band.history.filter(device_id=device.pk)
+    modes = Mode.history.filter(band_id__in=device.bands.values("pk"))
+    antennas = AntennaConfiguration.history.filter(device_id=device.pk)
+    since = {"history_date__gt": min(run.made_at for run in runs), "history_type__in": ["~", "-"]}
+    names = (
+        version.name for parts in (bands, modes, antennas) for version in parts.filter(**since)
+    )
+    text = _("After the device's first test, “%(name)s” was changed or removed.")
+    return [warning("report.part_changed", "6.2", text, name=name) for name in dict.fromkeys(names)]
+
+
+def _plan_findings(plan: Plan, runs: Sequence[Run]) -> list[Finding]:
+    findings = []
+    if plan.left:
+        text = _(
+            "Conditions of the plan without a result: %(count)s. "
+            "The report lists them, and cannot state that the device complies."
+        )
+        findings.append(warning("report.untested", "6.2", text, count=len(plan.left)))
+    highest = max(runs, key=compared_w_kg)
+    if not any(highest in cell.runs for cell in plan.cells):
+        text = _("Run %(run)s is the highest, but at no planned channel, so step 2 ignores it.")
+        findings.append(warning("report.off_plan", "6.2", text, run=highest.pk))
+    return findings
+
+
+def _overlaps(runs: Sequence[Run]) -> list[Finding]:
+    for earlier, run in pairwise(sorted(runs, key=lambda run: (run.system_id, run.started_at))):
+        if earlier.system_id == run.system_id and run.started_at < earlier.ended_at:
+            text = _(
+                "Run %(run)s starts before run %(other)s ends on the same system. Check the times."
+            )
+            return [warning("report.runs_overlap", "", text, run=run.pk, other=earlier.pk)]
+    return []
