@@ -2,8 +2,10 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponseRedirect
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from calibration.forms import RecipeForm
 from calibration.models import (
@@ -15,8 +17,12 @@ from calibration.models import (
     LiquidBatch,
     MeasuringSystem,
     ProbeData,
+    ReferencePoint,
+    Registration,
     SystemSetup,
 )
+from calibration.surface_files import surface_picture
+from dosimetry.findings import Refusal
 from dosimetry.recipes import RECIPES
 from records.admin.base import ApprovableAdmin, RecordAdmin, RoleGuard, RowInline
 
@@ -104,3 +110,30 @@ class LiquidBatchAdmin(ApprovableAdmin):
 @admin.register(CheckInterval)
 class CheckIntervalAdmin(ApprovableAdmin):
     list_display = ["batch", "hours", "valid_from", "state_label"]
+
+
+class ReferencePointInline(RowInline):
+    model = ReferencePoint
+
+    def get_extra(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> int:
+        return 1 if obj else 4
+
+
+@admin.register(Registration)
+class RegistrationAdmin(ApprovableAdmin):
+    list_display = ["system", "section", "name", "registered_at", "state_label"]
+    list_filter = ["system"]
+    readonly_fields = ["fit"]
+    inlines = [ReferencePointInline]
+
+    @admin.display(description=gettext_lazy("Fit"))
+    def fit(self, registration: Registration) -> str:
+        registration = registration.stored() or registration  # the form may hold what was refused
+        try:
+            context = {
+                "frame": registration.frame,
+                "picture": surface_picture(registration.surface),
+            }
+        except Refusal as refused:
+            context = {"findings": refused.findings}
+        return render_to_string("calibration/registration_fit.html", context)

@@ -114,24 +114,25 @@ def grid_findings(scan: AreaScan) -> list[Finding]:
     return findings
 
 
-def coverage_findings(
+def unzoomed_peaks(
     peaks: Sequence[Peak], zooms: Sequence[ZoomScan], highest_w_kg: float, limit_w_kg: float
-) -> list[Finding]:
+) -> list[Peak]:
     """6.3 c: the maximum needs a zoom scan; so do the other peaks when it is near the limit.
 
     The clause does not say whether "near" is judged on the area scan's local value or on the
     average over the limit's mass (`highest_w_kg`), so either one is enough.
     """
     near_limit = at_least(max(highest_w_kg, peaks[0].sar_w_kg), limit_w_kg * WITHIN_2_DB)
+    wanted = peaks if near_limit else peaks[:1]
+    return [peak for peak in wanted if not any(_covers(zoom, peak) for zoom in zooms)]
+
+
+def unzoomed_finding(peak: Peak) -> Finding:
     text = _(
         "No zoom scan covers the area scan's peak at x = %(x)s mm, y = %(y)s mm. "
         "Add one centred there, in the area scan's coordinates."
     )
-    return [
-        blocking("area.peak_not_zoomed", "6.3 c", text, **_position(peak))
-        for peak in (peaks if near_limit else peaks[:1])
-        if not any(_covers(zoom, peak) for zoom in zooms)
-    ]
+    return blocking("area.peak_not_zoomed", "6.3 c", text, **_position(peak))
 
 
 def _covers(zoom: ZoomScan, peak: Peak) -> bool:

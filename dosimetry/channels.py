@@ -87,6 +87,12 @@ def band_channels(
     return plan_channels(low_mhz, high_mhz, width_mhz, known.raster)
 
 
+def channel_number(standard: str, frequency_mhz: float) -> int | None:
+    """None for a frequency that lies between the band's channels."""
+    channel = _nearest(_exact(frequency_mhz), STANDARD_BANDS[standard].raster, False)
+    return channel.number if channel.frequency_mhz == round(frequency_mhz, 6) else None
+
+
 def _nearest(ideal: Fraction, raster: Raster | None, is_centre: bool) -> Channel:
     if raster is None:
         reach = float(ideal - _CUSTOM_REACH_MHZ), float(ideal + _CUSTOM_REACH_MHZ)

@@ -38,16 +38,21 @@ def environment_findings(seen: Environment) -> list[Finding]:
     if not within(change, TEMPERATURE_TOLERANCE_C):
         text = _("The liquid changed by %(change)s °C. Measure again, holding it within ±2 °C.")
         findings.append(blocking("liquid.temperature_change", "5.1", text, change=change))
-    if not between(seen.noise_w_kg, 0, MOST_NOISE_W_KG):
-        text = _(
-            "Ambient noise was %(noise)s W/kg; 0.012 W/kg is allowed. "
-            "Remove its source and measure again."
-        )
-        findings.append(blocking("ambient.noise", "5.1", text, noise=seen.noise_w_kg))
+    findings += noise_findings(seen.noise_w_kg)
     if not at_least(seen.liquid_depth_mm, LEAST_DEPTH_MM):
         text = _("The liquid was %(depth)s mm deep. Fill it to 150 mm or more and measure again.")
         findings.append(blocking("liquid.depth", "6.1.1", text, depth=seen.liquid_depth_mm))
     return findings
+
+
+def noise_findings(noise_w_kg: float) -> list[Finding]:
+    if between(noise_w_kg, 0, MOST_NOISE_W_KG):
+        return []
+    text = _(
+        "Ambient noise was %(noise)s W/kg; 0.012 W/kg is allowed. "
+        "Remove its source and measure again."
+    )
+    return [blocking("ambient.noise", "5.1", text, noise=noise_w_kg)]
 
 
 def liquid_temperature_findings(seen: Environment, checked_c: float) -> list[Finding]:

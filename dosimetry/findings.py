@@ -49,6 +49,10 @@ def blocks(findings: Iterable[Finding]) -> bool:
     return any(finding.blocking for finding in findings)
 
 
+def distinct(findings: Iterable[Finding]) -> list[Finding]:
+    return list({(f.code, f.message): f for f in findings}.values())
+
+
 class Refusal(ValueError):
     """The input or the act is refused, and the findings say why."""
 
@@ -62,5 +66,5 @@ def refusal(code: str, clause: str, template: str, /, **values: object) -> Refus
 
 
 def refuse_if_blocked(findings: Iterable[Finding]) -> None:
-    if reasons := [finding for finding in findings if finding.blocking]:
+    if reasons := distinct(finding for finding in findings if finding.blocking):
         raise Refusal(*reasons)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from dosimetry.area import AreaResult, coverage_findings, evaluate_area
+from dosimetry.area import AreaResult, evaluate_area, unzoomed_finding, unzoomed_peaks
 from dosimetry.averaging import CUBE_SIDE_MM, Cube
 from dosimetry.cubes import DEFAULT_CONSTRUCTION
 from dosimetry.findings import Finding, blocking, warning
@@ -28,6 +28,7 @@ class Measurement:
     zooms: dict[str, ZoomResult]
     sar_w_kg: dict[int, float | None]  # by mass in grams; None where no scan encloses the cube
     findings: list[Finding]
+    to_zoom_mm: list[tuple[float, float]]  # centres that 6.4.4 and 6.3 c still ask for
 
 
 def evaluate_measurement(
@@ -70,8 +71,11 @@ def evaluate_measurement(
                 findings.append(replace(finding, values={**finding.values, "file": name}))
     highest = sar_w_kg[limits.mass_g] or 0.0
     scans = list(zooms.values())
-    findings += coverage_findings(area_result.peaks, scans, highest, limits.limit_w_kg / scaling)
-    return Measurement(area_result, results, sar_w_kg, findings)
+    left = unzoomed_peaks(area_result.peaks, scans, highest, limits.limit_w_kg / scaling)
+    findings += map(unzoomed_finding, left)
+    at_edges = [c for r in reversed(results.values()) for c in r.cubes.values() if not settled(c)]
+    to_zoom = [(place.x_mm, place.y_mm) for places in (at_edges, left) for place in places]
+    return Measurement(area_result, results, sar_w_kg, findings, to_zoom)
 
 
 def _overlap(one: Cube, other: Cube) -> bool:

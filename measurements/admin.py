@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.contrib import admin
@@ -6,9 +7,13 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from measurements.models import Budget, SystemCheckTarget, Validation
+from calibration.models import Bench, Instrument
+from measurements.models import Acquisition, Budget, SystemCheckTarget, Validation
+from measurements.services.acquisitions import start
 from measurements.views.budgets import summary
-from records.admin.base import ApprovableAdmin
+from records.admin.base import ApprovableAdmin, RecordAdmin, RowInline
+from records.pages import act, actor_of
+from records.services import approval
 
 
 @admin.register(Validation)
@@ -61,4 +66,57 @@ class BudgetAdmin(ApprovableAdmin):
         budget = budget.stored() or budget
         return render_to_string(
             "measurements/budget_in_admin.html", summary(budget, budget.ordered_rows)
+        )
+
+
+class InstrumentInline(RowInline):
+    model = Instrument
+
+
+@admin.register(Bench)
+class BenchAdmin(RecordAdmin):
+    """Here and not beside its model, since its connection test is an acquisition."""
+
+    list_display = ["system", "speed_mm_s", "area_step_mm", "zoom_step_mm"]
+    actions = ["test_connections"]
+    inlines = [InstrumentInline]
+    fieldsets = [
+        (None, {"fields": ["system"]}),
+        (
+            _("Travel of the probe's tip, on the positioner's axes"),
+            {
+                "fields": [
+                    *((f"{axis}_low_mm", f"{axis}_high_mm") for axis in "xyz"),
+                    "clear_z_mm",
+                    "speed_mm_s",
+                    "tip_length_mm",
+                    "shaft_diameter_mm",
+                ]
+            },
+        ),
+        (
+            _("Scans"),
+            {
+                "fields": [
+                    ("area_step_mm", "zoom_step_mm", "depth_step_mm"),
+                    "integration_ms",
+                    "most_generator_dbm",
+                ]
+            },
+        ),
+    ]
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        changed = formset.save(commit=False)
+        for instrument in formset.deleted_objects:
+            approval.delete_unused(actor_of(request), instrument)
+        for instrument in changed:
+            approval.save_register_entry(actor_of(request), instrument)
+
+    @admin.action(description=_("Test the connections"))
+    def test_connections(self, request: HttpRequest, benches: Any) -> HttpResponseRedirect:
+        tests = [Acquisition(kind=Acquisition.Kind.CONNECTION, bench=bench) for bench in benches]
+        begun = [test for test in tests if act(request, partial(start, actor_of(request), test))]
+        return HttpResponseRedirect(
+            begun[0].get_absolute_url() if len(begun) == 1 else reverse("acquisitions")
         )

@@ -248,6 +248,7 @@ def _system_check(found: Readiness, mid_band_mhz: float) -> None:
 
 def _require_current(found: Readiness, check: SystemCheck) -> None:
     _made_in_calibration(found, check)
+    found.certified.require(check.power_meter, found.span.instant(check.measured_at))
     clock, hours = found.span.laboratory.clock, found.span.periods.system_check_hours
     if found.span.end > (lapse := hours_after(check.measured_at, hours)):
         text = _(

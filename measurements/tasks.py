@@ -1,3 +1,4 @@
+from measurements.acquiring.driving import DRIVE, drive
 from measurements.models import Evaluation, Run
 from measurements.services.evaluation import EVALUATE, evaluate
 from records.models import Job
@@ -12,3 +13,6 @@ def evaluate_run(job: Job) -> None:
         evaluation.revision = run.evaluations.count() + 1
         evaluation.made_by = job.requested_by
         evaluation.save_as(job.requested_by)
+
+
+jobs.handles(DRIVE)(drive)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from measurements.views import budgets, checks, devices, projects, runs
+from measurements.views import acquisitions, budgets, checks, devices, projects, runs
 
 urlpatterns = [
     path("devices/", devices.device_list, name="devices"),
@@ -44,6 +44,35 @@ urlpatterns = [
     path("budgets/<int:pk>/blank.csv", budgets.budget_blank, name="budget-blank"),
     path(
         "budgets/<int:pk>/calculate/<slug:name>/", budgets.budget_calculate, name="budget-calculate"
+    ),
+    path("acquisitions/", acquisitions.acquisition_list, name="acquisitions"),
+    path(
+        "projects/<int:project_id>/start/",
+        acquisitions.acquisition_handset,
+        name="acquisition-handset",
+    ),
+    path(
+        "acquisitions/system-check/",
+        acquisitions.acquisition_system_check,
+        name="acquisition-system-check",
+    ),
+    path(
+        "acquisitions/liquid/<slug:method>/",
+        acquisitions.acquisition_liquid,
+        name="acquisition-liquid",
+    ),
+    path(
+        "acquisitions/connections/",
+        acquisitions.acquisition_connections,
+        name="acquisition-connections",
+    ),
+    path("acquisitions/<int:pk>/", acquisitions.acquisition, name="acquisition"),
+    path("acquisitions/<int:pk>/live/", acquisitions.acquisition_live, name="acquisition-live"),
+    path("acquisitions/<int:pk>/abort/", acquisitions.acquisition_abort, name="acquisition-abort"),
+    path(
+        "acquisitions/<int:pk>/continue/",
+        acquisitions.acquisition_continue,
+        name="acquisition-continue",
     ),
     path("readiness/", checks.readiness, name="readiness"),
 ]

@@ -25,6 +25,8 @@ def cleaned(fields: dict[str, forms.Field], inputs: dict[str, Any]) -> dict[str,
 
 
 def _as_text(field: Any, value: Any) -> Any:
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
     if not isinstance(field, forms.ChoiceField):
         return field.prepare_value(value)
     choices: Any = field.choices

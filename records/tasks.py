@@ -1,4 +1,4 @@
-from celery import shared_task
+from celery import shared_task, signals
 
 from records.services import jobs
 
@@ -11,3 +11,8 @@ def run_job(job_id: int) -> None:
 @shared_task(name="records.sweep_jobs")
 def sweep_jobs() -> None:
     jobs.sweep()
+
+
+@signals.worker_shutting_down.connect
+def warn_jobs(**details: object) -> None:
+    jobs.stopping.set()

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext_noop as _
 
+from dosimetry.bounds import shown_sar
 from dosimetry.findings import Finding, blocking, warning
-from measurements.models import Origin, Project, Run
+from measurements.models import Acquisition, Origin, Project, Run
 from measurements.models.runs import Status
 from measurements.plan import compared_w_kg, plan_of
 from measurements.services.assessment import is_outdated
@@ -55,11 +56,30 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
         if run.origin == Origin.ENTERED and run.plot is None:
             text = _("Run %(run)s is its mode's maximum. Attach the scanner's plot to it.")
             findings.append(blocking("report.no_plot", "8.2 d", text, run=run.pk))
+    findings += _acquisition_findings(project)
     received = project.device.received_on
     if any(laboratory.day_of(run.started_at) < received for run in reportable):
         text = _("The device was received on %(day)s, after it was tested. Correct the date.")
         findings.append(blocking("report.tested_before_receipt", "8.1", text, day=received))
     return findings + cautions(project, plan, reportable)
+
+
+def _acquisition_findings(project: Project) -> list[Finding]:
+    """The live map shows a bad result coming, so leaving a scan unfinished must not hide it."""
+    findings = []
+    for acquisition in Acquisition.objects.without_a_run(project):
+        named = {"acquisition": acquisition.pk, "condition": acquisition.condition}
+        if acquisition.is_pending:
+            text = _("Acquisition %(acquisition)s is not yet a run (%(condition)s). Finish it.")
+            findings.append(blocking("report.scan_unfinished", "8.2 d", text, **named))
+        elif readings := [r.sar_w_kg for r in acquisition.readings() if r.stage != "noise"]:
+            text = _(
+                "Acquisition %(acquisition)s ended early (%(condition)s). "
+                "Its highest local reading was %(sar)s W/kg."
+            )
+            highest = shown_sar(max(readings))
+            findings.append(warning("report.scan_ended_early", "", text, sar=highest, **named))
+    return findings
 
 
 def _run_findings(run: Run, archive: Archive, *, repeated: bool) -> list[Finding]:

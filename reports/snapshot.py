@@ -16,6 +16,7 @@ from dosimetry.bounds import shown_sar
 from dosimetry.dipole import CHECK_TOLERANCE_PCT
 from dosimetry.limits import korean_grade
 from dosimetry.zoom import METHODS
+from measurements.acquiring.handset import SIZE
 from measurements.models import Budget, Device, Evaluation, Run, RunFile, SystemCheck, Validation
 from measurements.models.results import ENTERED
 from measurements.plan import Plan, compared_w_kg, plan_of
@@ -185,6 +186,18 @@ def _run(run: Run, laboratory: Laboratory) -> Data:
             "permittivity_tolerance_pct": liquid.permittivity_tolerance_pct,
         },
         "remarks": _remarks(run),
+        "acquisition": _acquisition(run),
+    }
+
+
+def _acquisition(run: Run) -> Data | None:
+    if (acquisition := getattr(run, "acquisition", None)) is None:
+        return None
+    placed = ("cheek_angle_deg", "tilt_angle_deg", "battery_pct", *SIZE)
+    return {name: acquisition.inputs.get(name) for name in placed} | {
+        "phantom": acquisition.registration.name,
+        "mouth": acquisition.registration.mouth,
+        "instruments": [[role, known["identity"]] for role, known in acquisition.identities],
     }
 
 

@@ -28,7 +28,8 @@ def main(role: str) -> None:
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     if role == "worker":
         alone = ["--without-mingle", "--without-gossip", "--without-heartbeat"]
-        app.start(["--quiet", "worker", "--pool=threads", "--concurrency=3", *alone])
+        # Each bench holds a thread for as long as it scans.
+        app.start(["--quiet", "worker", "--pool=threads", "--concurrency=8", *alone])
     else:
         # The schedule is short intervals only, so there is nothing to keep between starts.
         app.start(["--quiet", "beat", "--scheduler=celery.beat:Scheduler"])

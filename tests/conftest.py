@@ -4,6 +4,8 @@ import pytest
 from django.db import transaction
 from django.utils import translation
 
+from instruments.drivers.grbl import Grbl
+from instruments.simulator import SimulatedBench
 from tests.bench import Bench
 
 
@@ -39,3 +41,12 @@ def ready(bench):
     bench.liquid = bench.check_liquid()
     bench.system_check = bench.check_system()
     return bench
+
+
+@pytest.fixture
+def simulated(monkeypatch):
+    """The simulated bench. No test may leave it with a collision."""
+    monkeypatch.setattr(Grbl, "status_interval_s", 0.002)
+    with SimulatedBench() as running:
+        yield running
+    assert running.world.collisions == []

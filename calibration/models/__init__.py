@@ -1,17 +1,21 @@
+from calibration.models.benches import Bench, Instrument
 from calibration.models.certificates import Certificate, FrequencyWindow, ProbeData
 from calibration.models.checks import LiquidCheck, LiquidReading, ReferenceCheck, SourceFile
 from calibration.models.equipment import Equipment, Kind, MeasuringSystem, SystemSetup
 from calibration.models.examinations import Examination
 from calibration.models.liquids import CheckInterval, Ingredient, LiquidBatch
+from calibration.models.registrations import ReferencePoint, Registration, Section
 from calibration.models.status import Status, StatusChange
 
 __all__ = [
+    "Bench",
     "Certificate",
     "CheckInterval",
     "Equipment",
     "Examination",
     "FrequencyWindow",
     "Ingredient",
+    "Instrument",
     "Kind",
     "LiquidBatch",
     "LiquidCheck",
@@ -19,6 +23,9 @@ __all__ = [
     "MeasuringSystem",
     "ProbeData",
     "ReferenceCheck",
+    "ReferencePoint",
+    "Registration",
+    "Section",
     "SourceFile",
     "Status",
     "StatusChange",

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_noop
 
 from calibration.models.equipment import Equipment, Kind
 from dosimetry.bounds import between
-from dosimetry.findings import Finding, blocking
-from dosimetry.probe import ANY_PROBE, Probe
+from dosimetry.findings import Finding, blocking, refusal
+from dosimetry.probe import ANY_PROBE, Conversion, Probe
 from records.entry_rules import last_day_findings, past_findings, range_findings
 from records.fields import Quantity, ranging
 from records.models import Approvable, Laboratory, Row, StoredFile, ValidityPeriods
@@ -98,6 +98,33 @@ class Certificate(Approvable):
             holding, key=lambda w: abs((w.low_mhz + w.high_mhz) / 2 - frequency_mhz), default=None
         )
 
+    def conversion_factor_at(self, frequency_mhz: float) -> float:
+        if not ((window := self.window_at(frequency_mhz)) and window.conversion_factor):
+            text = gettext_noop(
+                "The probe's certificate has no conversion factor at this frequency."
+            )
+            raise refusal("certificate.no_conversion_factor", "B.3", text)
+        return window.conversion_factor
+
+    def conversion(
+        self, frequency_mhz: float, conductivity_s_m: float, crest_factor: float
+    ) -> Conversion:
+        data, window = self.probe_data, self.window_at(frequency_mhz)
+        direct = window.direct_uv if window and all(window.direct_uv) else None
+        if not (data and all((*(direct or data.sensitivities_uv), *data.compression_points_mv))):
+            text = gettext_noop(
+                "The scans hold voltages, but the probe's certificate lacks the sensitivities "
+                "and compression points."
+            )
+            raise refusal("certificate.no_sensitivities", "B.3", text)
+        return Conversion(
+            direct or data.sensitivities_uv,
+            data.compression_points_mv,
+            1.0 if direct else self.conversion_factor_at(frequency_mhz),
+            conductivity_s_m,
+            crest_factor,
+        )
+
 
 class FrequencyWindow(Row):
     """Frequencies at which a probe is calibrated in head liquid."""
@@ -141,7 +168,7 @@ class FrequencyWindow(Row):
 
 
 class ProbeData(Row):
-    """A probe's constants. The three sensors' are needed only for scans that hold voltages."""
+    """A probe's constants. The three sensors' are needed only for scans of voltages."""
 
     parent_field = "certificate"
 
@@ -159,6 +186,7 @@ class ProbeData(Row):
     compression_3_mv = _constant(_("compression point 3 (mV)"), 1, 10_000)
     tip_diameter_mm = _constant(_("tip diameter (mm)"), 0.1, 8)
     sensor_offset_mm = _constant(_("tip to sensor centre (mm)"), 0, 8)
+    response_ms = _constant(_("response time (ms)"), 0.001, 5000)
     lowest_w_kg = Quantity(
         _("lower detection limit (W/kg)"), default=ANY_PROBE.lowest_w_kg, validators=ranging(0, 1)
     )

@@ -11,7 +11,7 @@ from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from calibration.dielectric_sources import SOURCES, Given
-from calibration.models import LiquidCheck, LiquidReading, ReferenceCheck, SourceFile
+from calibration.models import LiquidBatch, LiquidCheck, LiquidReading, ReferenceCheck, SourceFile
 from dosimetry.annex_j import references
 from dosimetry.annex_j.lines import Expected
 from dosimetry.annex_j.sweeps import require_physical
@@ -54,7 +54,7 @@ def record_liquid_check(
 def compute_liquid_check(actor: User, check: LiquidCheck, files: Files) -> LiquidCheck:
     """From a kit's export or an analyser's files, over the frequencies that the batch is for."""
     actor.require(Role.ENGINEER)
-    band = max(check.batch.low_mhz, LOWEST_MHZ), min(check.batch.high_mhz, HIGHEST_MHZ)
+    band = band_of(check.batch)
     readings = require_physical(_extract(check, files, band, _head_liquid), "6.1.1", (1, 0.001))
     record_liquid_check(actor, check, readings)
     _keep(actor, files, liquid_check=check)
@@ -75,6 +75,10 @@ def record_reference_check(actor: User, check: ReferenceCheck, files: Files) -> 
     check.save_as(actor)
     _keep(actor, files, reference_check=check)
     return check
+
+
+def band_of(batch: LiquidBatch) -> tuple[float, float]:
+    return max(batch.low_mhz, LOWEST_MHZ), min(batch.high_mhz, HIGHEST_MHZ)
 
 
 def _head_liquid(frequencies_mhz: Floats) -> Complexes:

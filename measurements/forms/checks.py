@@ -18,6 +18,7 @@ class SystemCheckForm(PageForm):
             "frequency_mhz",
             "measured_at",
             "forward_power_mw",
+            "power_meter",
             "sar_1g",
             "sar_10g",
         ]

@@ -1,3 +1,4 @@
+from measurements.models.acquisitions import Acquisition, AcquisitionFile, Progress
 from measurements.models.budgets import Budget, BudgetRow
 from measurements.models.departures import ReplacedPosition, Waiver
 from measurements.models.devices import AntennaConfiguration, Band, Device, Mode, Photograph
@@ -7,6 +8,8 @@ from measurements.models.results import Assessment, CertificateUse, Evaluation
 from measurements.models.runs import Origin, Run, RunFile
 
 __all__ = [
+    "Acquisition",
+    "AcquisitionFile",
     "AntennaConfiguration",
     "Assessment",
     "Band",
@@ -20,6 +23,7 @@ __all__ = [
     "Origin",
     "Photograph",
     "Position",
+    "Progress",
     "Project",
     "ReplacedPosition",
     "Run",

@@ -192,13 +192,19 @@ class SystemCheckTarget(Approvable):
 class SystemCheck(DipoleReading, Withdrawable):
     """D.2. It keeps the probe that was mounted and the target that it was judged against."""
 
-    read_with = ("dipole", "recorded_target", "validated_target")
+    read_with = ("dipole", "power_meter", "recorded_target", "validated_target")
 
     system = system_field("checks")
     batch = models.ForeignKey(
         LiquidBatch, models.PROTECT, verbose_name=_("liquid batch"), related_name="+"
     )
     probe = equipment_of(Kind.PROBE, _("probe"), editable=False)
+    power_meter = equipment_of(
+        Kind.POWER_METER,
+        _("power meter"),
+        optional=True,
+        help_text=_("If named, it must be in calibration for the check to count."),
+    )
     recorded_target = models.ForeignKey(
         SystemCheckTarget,
         models.PROTECT,

@@ -18,7 +18,7 @@ from dosimetry.limits import Verdict
 from measurements.models.dipoles import system_field
 from measurements.models.projects import Condition
 from records.entry_rules import past_findings
-from records.fields import Quantity, ranging
+from records.fields import FindingsField, Quantity, ranging
 from records.models import StoredFile, Withdrawable, WrittenOnce
 from records.models.base import WithdrawableQuerySet
 
@@ -52,6 +52,7 @@ class RunQuerySet(WithdrawableQuerySet):
         links = ("setup", "liquid_check", "check_interval", "system_check", "validation")
         return self.with_results().prefetch_related(
             "assessments__certificate_uses__certificate__equipment",
+            "acquisition__registration",
             *(f"assessments__{link}" for link in links),
         )
 
@@ -99,6 +100,9 @@ class Run(Withdrawable):
             "device's output was sound (6.3 f). The report prints it."
         ),
     )
+
+    # What SARLab saw while it drove the bench, and the scan files cannot show.
+    bench_findings = FindingsField()
 
     objects: ClassVar[Any] = RunQuerySet.as_manager()
 
@@ -159,7 +163,8 @@ class Run(Withdrawable):
 
     @property
     def findings(self) -> list[Finding]:
-        return self.assessment.findings + (self.evaluation.findings if self.evaluation else [])
+        evaluated = self.evaluation.findings if self.evaluation else []
+        return self.assessment.findings + evaluated + self.bench_findings
 
     @property
     def verdict(self) -> Verdict | None:

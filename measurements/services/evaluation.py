@@ -7,6 +7,7 @@ import numpy as np
 from django.db import transaction
 from django.utils.translation import gettext_noop
 
+from calibration.models import Certificate
 from dosimetry.bounds import between
 from dosimetry.findings import Finding, blocking, refusal, refuse_if_blocked, warning
 from dosimetry.measurement import evaluate_measurement
@@ -63,8 +64,7 @@ class _Constants:
         self.assessment, self.inputs = assessment, inputs
         certificate = assessment.probe_certificate
         self.data = certificate.probe_data if certificate else None
-        frequency_mhz = assessment.run.condition.frequency_mhz
-        self.window = certificate.window_at(frequency_mhz) if certificate else None
+        self.frequency_mhz = assessment.run.condition.frequency_mhz
         self.used: Conversion | None = None
         self.used_factor = 1.0
 
@@ -76,31 +76,15 @@ class _Constants:
             raise refusal("evaluation.no_conductivity", "5.6", text)
         return self.assessment.conductivity_s_m
 
-    def conversion_factor(self) -> float:
-        if not (self.window and self.window.conversion_factor):
-            text = gettext_noop(
-                "The probe's certificate has no conversion factor at this frequency."
-            )
-            raise refusal("certificate.no_conversion_factor", "B.3", text)
-        return self.window.conversion_factor
+    def certificate(self) -> Certificate:
+        if self.assessment.probe_certificate is None:
+            text = gettext_noop("This needs the probe's constants, and no certificate gives them.")
+            raise refusal("certificate.no_sensitivities", "B.3", text)
+        return self.assessment.probe_certificate
 
     def conversion(self) -> Conversion:
-        direct = self.window.direct_uv if self.window and all(self.window.direct_uv) else None
-        if not (
-            self.data
-            and all((*(direct or self.data.sensitivities_uv), *self.data.compression_points_mv))
-        ):
-            text = gettext_noop(
-                "The scans hold voltages, but the probe's certificate lacks the sensitivities "
-                "and compression points."
-            )
-            raise refusal("certificate.no_sensitivities", "B.3", text)
-        self.used = Conversion(
-            direct or self.data.sensitivities_uv,
-            self.data.compression_points_mv,
-            1.0 if direct else self.conversion_factor(),
-            self.conductivity_s_m(),
-            self.inputs.crest_factor,
+        self.used = self.certificate().conversion(
+            self.frequency_mhz, self.conductivity_s_m(), self.inputs.crest_factor
         )
         return self.used
 
@@ -110,7 +94,7 @@ class _Constants:
         if assumed := self.inputs.scanner_conductivity_s_m:
             factor *= self.conductivity_s_m() / assumed
         if assumed := self.inputs.scanner_conversion_factor:
-            factor *= assumed / self.conversion_factor()
+            factor *= assumed / self.certificate().conversion_factor_at(self.frequency_mhz)
         self.used_factor = factor
         return factor
 

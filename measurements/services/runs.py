@@ -34,11 +34,26 @@ def import_scans(
     scan_files.area_scan(area, scan_files.GRID_ONLY)
     for zoom in zooms:
         scan_files.zoom_scan(zoom, scan_files.GRID_ONLY)
-    _record(actor, condition, run, Origin.SIMULATED if simulated else Origin.IMPORTED)
+    origin = Origin.SIMULATED if simulated else Origin.IMPORTED
+    return record_scans(actor, condition, run, origin, area, zooms, inputs or Evaluation())
+
+
+def record_scans(
+    actor: User,
+    condition: Condition,
+    run: Run,
+    origin: Origin,
+    area: StoredFile,
+    zooms: Sequence[StoredFile],
+    inputs: Evaluation,
+    tester: User | None = None,
+) -> Run:
+    """For a service that has checked the files, inside its transaction."""
+    _record(actor, condition, run, origin, tester)
     RunFile(run=run, role=RunFile.Role.AREA, file=area).save_as(actor)
     for zoom in dict.fromkeys(zooms):
         RunFile(run=run, role=RunFile.Role.ZOOM, file=zoom).save_as(actor)
-    request_evaluation(actor, run, inputs or Evaluation())
+    request_evaluation(actor, run, inputs)
     return run
 
 
@@ -101,8 +116,10 @@ def listed(actor: User, condition: Condition) -> Condition:
     return same.first() or condition.save_as(actor)
 
 
-def _record(actor: User, condition: Condition, run: Run, origin: Origin) -> None:
+def _record(
+    actor: User, condition: Condition, run: Run, origin: Origin, tester: User | None = None
+) -> None:
     run.condition = listed(actor, condition)
-    run.origin, run.made_by = origin, actor
+    run.origin, run.made_by = origin, tester or actor
     run.simulated = origin == Origin.SIMULATED or Laboratory.current().is_demo
     store_assessment(actor, run.save_as(actor))

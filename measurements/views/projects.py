@@ -5,9 +5,10 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from calibration.models import Bench
 from measurements.forms.devices import ProjectForm, ReplacedPositionForm
 from measurements.forms.runs import ResultsForm, WaiverForm
-from measurements.models import Position, Project, ReplacedPosition, Run, Waiver
+from measurements.models import Acquisition, Position, Project, ReplacedPosition, Run, Waiver
 from measurements.plan import plan_of
 from measurements.result_files import blank_workbook
 from measurements.services.devices import save_project
@@ -50,6 +51,8 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
         "runs": runs,
         "plan": plan_of(found, runs),
         "positions": Position.labels,
+        "has_bench": Bench.objects.exists(),
+        "pending": [a for a in Acquisition.objects.without_a_run(found) if a.is_pending],
     }
     return render(request, "measurements/project.html", context)
 

@@ -25,6 +25,8 @@ MOST_ATTEMPTS = 3
 
 Handler = Callable[[Job], None]
 _handlers: dict[str, Handler] = {}
+# Set when this worker is told to stop. Work that cannot simply be cut off watches it.
+stopping = threading.Event()
 
 
 class ClaimLost(Exception):
@@ -80,9 +82,14 @@ def run(job_id: int) -> None:
     except Refusal as refused:
         _fail(_claimed(job), refused.findings)
     except Exception:
-        log.exception("Job %s failed.", job_id)
-        text = gettext_noop("The work failed unexpectedly. The log has the cause, as job %(job)s.")
-        _fail(_claimed(job), [blocking("job.error", "", text, job=job_id)])
+        _fail(_claimed(job), [unexpected_failure(job)])
+
+
+def unexpected_failure(job: Job) -> Finding:
+    """For the exception that is being handled."""
+    log.exception("Job %s failed.", job.pk)
+    text = gettext_noop("The work failed unexpectedly. The log has the cause, as job %(job)s.")
+    return blocking("job.error", "", text, job=job.pk)
 
 
 @contextmanager
@@ -92,6 +99,16 @@ def finishing(job: Job) -> Iterator[None]:
         if not _claimed(job).update(state=Job.State.DONE, finished_at=timezone.now()):
             raise ClaimLost
         yield
+
+
+def require_claim(job: Job) -> None:
+    if not _claimed(job).exists():
+        raise ClaimLost
+
+
+def cancel_if_unclaimed(job: Job) -> bool:
+    untouched = Job.objects.filter(pk=job.pk, state=Job.State.QUEUED, attempts=0)
+    return bool(untouched.update(state=Job.State.DONE, finished_at=timezone.now()))
 
 
 def _claimed(job: Job) -> QuerySet[Job]:

@@ -18,6 +18,7 @@ from records.models import Record, User, Withdrawable
 register = template.Library()
 
 _LIQUID_CHECK = ("liquid-check-new", _("Record a liquid check"))
+_BENCHES = ("admin:calibration_bench_changelist", _("Benches"))
 # A finding's code, or the part before its dot: where it is cured.
 _CURES = {
     "laboratory": ("admin:records_laboratory_changelist", _("Laboratory")),
@@ -27,6 +28,9 @@ _CURES = {
     "batch": ("admin:calibration_liquidbatch_changelist", _("Liquid batches")),
     "validation": ("admin:measurements_validation_changelist", _("Validations")),
     "budget": ("admin:measurements_budget_changelist", _("Uncertainty budgets")),
+    "bench.no_instrument": _BENCHES,
+    "instrument": _BENCHES,
+    "registration": ("admin:calibration_registration_changelist", _("Phantom registrations")),
     "liquid_check": _LIQUID_CHECK,
     "liquid.conductivity": _LIQUID_CHECK,
     "liquid.permittivity": _LIQUID_CHECK,
@@ -39,6 +43,8 @@ _CURES = {
 def _cure(finding: Finding, user: User | None) -> tuple[str, Any] | None:
     if run := finding.values.get("run"):
         return reverse("run", args=[run]), _("Open the run")
+    if acquisition := finding.values.get("acquisition"):
+        return reverse("acquisition", args=[acquisition]), _("Open it")
     cure = _CURES.get(finding.code) or _CURES.get(finding.code.partition(".")[0])
     if not (cure and user and finding.blocking):
         return None

@@ -69,6 +69,7 @@ def _constants(steps: Steps) -> dict[str, Any]:
     return {
         **_by_sensor("compression_{}_mv", steps.of(annex_b.COMPRESSION), "compression"),
         **_by_sensor("sensitivity_{}_uv", steps.of(annex_b.AIR), "sensitivity"),
+        "response_ms": float(f"{steps.of(annex_b.RESPONSE)[0].outcome['response']:.4g}"),
         "lowest_w_kg": float(f"{lowest:.3g}"),
         "highest_w_kg": float(f"{highest:.4g}"),
     }

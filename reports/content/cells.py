@@ -20,8 +20,8 @@ class Cell:
 _NOTHING = Cell("–")
 
 
-def plain(value: float) -> Cell:
-    return Cell(f"{value:z.10g}", value)
+def plain(value: float | None) -> Cell:
+    return _NOTHING if value is None else Cell(f"{value:z.10g}", value)
 
 
 def fixed(value: float | None, decimals: int, *limits: float) -> Cell:

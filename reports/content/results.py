@@ -187,6 +187,26 @@ def conditions(snapshot: Data) -> Table:
     return Table(_("Test conditions"), headers, rows, note)
 
 
+def positioning(snapshot: Data) -> Table:
+    observed = {
+        "cheek_angle_deg": _("Cheek angle (°)"),
+        "tilt_angle_deg": _("Tilt angle (°)"),
+        "battery_pct": _("Battery charge (percent)"),
+    }
+    rows = [
+        [
+            plain(run["id"]),
+            run["position"],
+            seen["phantom"],
+            *(plain(seen[key]) for key in observed),
+        ]
+        for run in snapshot["runs"]
+        if (seen := run["acquisition"])
+    ]
+    headers = [_("Run"), _("Position"), _("Phantom"), *observed.values()]
+    return Table(_("Positioning (6.1.4)"), headers, rows)
+
+
 def liquids(snapshot: Data) -> Table:
     rows, recipes = [], {}
     for liquid in (run["liquid"] for run in snapshot["runs"]):

@@ -80,6 +80,7 @@ def sections(snapshot: Data) -> list[Section]:
             [
                 *map(system.setup, snapshot["setups"]),
                 system.certificates(snapshot),
+                system.instruments(snapshot),
                 system.methods(snapshot),
             ],
         ),
@@ -102,6 +103,7 @@ def sections(snapshot: Data) -> list[Section]:
                 results.remarks(snapshot),
                 results.left_out(snapshot),
                 results.conditions(snapshot),
+                results.positioning(snapshot),
             ],
         ),
         Section(

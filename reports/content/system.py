@@ -43,6 +43,12 @@ def certificates(snapshot: Data) -> Table:
     return Table(_("Calibration"), headers, rows, note)
 
 
+def instruments(snapshot: Data) -> Table:
+    driven = (run["acquisition"] for run in snapshot["runs"] if run["acquisition"])
+    rows = dict.fromkeys(tuple(row) for acquisition in driven for row in acquisition["instruments"])
+    return Table(_("Instruments, as they identified themselves"), [], [list(row) for row in rows])
+
+
 def methods(snapshot: Data) -> Table:
     return Table(_("Interpolation and extrapolation"), [], snapshot["methods"])
 

@@ -1,5 +1,7 @@
 """A fictional laboratory, built through the same services that users call."""
 
+from contextlib import AbstractContextManager, nullcontext
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
@@ -9,12 +11,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_noop
 from rest_framework.authtoken.models import Token
 
-from calibration.models import MeasuringSystem
+from calibration.models import Bench, MeasuringSystem
 from dosimetry.findings import refusal
 from measurements.readiness import readiness_at
 from records.models import Laboratory, User
 from reports.models import Report
-from sarlab_site.demo import bench, calibration, people, projects
+from sarlab_site.demo import bench, calibration, people, projects, simulation
+
+DEFAULT_SPEEDUP = 20.0
 
 
 @transaction.atomic
@@ -30,7 +34,9 @@ def prepare_demo() -> dict[str, Any]:
             )
             raise refusal("demo.real_records", "", text)
         staff = people.found_laboratory()
-        projects.measure_phones(staff, bench.equip(staff, now), now)
+        system = bench.equip(staff, now)
+        simulation.set_up_bench(staff, system, now - timedelta(days=30))
+        projects.measure_phones(staff, system, now)
         calibration.examine_a_spare_probe(staff, now)
         calibration.qualify_an_analyser(staff, now)
     staff, system = people.demo_accounts(), MeasuringSystem.objects.get(code=bench.SYSTEM)
@@ -59,3 +65,11 @@ def prepare_demo() -> dict[str, Any]:
         },
         "passwords": people.renew_passwords(staff),
     }
+
+
+def demo_bench(speedup: float = DEFAULT_SPEEDUP) -> AbstractContextManager[object]:
+    """Runs the simulated bench of a demonstration. A real laboratory gets none."""
+    found = Bench.objects.filter(system__code=bench.SYSTEM).first()
+    if not (found and Laboratory.current().is_demo):
+        return nullcontext()
+    return simulation.running_bench(people.demo_accounts(), found, speedup)

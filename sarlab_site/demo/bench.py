@@ -18,6 +18,7 @@ from calibration.services.liquids import record_liquid_check
 from dosimetry import liquid
 from dosimetry.budget_templates import TABLE_3
 from dosimetry.dipole import TABLE_D1
+from instruments.simulator import world
 from measurements.models import Budget, BudgetRow, SystemCheck, Validation
 from measurements.readiness import readiness_at
 from measurements.services.system_checks import record_system_check
@@ -75,25 +76,39 @@ def register_certified(
     return item
 
 
+def simulated_probe(response_ms: float = 0.5) -> ProbeData:
+    constants = ProbeData(
+        tip_diameter_mm=world.TIP_DIAMETER_MM,
+        sensor_offset_mm=world.SENSOR_OFFSET_MM,
+        response_ms=response_ms,
+        lowest_w_kg=0.01,
+    )
+    for n, pair in enumerate(
+        zip(world.SENSITIVITIES_UV, world.COMPRESSION_POINTS_MV, strict=True), 1
+    ):
+        setattr(constants, f"sensitivity_{n}_uv", pair[0])
+        setattr(constants, f"compression_{n}_mv", pair[1])
+    return constants
+
+
 def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
     quality, long_ago = staff["quality"], now - timedelta(days=60)
     day = Laboratory.current().day_of(long_ago)
     approved, certified = partial(approve_new, staff), partial(register_certified, staff, day)
     system = save_register_entry(quality, MeasuringSystem(code=SYSTEM, name="Demonstration bench"))
     windows = [
-        FrequencyWindow(low_mhz=mhz - 100, high_mhz=mhz + 100, conversion_factor=factor)
-        for mhz, factor in zip(FREQUENCIES_MHZ, (9.8, 8.1), strict=True)
+        FrequencyWindow(
+            low_mhz=mhz - 100, high_mhz=mhz + 100, conversion_factor=world.conversion_factor(mhz)
+        )
+        for mhz in FREQUENCIES_MHZ
     ]
-    constants = ProbeData(tip_diameter_mm=1.6, sensor_offset_mm=1, lowest_w_kg=0.01)
-    for n in (1, 2, 3):
-        setattr(constants, f"sensitivity_{n}_uv", 0.5)
-        setattr(constants, f"compression_{n}_mv", 100)
+    certified(Kind.POWER_METER, "Power meter M1", "M1")
     setup = SystemSetup(
         system=system,
-        probe=certified(Kind.PROBE, "Probe E3", "P1", *windows, constants),
+        probe=certified(Kind.PROBE, "Probe E3", "P1", *windows, simulated_probe()),
         readout=certified(Kind.READOUT, "Readout R4", "R1"),
         positioner=certified(Kind.POSITIONER, "Arm A6", "A1"),
-        phantom=certified(Kind.PHANTOM, "Twin SAM", "S1"),
+        phantom=certified(Kind.PHANTOM, "Generic curved phantom", "S1"),
         software="Pretend Scan 1.0",
         in_use_from=long_ago,
     )
@@ -139,8 +154,8 @@ def make_daily_checks(staff: Accounts, system: MeasuringSystem, at: datetime) ->
             continue
         batch, before = batch_for(mhz), (at - timedelta(minutes=1)).replace(second=0, microsecond=0)
         readings = [
-            liquid.Dielectric(f, round(permittivity * 0.985, 2), round(conductivity * 1.02, 3))
-            for f, permittivity, conductivity in (liquid.target(mhz + d) for d in (-60, 0, 60))
+            liquid.Dielectric(f, round(permittivity, 2), round(conductivity, 3))
+            for f, permittivity, conductivity in (world.head_liquid(mhz + d) for d in (-60, 0, 60))
         ]
         check = LiquidCheck(batch=batch, measured_at=before, temperature_c=21.8)
         record_liquid_check(staff["engineer"], check, readings)

@@ -16,6 +16,7 @@ from reports.models import Report
 from reports.services import approve_report, request_issue, save_report
 from sarlab_site.demo import bench, samples
 from sarlab_site.demo.people import Accounts
+from sarlab_site.demo.simulation import HOT_MODEL
 
 _BAND_5 = BandEntry("LTE B5", 824, 849, ["QPSK 10 MHz"], "LTE B5", 10)
 _BAND_2 = BandEntry("WCDMA B2", 1850, 1910, ["RMC 12.2k"], "WCDMA B2")
@@ -76,7 +77,7 @@ def measure_phones(staff: Accounts, system: MeasuringSystem, now: datetime) -> N
         approve_report(staff["quality"], report, report.digest)
         _finish(request_issue(staff["quality"], report))
 
-    unfinished = _project(staff, staff["other_client"], "Figment X", "", morning)
+    unfinished = _project(staff, staff["other_client"], HOT_MODEL, "", morning)
     measure(unfinished, _BAND_2.name, 1880, Position.LEFT_CHEEK, 3.1)
     measure(unfinished, _BAND_2.name, 1880, Position.LEFT_TILT, 1.2, room_c=25.6)
 

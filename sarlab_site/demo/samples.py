@@ -25,7 +25,7 @@ def scan_files(surface_w_kg: float, frequency_mhz: float, seed: int) -> tuple[by
     around = np.arange(-15, 16, 5)
     return (
         table(np.arange(-90, 91, 15), np.arange(-45, 46, 15), [4]),
-        table(round(centre_x) + around, round(centre_y) + around, np.arange(2, 33, 5)),
+        table(round(centre_x) + around, round(centre_y) + around, np.arange(3, 34, 5)),
     )
 
 

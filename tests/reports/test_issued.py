@@ -9,13 +9,15 @@ from django.core.management import CommandError, call_command
 from django.urls import URLResolver, get_resolver, reverse
 from rest_framework.authtoken.models import Token
 
-from measurements.models import ReplacedPosition, Waiver
+from measurements.models import Acquisition, ReplacedPosition, Waiver
+from measurements.services.acquisitions import start
 from measurements.services.plans import replace_position
 from records.services.approval import withdraw
 from reports import signing
 from reports.verification import verify
 from tests.bench import START, work
 from tests.reports.reading import book_of, cells_of, pages_of
+from tests.rigged import unwired_bench
 from tests.support import png, refused
 
 MARKUP = '=1+1 <img src="file:///etc/hostname"> {{ 7 }}'
@@ -210,6 +212,9 @@ def _pages(bench):
             tilt_error_deg=0.5,
         ),
         "reference": bench.check_reference(bench.item("analyser", "A1")),
+        "acquisition": start(
+            bench.engineer, Acquisition(kind="connection", bench=unwired_bench(bench))
+        ),
         "status": bench.set_status("in_service", START, batch=bench.batch),
     }
     for group in get_resolver().url_patterns:
@@ -247,6 +252,7 @@ def test_every_page_opens_for_an_engineer(issued, client, language):
     client.cookies["django_language"] = language
     closed = {name for name, url in _pages(issued) if client.get(url).status_code != 200}
     only_posted = {"run-assess", "report-approve", "report-issue"}
+    only_posted |= {"acquisition-connections", "acquisition-abort", "acquisition-continue"}
     for_quality = {"budget-edit", "budget-totals", "budget-import", "budget-calculate"}
     for_quality |= {"equipment-import", "equipment-certificate"}
     assert closed == only_posted | {"portal", "report-preview"} | for_quality

@@ -45,9 +45,9 @@ class Installation:
         return json.loads(done.stdout)
 
     @contextmanager
-    def started(self, name):
+    def started(self, name, *options):
         """The running server, and what it announced."""
-        command = self._command([name, "--port", "0", "--json"])
+        command = self._command([name, "--port", "0", "--json", *options])
         with subprocess.Popen(command, env=self.environment, stdout=subprocess.PIPE) as server:
             watchdog = threading.Timer(3 * PATIENCE_SECONDS, server.kill)
             watchdog.start()

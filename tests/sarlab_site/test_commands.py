@@ -18,6 +18,16 @@ def lines(capsys):
     return lambda: [json.loads(line) for line in capsys.readouterr().out.splitlines()]
 
 
+def test_self_test_prints_the_measured_and_the_true_values(capsys, simulated):
+    call_command("self_test", "--mhz", "2450", "--json")
+    result = json.loads(capsys.readouterr().out)
+    for mass in ("1g", "10g"):
+        assert result[f"sar_{mass}"] == pytest.approx(result[f"true_{mass}"], rel=0.03)
+    for outside in ("299", "nan"):
+        with pytest.raises(CommandError, match="300"):
+            call_command("self_test", "--mhz", outside)
+
+
 def test_evaluate_scan_prints_a_line_for_each_file(lines):
     area = SCANS / "short-1900-area.csv"
     call_command("evaluate_scan", ZOOM, area, "--method", "annex-c", "--json")

@@ -1,9 +1,9 @@
 from typing import Any
 
-from django.core.management import CommandParser
+from django.core.management import CommandError, CommandParser
 
 from sarlab_site import serving
-from sarlab_site.demo import prepare_demo
+from sarlab_site.demo import DEFAULT_SPEEDUP, demo_bench, prepare_demo
 from sarlab_site.management import base
 
 
@@ -13,14 +13,25 @@ class Command(base.Command):
     def add_arguments(self, parser: CommandParser) -> None:
         base.add_address_arguments(parser)
         parser.add_argument("--no-serve", action="store_true", help="build it and exit")
+        parser.add_argument(
+            "--speedup",
+            type=float,
+            default=DEFAULT_SPEEDUP,
+            help="how many times faster than a real one the simulated bench moves and reads",
+        )
 
-    def handle(self, *, host: str, port: int, no_serve: bool, **options: Any) -> None:
+    def handle(
+        self, *, host: str, port: int, no_serve: bool, speedup: float, **options: Any
+    ) -> None:
+        if not speedup >= 1:
+            raise CommandError("--speedup must be 1 or more.")
         if no_serve:
             self.describe(self.build(), None)
             return
         with serving.listen(host, port) as listener:
             demo = self.build()
-            serving.serve(listener, lambda: self.describe(demo, serving.address_of(listener)))
+            with demo_bench(speedup):
+                serving.serve(listener, lambda: self.describe(demo, serving.address_of(listener)))
 
     def build(self) -> dict[str, Any]:
         self.stderr.write("Preparing the demonstration laboratory…", style_func=str)

@@ -6,6 +6,7 @@ from django.core.management import CommandParser
 from records.models import Laboratory
 from records.services.people import has_administrator
 from sarlab_site import serving
+from sarlab_site.demo import demo_bench
 from sarlab_site.first_start import setup_path
 from sarlab_site.management import base
 
@@ -26,4 +27,7 @@ class Command(base.Command):
                 lines.append(f"Create the first administrator at {setup_url}")
             if Laboratory.current().is_demo:
                 lines.append("This is a demonstration: all that is recorded is marked simulated.")
-            serving.serve(listener, lambda: self.emit({"url": url, "setup_url": setup_url}, *lines))
+            with demo_bench():
+                serving.serve(
+                    listener, lambda: self.emit({"url": url, "setup_url": setup_url}, *lines)
+                )

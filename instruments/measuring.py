@@ -1,0 +1,131 @@
+"""The measurement of 6.3, a to f."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from dosimetry.area import find_peaks
+from dosimetry.bounds import at_least
+from dosimetry.environment import drift_pct
+from dosimetry.findings import Finding, refusal, warning
+from dosimetry.findings import translatable as _
+from dosimetry.limits import LimitSet
+from dosimetry.measurement import Measurement, evaluate_measurement
+from dosimetry.probe import Probe
+from dosimetry.scan_grids import Outline, Point, snake
+from dosimetry.scans import build_scan
+from dosimetry.zoom import DEFAULT_METHOD
+from instruments.scanner import Reading, Scanner, as_csv
+
+_REPEATS = 3  # readings averaged for the reference and the noise
+MOST_ZOOMS = 8
+_MOST_WIDENINGS = 4
+_SAME_CENTRE_MM = 1.0
+_LEAST_SIGNAL_W_KG = 0.001
+_LOST_DB = -60.0
+
+
+@dataclass(frozen=True)
+class Scans:
+    area: list[Reading]
+    zooms: list[list[Reading]]
+    drift_db: float
+    measurement: Measurement
+    findings: list[Finding]  # what the files themselves cannot show
+
+
+def scan_file(readings: Sequence[Reading]) -> bytes:
+    """Voltages, in the form in which users upload them."""
+    curved = len({reading.surface_mm for reading in readings}) > 1
+    columns = ["x_mm", "y_mm", "z_mm", "v1_uv", "v2_uv", "v3_uv", "angle_deg"]
+    return as_csv(readings, columns + ["surface_mm"] * curved).encode()
+
+
+def _scan_of(readings: Sequence[Reading]) -> Any:
+    heights = [reading.surface_mm for reading in readings]
+    return build_scan(
+        [(r.x_mm, r.y_mm, r.z_mm, r.sar_w_kg) for r in readings],
+        surface_mm=heights if len(set(heights)) > 1 else None,
+        angles_deg=[reading.angle_deg for reading in readings],
+    )
+
+
+class Measuring:
+    def __init__(self, scanner: Scanner, outline: Outline, probe: Probe) -> None:
+        self.scanner, self.site, self.probe = scanner, scanner.site, probe
+        self.references = self.site.reference_points(outline)
+        self.lines, self.findings = self.site.area_lines(outline)
+        self._typical_zoom = len(self.site.zoom_points((0, 0))) + _REPEATS
+        scanner.watcher.expect(_REPEATS + math.prod(map(len, self.lines)) + self._typical_zoom)
+
+    def noise_w_kg(self) -> float:
+        """5.1, with RF off. An offset of either sign is as bad as noise."""
+        return round(abs(self._local_w_kg("noise", self.references[0])), 6)
+
+    def run(self, limits: LimitSet, scaling: float = 1.0) -> Scans:
+        reference, first_w_kg = self._first_reference()
+        area = self._area()
+        highest, drifts = find_peaks(area_scan := _scan_of(area))[0], []
+        zooms: list[list[Reading]] = []
+        tried: list[tuple[float, float]] = []
+        wanted, measurement = [(highest.x_mm, highest.y_mm)], None
+        while wanted and len(zooms) < MOST_ZOOMS:
+            centre = wanted.pop(0)
+            if any(math.dist(centre, other) < _SAME_CENTRE_MM for other in tried):
+                continue
+            tried.append(centre)
+            if not (points := self.site.zoom_points(centre)):
+                continue
+            self.scanner.watcher.expect(len(points) + _REPEATS)
+            zooms.append(self.scanner.scan(f"zoom-{len(zooms) + 1}", points))
+            # f) After every zoom scan, and always against the first reading.
+            ratio = self._local_w_kg("reference", reference) / first_w_kg
+            drifts.append(max(10 * math.log10(max(ratio, 1e-9)), _LOST_DB))
+            named = {zoom[0].stage: _scan_of(zoom) for zoom in zooms}
+            measurement = evaluate_measurement(
+                area_scan, named, limits, DEFAULT_METHOD, probe=self.probe, scaling=scaling
+            )
+            wanted = list(measurement.to_zoom_mm)
+        if measurement is None:
+            text = _("The shell leaves no room for a zoom scan at x = %(x)s mm, y = %(y)s mm.")
+            at = {"x": f"{highest.x_mm:z.1f}", "y": f"{highest.y_mm:z.1f}"}
+            raise refusal("zoom.out_of_reach", "6.3 d", text, **at)
+        drift_db = round(max(drifts, key=lambda db: abs(drift_pct(db))), 4)
+        return Scans(area, zooms, drift_db, measurement, self.findings)
+
+    def _local_w_kg(self, stage: str, point: Point) -> float:
+        return fmean(self.scanner.read(stage, point).sar_w_kg for _repeat in range(_REPEATS))
+
+    def _first_reference(self) -> tuple[Point, float]:
+        """a) As near to the ear as the field is within the probe's range, or drift is noise."""
+        seen: list[tuple[Point, float]] = []
+        for point in self.references:
+            seen.append((point, self._local_w_kg("reference", point)))
+            if at_least(seen[-1][1], max(self.probe.lowest_w_kg, _LEAST_SIGNAL_W_KG)):
+                break
+        point, sar_w_kg = max(seen, key=lambda pair: pair[1])
+        if not at_least(sar_w_kg, _LEAST_SIGNAL_W_KG):
+            text = _("The probe reads no field. Check that the source is in place and transmits.")
+            raise refusal("reference.no_signal", "6.3 a", text)
+        if point.y_mm:
+            text = _("The field at the ear is weak, so drift was read %(mm)s mm from it.")
+            self.findings.append(warning("drift.moved", "6.3 a", text, mm=abs(point.y_mm)))
+        return point, sar_w_kg
+
+    def _area(self) -> list[Reading]:
+        """b) and c). A peak on the border is followed outward."""
+        read: dict[tuple[float, float], Reading] = {}
+        for _round in range(1 + _MOST_WIDENINGS):
+            new = [xy for xy in snake(*self.lines).tolist() if tuple(xy) not in read]
+            if not new:
+                break
+            self.scanner.watcher.expect(len(new) + self._typical_zoom)
+            readings = self.scanner.scan("area", self.site.area_points(np.array(new)))
+            read |= {(reading.x_mm, reading.y_mm): reading for reading in readings}
+            for peak in find_peaks(_scan_of(list(read.values()))):
+                self.lines = self.site.widened(self.lines, (peak.x_mm, peak.y_mm))
+        return list(read.values())

@@ -1,0 +1,177 @@
+"""Measuring one test condition (6.3)."""
+
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from calibration.models import Registration
+from calibration.validity import Span
+from dosimetry import environment
+from dosimetry.bounds import at_least
+from dosimetry.channels import channel_number
+from dosimetry.findings import Finding, blocking, refuse_if_blocked, warning
+from dosimetry.scan_grids import Outline, handset_outline
+from instruments.drivers import drivers
+from instruments.rig import Rig
+from instruments.roles import BaseStation, Call
+from measurements.acquiring.console import Console
+from measurements.acquiring.scanning import Scanning
+from measurements.models import Condition, Evaluation, Run
+from measurements.readiness import Readiness, judge
+from records.number_fields import amount
+
+BASE_STATION, OWN_SOFTWARE = "base_station", "own_software"
+SIZE = ("length_mm", "width_mm", "above_ear_mm")
+AT_THE_START = ("ambient_start_c", "liquid_start_c", "liquid_depth_mm")
+EVALUATED_WITH = (*Evaluation.POWER, "crest_factor")
+_LEAST_CHARGE_PCT = 90
+_LEAST_GSM_CREST_FACTOR = 2  # four slots of eight
+
+
+def _field_of(model: Any, name: str, **options: Any) -> forms.FloatField:
+    """With the bounds of the record that will hold it."""
+    field = model._meta.get_field(name)
+    low, high = (bound.limit_value for bound in field.validators if hasattr(bound, "limit_value"))
+    return field.formfield(min_value=low, max_value=high, **options)
+
+
+class Handset(Scanning):
+    @cached_property
+    def condition(self) -> Condition:
+        assert self.acquisition.condition is not None
+        return self.acquisition.condition
+
+    @property
+    def frequency_mhz(self) -> float:
+        return self.condition.frequency_mhz
+
+    @property
+    def section(self) -> str:
+        return self.condition.position.partition("_")[0]
+
+    @property
+    def is_tilted(self) -> bool:
+        return self.condition.position.endswith("tilt")
+
+    @property
+    def fields(self) -> dict[str, forms.Field]:
+        tilt = amount(_("Tilt angle (°)"), 0, 16, initial=15)
+        is_gsm = self.condition.mode.band.standard.startswith("GSM")
+        return {
+            **{name: _field_of(Run, name) for name in AT_THE_START},
+            "cheek_angle_deg": amount(_("Cheek angle (°)"), 0, 60, help_text="6.1.4.2 g"),
+            **({"tilt_angle_deg": tilt} if self.is_tilted else {}),
+            "battery_pct": amount(_("Battery charge (percent)"), 1, 100),
+            "unplugged": forms.BooleanField(label=_("No cable is attached")),
+            "length_mm": amount(_("Length, with any antenna (mm)"), 20, 400),
+            "width_mm": amount(_("Width, with any antenna (mm)"), 20, 250),
+            "above_ear_mm": amount(_("Length above point A (mm)"), 0, 200),
+            "control": forms.ChoiceField(
+                label=_("Channel and power are set by"),
+                choices=[
+                    (BASE_STATION, _("The base-station simulator")),
+                    (OWN_SOFTWARE, _("Me; the device is transmitting")),
+                ],
+            ),
+            "noise_w_kg": _field_of(
+                Run,
+                "noise_w_kg",
+                required=False,
+                help_text=_("With the base-station simulator, SARLab measures it before the call."),
+            ),
+            **{name: _field_of(Evaluation, name) for name in Evaluation.POWER},
+            "crest_factor": _field_of(Evaluation, "crest_factor", initial=8.3 if is_gsm else 1),
+        }
+
+    @property
+    def roles(self) -> list[str]:
+        return ["positioner", "readout", *[BASE_STATION] * (self.inputs["control"] == BASE_STATION)]
+
+    @property
+    def call(self) -> Call | None:
+        """None where the bench's base-station simulator cannot make it."""
+        band, station = self.condition.mode.band, self.instruments.get(BASE_STATION)
+        driver = drivers().get(station.driver) if station else None
+        if not (band.standard and driver and issubclass(driver, BaseStation)):
+            return None
+        channel = channel_number(band.standard, self.frequency_mhz)
+        if channel is None or not driver.supports(band.standard):
+            return None
+        return Call(band.standard, channel, band.width_mhz)
+
+    @property
+    def evaluation(self) -> Evaluation:
+        return Evaluation(**{name: self.inputs[name] for name in EVALUATED_WITH})
+
+    def outline(self, registration: Registration) -> Outline:
+        length_mm, width_mm, above_ear_mm = (self.inputs[name] for name in SIZE)
+        return handset_outline(length_mm, width_mm, above_ear_mm, registration.mouth)
+
+    def readiness(self, span: Span) -> Readiness:
+        system, middle_mhz = self.acquisition.bench.system, self.condition.mode.band.middle_mhz
+        return judge(system, self.frequency_mhz, span, self.acquisition.batch, middle_mhz)
+
+    def obstacles(self) -> list[Finding]:
+        found, noise_w_kg = self.readiness(self.now), self.inputs["noise_w_kg"] or 0
+        room_c, liquid_c, depth_mm = (self.inputs[name] for name in AT_THE_START)
+        seen = environment.Environment(room_c, room_c, liquid_c, liquid_c, depth_mm, noise_w_kg)
+        findings = found.findings + environment.environment_findings(seen)
+        if check := found.liquid.check:
+            findings += environment.liquid_temperature_findings(seen, check.temperature_c)
+        return findings + super().obstacles() + self._input_findings()
+
+    def _input_findings(self) -> list[Finding]:
+        inputs, findings = self.inputs, self.evaluation.entry_findings()
+        if inputs["control"] == BASE_STATION and self.call is None:
+            text = gettext_noop(
+                "No base-station simulator of this bench can call on that band and channel. "
+                "Make the device transmit by its test software, and say so."
+            )
+            findings.append(blocking("call.unsupported", "6.1.3", text))
+        if inputs["control"] == OWN_SOFTWARE and inputs["noise_w_kg"] is None:
+            text = gettext_noop("Enter the ambient noise, measured before the device transmitted.")
+            findings.append(blocking("entry.noise", "5.1", text))
+        if inputs["above_ear_mm"] >= inputs["length_mm"]:
+            text = gettext_noop("The length above point A must be less than the whole length.")
+            findings.append(blocking("entry.outline", "6.1.4.2", text))
+        is_gsm = self.condition.mode.band.standard.startswith("GSM")
+        if is_gsm and not at_least(inputs["crest_factor"], _LEAST_GSM_CREST_FACTOR):
+            text = gettext_noop("GSM is pulsed: its crest factor is 8.3 over the slots in use.")
+            findings.append(blocking("entry.crest_factor", "B.2", text))
+        return findings
+
+    def perform(self, rig: Rig, console: Console) -> None:
+        measuring, noise_w_kg = self.prepare(rig, console), self.inputs["noise_w_kg"]
+        if BASE_STATION in rig.drivers:
+            assert self.call is not None
+            rig.base_station.switch_off()
+            noise_w_kg = max(measuring.noise_w_kg(), noise_w_kg or 0)
+            refuse_if_blocked(environment.noise_findings(noise_w_kg))
+            rig.base_station.connect(self.call, console.pause)
+            measuring.scanner.in_call = True
+        scans = self.scan(measuring, self.condition.project.limits, self.evaluation.scaling)
+        remarks = scans.findings + self._remarks()
+        self.acquisition.results |= {
+            "noise_w_kg": noise_w_kg,
+            "drift_db": scans.drift_db,
+            "remarks": [finding.to_json() for finding in remarks],
+        }
+        lapsed = self.readiness(Span(self.now.start, timezone.now())).findings
+        drifted = environment.drift_findings(scans.drift_db)
+        self.acquisition.findings += lapsed + drifted + scans.measurement.findings + remarks
+
+    def _remarks(self) -> list[Finding]:
+        findings, registration = [], self.acquisition.registration
+        if not at_least(percent := self.inputs["battery_pct"], _LEAST_CHARGE_PCT):
+            text = gettext_noop(
+                "The battery was at %(percent)s %% at the start, not fully charged."
+            )
+            findings.append(warning("battery.low", "6.1.3", text, percent=percent))
+        if registration and registration.surface.is_flat:
+            text = gettext_noop("It was measured in a flat phantom, not in the head of 5.2.")
+            findings.append(warning("phantom.flat", "5.2.2", text))
+        return findings

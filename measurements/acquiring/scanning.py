@@ -1,0 +1,117 @@
+"""What the measurement of a handset and of a dipole share."""
+
+from dataclasses import asdict
+from functools import cached_property
+
+from django.utils.translation import gettext_noop
+
+from calibration.liquid_validity import checked_liquid
+from calibration.models import Certificate, ProbeData, Registration, SystemSetup
+from calibration.models.equipment import missing_setup
+from dosimetry.clearance import ProbeBody
+from dosimetry.findings import Finding, Refusal, refusal
+from dosimetry.limits import LimitSet
+from dosimetry.probe import Conversion
+from dosimetry.scan_grids import Outline, Site
+from instruments.measuring import Measuring, Scans, scan_file
+from instruments.rig import Rig
+from instruments.scanner import Scanner
+from measurements.acquiring.console import Console
+from measurements.acquiring.work import Work
+
+
+class Scanning(Work):
+    @property
+    def frequency_mhz(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def section(self) -> str:
+        raise NotImplementedError
+
+    def outline(self, registration: Registration) -> Outline:
+        raise NotImplementedError
+
+    def obstacles(self) -> list[Finding]:
+        findings = super().obstacles()
+        for need in (self.constants, self.current_registration):
+            try:
+                need()
+            except Refusal as refused:
+                findings += refused.findings
+        return findings
+
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        probe = self.setup.probe if self.setup else None
+        return self.now.archive.latest(Certificate, self.now.start, equipment=probe)
+
+    def constants(self) -> tuple[ProbeData, Conversion]:
+        if self.setup is None:
+            raise Refusal(missing_setup(self.acquisition.bench.system, self.now.when))
+        data = self.certificate.probe_data if self.certificate else None
+        if not (self.certificate and data and data.tip_diameter_mm and data.response_ms):
+            text = gettext_noop(
+                "To drive %(item)s, its certificate must give its tip and its response time."
+            )
+            raise refusal("certificate.no_response_time", "7.2.1.7", text, item=self.setup.probe)
+        assert self.acquisition.batch is not None
+        liquid = checked_liquid(self.acquisition.batch, self.now, self.frequency_mhz)
+        if liquid.measured is None:
+            raise Refusal(*liquid.findings)
+        conductivity_s_m, crest = (
+            liquid.measured.conductivity_s_m,
+            self.inputs.get("crest_factor", 1),
+        )
+        return data, self.certificate.conversion(self.frequency_mhz, conductivity_s_m, crest)
+
+    def current_registration(self) -> Registration:
+        """The latest, if the tip and the shell can still be where it found them."""
+        archive, system = self.now.archive, self.acquisition.bench.system
+        found = archive.latest(Registration, self.now.start, system=system, section=self.section)
+        if found is None:
+            text = gettext_noop("%(system)s has no approved registration of this phantom section.")
+            raise refusal("registration.missing", "5.4.1", text, system=system)
+        then = archive.latest(SystemSetup, found.registered_at, system=system)
+        parts = ("probe", "positioner", "phantom", "flat_phantom")
+        changed = any(
+            getattr(then, part, None) != getattr(self.setup, part, None) for part in parts
+        )
+        day = self.now.laboratory.day_of(found.registered_at)
+        if changed or (self.certificate and self.certificate.calibrated_on > day):
+            text = gettext_noop(
+                "The probe, positioner or phantom was changed or calibrated after the "
+                "registration of %(day)s. Register the phantom again."
+            )
+            raise refusal("registration.outdated", "5.4.1", text, day=day)
+        return found
+
+    def prepare(self, rig: Rig, console: Console) -> Measuring:
+        """Lay out the scan before anything moves, and home the positioner if it must."""
+        bench, (data, conversion) = self.acquisition.bench, self.constants()
+        self.acquisition.registration = registration = self.current_registration()
+        self.acquisition.write_as(self.acquisition.made_by)
+        sizes_mm = data.tip_diameter_mm, data.sensor_offset_mm
+        body = ProbeBody(
+            *sizes_mm,
+            bench.tip_length_mm,
+            bench.shaft_diameter_mm,
+        )
+        site = Site(registration.surface, registration.frame, bench.travel, body, bench.steps)
+        if rig.positioner.position_mm() is None:
+            console.ask("home")
+            rig.positioner.home()
+        pace = {
+            "speed_mm_s": bench.speed_mm_s,
+            "response_s": data.response_ms / 1000,
+            "integration_s": bench.integration_ms / 1000,
+        }
+        self.acquisition.results |= {"conversion": asdict(conversion), **pace}
+        scanner = Scanner(rig, site, conversion, console, **pace)
+        return Measuring(scanner, self.outline(registration), data.probe)
+
+    def scan(self, measuring: Measuring, limits: LimitSet, scaling: float = 1.0) -> Scans:
+        scans = measuring.run(limits, scaling)
+        self.files.append(("area", "area.csv", scan_file(scans.area)))
+        self.files += [("zoom", f"{zoom[0].stage}.csv", scan_file(zoom)) for zoom in scans.zooms]
+        return scans

@@ -1,0 +1,233 @@
+"""Work on the bench that goes as it should, and what stops it from starting."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+import time_machine
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils import timezone
+
+from calibration.models import Registration
+from dosimetry.dipole import TABLE_D1
+from instruments.simulator import fields, world
+from instruments.simulator.phantoms import PHANTOMS
+from measurements.models import Acquisition, Progress, SystemCheck
+from records.services.approval import delete_unused, withdraw
+from reports.checks import report_findings
+from reports.content.sections import sections
+from sarlab_site.demo import simulation
+from tests.bench import HOUR
+from tests.support import codes, refused
+
+
+def true_1g(lab, section="left", mhz=836.6):
+    spots = lab.world.scene.spots
+    return fields.true_sar(fields.handset(spots, mhz), PHANTOMS[section], 1, spots)
+
+
+def test_a_condition_is_measured_judged_and_reported(lab):
+    powers = {"measured_power_dbm": 32, "maximum_power_dbm": 33}
+    acquisition = lab.done(lab.begin_handset("right_tilt", tilt_angle_deg=13, **powers))
+    assert (acquisition.state, acquisition.findings, lab.is_safe) == ("done", [], True)
+    assert not Progress.objects.exists()
+    assert codes(report_findings(lab.project, [])) == {"report.no_runs", "report.scan_unfinished"}
+
+    colleague = lab.account("colleague", is_engineer=True)
+    run = lab.finish(acquisition, colleague)
+    assert (run.origin, run.simulated, run.status) == ("measured", False, "complies")
+    assert run.evaluation.sar_1g == pytest.approx(true_1g(lab, "right"), rel=0.015)
+    assert run.verdict.sar_w_kg == pytest.approx(run.evaluation.sar_1g * 10**0.1)
+    assert run.noise_w_kg == pytest.approx(0.0005, abs=0.0003)
+    assert run.drift_db == pytest.approx(-0.045, abs=0.03)
+    assert run.made_by == lab.engineer
+    assert run.acquisition.instruments["readout"]["identity"] == "Fictional,readout,SAR-1-1,1"
+    assert len(run.acquisition.readings()) == lab.world.readings
+    with refused("record.state"):
+        lab.finish(acquisition)
+
+    tables = {t.title: t for s in sections(lab.draft_report().snapshot) for t in s.tables}
+    assert [cell.text for cell in tables["Positioning (6.1.4)"].rows[0][2:]] == [
+        *("Generic curved surface (not SAM)", "7", "13", "100")
+    ]
+    assert len(tables["Instruments, as they identified themselves"].rows) == 3
+
+
+def test_what_the_files_cannot_show_stays_with_the_run(lab):
+    own = {"control": "own_software", "noise_w_kg": 0.002}
+    acquisition = lab.done(lab.begin_handset(battery_pct=60, length_mm=220, **own))
+    assert set(acquisition.instruments) == {"positioner", "readout"}
+    with time_machine.travel(timezone.now() + HOUR):
+        run = lab.finish(acquisition)
+    assert run.evaluation.sar_1g == pytest.approx(true_1g(lab), rel=0.015)
+    assert codes(run.findings, False) >= {"battery.low", "area.trimmed", "ambient.entered_late"}
+
+
+def test_a_check_that_lapses_during_the_scan_makes_the_run_nonconforming(lab):
+    with time_machine.travel(lab.liquid.measured_at + timedelta(hours=24, seconds=-30)) as clock:
+        lab.simulated.servers["readout"].inject(lambda: clock.shift(60), "READ?", skip=50)
+        lab.set_instrument("readout", timeout_s=120)
+        acquisition = lab.done(lab.begin_handset())
+        assert codes(acquisition.findings) == {"liquid_check.lapsed", "system_check.lapsed"}
+        assert lab.finish(acquisition).status == "nonconforming"
+
+
+def test_drift_beyond_5_percent_makes_the_run_nonconforming(lab):
+    acquisition = lab.begin_handset()
+    lab.world.scene = replace(lab.world.scene, drift_db=-0.4)
+    assert codes(lab.finish(lab.done(acquisition)).findings) == {"drift.exceeded"}
+
+
+@pytest.mark.parametrize(
+    ("inputs", "code"),
+    [
+        ({"ambient_start_c": 25.1}, "ambient.temperature"),
+        ({"liquid_start_c": 24.1}, "liquid.temperature"),
+        ({"liquid_depth_mm": 149}, "liquid.depth"),
+        ({"control": "own_software"}, "entry.noise"),
+        ({"control": "own_software", "noise_w_kg": 0.013}, "ambient.noise"),
+        ({"mhz": 836.5}, "call.unsupported"),
+        ({"mhz": 900}, "condition.outside_band"),
+        ({"crest_factor": 1}, "entry.crest_factor"),
+        ({"above_ear_mm": 130}, "entry.outline"),
+        ({"maximum_power_dbm": 33}, "entry.power"),
+    ],
+)
+def test_client_work_does_not_start_against_a_rule(lab, inputs, code):
+    with refused(code):
+        lab.begin_handset(**inputs)
+    assert not Acquisition.objects.exists()
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {"unplugged": False},
+        {"cheek_angle_deg": None},
+        {"liquid_depth_mm": float("nan")},
+        {"crest_factor": 5000},
+        {"position": "left_tilt"},
+    ],
+)
+def test_the_service_keeps_the_forms_bounds(lab, inputs):
+    with pytest.raises(ValidationError):
+        lab.begin_handset(**inputs)
+
+
+def test_only_an_engineer_measures(lab):
+    with pytest.raises(PermissionDenied):
+        lab.begin_handset(actor=lab.quality)
+
+
+def test_readiness_is_judged_again_when_the_worker_begins(lab):
+    acquisition = lab.begin_handset()
+    withdraw(lab.quality, lab.system_check, "Wrong dipole")
+    assert codes(lab.done(acquisition).findings) == {"system_check.missing"}
+    assert lab.world.motion_s == 0
+    with refused("system_check.missing"):
+        lab.begin_handset()
+
+
+def test_the_bench_must_have_its_instruments_its_registration_and_the_probes_response(lab):
+    delete_unused(lab.quality, lab.bench.instruments.get(role="generator"))
+    with refused("bench.no_instrument"):
+        lab.begin_dipole()
+    withdraw(lab.quality, Registration.objects.get(section="left"), "Moved")
+    with refused("registration.missing"):
+        lab.begin_handset()
+    lab.certify(
+        lab.probe, calibrated_on=timezone.now().date() - timedelta(days=1), response_ms=None
+    )
+    for code in ("certificate.no_response_time", "registration.outdated"):
+        with refused(code):
+            lab.begin_handset("right_cheek")
+
+
+def test_another_readout_than_the_certified_one_measures_nothing(lab):
+    lab.simulated.servers["readout"].device.identity = "Fictional,readout,OTHER-7,1"
+    assert codes(lab.done(lab.begin_handset()).findings) == {"bench.other_instrument"}
+    assert lab.world.readings == 0
+
+
+def test_simulated_instruments_never_vouch_for_a_real_laboratory(lab):
+    lab.simulated.servers["forward_meter"].device.identity = "SIMULATED,meter,0,1"
+    assert codes(lab.done(lab.begin_dipole()).findings) == {"bench.simulated"}
+
+
+def test_a_positioner_that_is_not_homed_is_homed_after_asking(lab):
+    lab.simulated.servers["positioner"].device.is_homed = False
+    assert lab.done(lab.begin_handset()).state == "done"
+    assert lab.asked == [("home", False)]
+
+
+def test_a_system_check_runs_on_a_system_that_is_not_ready_and_restores_it(lab):
+    withdraw(lab.quality, lab.system_check, "Old")
+    acquisition = lab.done(lab.begin_dipole())
+    check = acquisition.system_check
+    assert (acquisition.findings, lab.is_safe) == ([], True)
+    assert lab.asked == [("meter", False), ("dipole", False)]
+    assert check.forward_power_mw == pytest.approx(250, rel=0.01)
+    assert [c.per_watt for c in check.comparisons] == pytest.approx(TABLE_D1[835][:2], rel=0.015)
+    assert lab.blocked(timezone.now()) == set()
+    withdraw(lab.quality, check.power_meter.certificates.get(), "Forged")
+    assert lab.blocked(timezone.now()) == {"certificate.missing"}
+
+
+def test_a_system_check_that_fails_is_recorded_and_cancels_the_pass(lab):
+    acquisition = lab.done(lab.begin_dipole(attenuation_db=10.7))
+    deviation_pct = acquisition.system_check.comparisons[0].deviation_pct
+    assert deviation_pct == pytest.approx(100 * (10**-0.06 - 1), abs=1.5)
+    assert lab.blocked(timezone.now()) == {"system_check.failed"}
+
+
+def test_a_dipole_without_a_target_gives_its_values_and_no_check(lab):
+    acquisition = lab.done(lab.begin_dipole(dipole=lab.item("dipole", "new")))
+    assert codes(acquisition.findings) == {"system_check.no_target"}
+    assert acquisition.results["sar_1g"] == pytest.approx(9.5 / 4, rel=0.02)
+    assert SystemCheck.objects.count() == 1
+
+
+def test_a_mismatched_dipole_is_not_scanned(lab, monkeypatch):
+    scene_of = simulation.scene_of
+    monkeypatch.setattr(
+        simulation, "scene_of", lambda *placed: replace(scene_of(*placed), return_loss_db=19.9)
+    )
+    acquisition = lab.done(lab.begin_dipole())
+    assert (codes(acquisition.findings), lab.is_safe) == ({"dipole.mismatched"}, True)
+
+
+LIQUID = {"temperature_c": 22, "reference": "methanol", "reference_c": 21}
+CONTACT_PROBE = {"method": "contact-probe", "inner_mm": 0.5, "outer_mm": 1.6, "water_c": 23}
+
+
+@pytest.mark.parametrize(
+    ("method", "standards"),
+    [
+        (CONTACT_PROBE, ["short", "air", "water"]),
+        ({"method": "tem-line", "length_mm": 40}, ["empty"]),
+    ],
+)
+def test_a_liquid_sweep_records_a_reference_and_a_check_that_counts(lab, method, standards):
+    acquisition = lab.done(lab.begin("liquid", LIQUID | method))
+    assert [prompt for prompt, _rf in lab.asked] == [*standards, "reference", "liquid"]
+    assert codes(acquisition.findings) == set()
+    found = lab.judge(timezone.now())
+    assert (found.findings, found.liquid_check) == ([], acquisition.liquid_check)
+    assert found.reference_check == acquisition.reference_check
+    assert found.liquid.measured == pytest.approx(world.head_liquid(835), rel=0.005)
+
+
+def test_a_sweep_that_cannot_be_evaluated_keeps_its_files(lab, monkeypatch):
+    monkeypatch.setattr(lab, "place", lambda *ignored: None)
+    acquisition = lab.done(lab.begin("liquid", LIQUID | CONTACT_PROBE))
+    assert (acquisition.state, acquisition.made_records) == ("failed", [])
+    assert acquisition.files.count() == 5
+
+
+@pytest.mark.parametrize(
+    ("inputs", "code"),
+    [({"reference": "water"}, "entry.same_liquid"), ({"reference_c": 35}, "reference.temperature")],
+)
+def test_a_sweep_with_an_unfit_reference_does_not_start(lab, inputs, code):
+    with refused(code):
+        lab.begin("liquid", LIQUID | CONTACT_PROBE | inputs)
