@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from calibration.due import batches_due, certificates_due
 from calibration.forms import RecipeForm
 from calibration.models import (
     Certificate,
@@ -76,6 +77,7 @@ class CertificateAdmin(ApprovableAdmin):
     ]
     list_filter = ["equipment__kind"]
     search_fields = ["number", "equipment__model", "equipment__serial_number"]
+    falling_due = staticmethod(certificates_due)
     inlines = [FrequencyWindowInline, ProbeDataInline]
 
 
@@ -99,6 +101,7 @@ class IngredientInline(RowInline):
 class LiquidBatchAdmin(ApprovableAdmin):
     list_display = ["code", "low_mhz", "high_mhz", "prepared_on", "use_until", "state_label"]
     search_fields = ["code"]
+    falling_due = staticmethod(batches_due)
     inlines = [IngredientInline]
 
     def get_formset_kwargs(self, request: HttpRequest, *args: Any) -> dict[str, Any]:
@@ -132,6 +135,7 @@ class RegistrationAdmin(ApprovableAdmin):
         try:
             context = {
                 "frame": registration.frame,
+                "gap_mm": registration.touch_gap_mm,
                 "picture": surface_picture(registration.surface),
             }
         except Refusal as refused:

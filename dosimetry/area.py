@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy import ndimage
@@ -77,6 +78,19 @@ def find_peaks(scan: AreaScan, step_mm: float = 0.5) -> list[Peak]:
 def _highest(sar: Floats, box: tuple[slice, slice]) -> tuple[int, int]:
     i, j = np.unravel_index(sar[box].argmax(), sar[box].shape)
     return box[0].start + int(i), box[1].start + int(j)
+
+
+def rising_at_border(scan: AreaScan) -> list[tuple[float, float]]:
+    """On each border, the highest point within 10 dB of the maximum at which SAR still rises."""
+    places = []
+    for axis, (end, inner) in product((0, 1), ((0, 1), (-1, -2))):
+        border, inside = (scan.sar_w_kg.take(line, axis) for line in (end, inner))
+        rising = (border > inside) & (border > scan.sar_w_kg.max() / 10)
+        if rising.any():
+            along = int(np.where(rising, border, 0).argmax())
+            i, j = (end, along) if axis == 0 else (along, end)
+            places.append((float(scan.x_mm[i]), float(scan.y_mm[j])))
+    return places
 
 
 def evaluate_area(scan: AreaScan, probe: Probe = ANY_PROBE) -> AreaResult:

@@ -89,3 +89,4 @@ STANDARD_BANDS = {
         *(_wifi(last, width_mhz) for last in (11, 13) for width_mhz in (20, 40)),
     )
 }
+TDD_BANDS = ("LTE B38", "LTE B40", "LTE B41")

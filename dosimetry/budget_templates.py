@@ -93,10 +93,10 @@ class Template(NamedTuple):
     of_sar: bool = False
 
 
-HANDSET = "handset"
+HANDSET, VALIDATION = "handset", "validation"
 TEMPLATES = {
     HANDSET: Template(_("Table 3: SAR of a handset"), TABLE_3, of_sar=True),
-    "validation": Template(_("Table 3, note 10: system validation"), _VALIDATION, of_sar=True),
+    VALIDATION: Template(_("Table 3, note 10: system validation"), _VALIDATION, of_sar=True),
     "b1": Template(
         _("Table B.1: calibration by temperature"),
         _rows(

@@ -1,8 +1,9 @@
 """Measurements of a dipole: the system check (D.2) and step a of the validation (D.3.5)."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from dosimetry.bounds import below, between, deviation_pct, shown_deviation, within
+from dosimetry.bounds import at_least, below, between, deviation_pct, shown, shown_deviation, within
 from dosimetry.findings import Finding, blocking
 from dosimetry.findings import translatable as _
 
@@ -31,6 +32,7 @@ TABLE_D1 = {
 }
 CHECK_TOLERANCE_PCT = 10.0
 FREQUENCY_WINDOW_PCT = 10.0
+SPACING_MM, LEAST_RETURN_LOSS_DB = 0.2, 20.0
 VALIDATION_RANGE_W_KG = (0.4, 10.0)
 
 
@@ -65,6 +67,32 @@ def validating_frequencies(frequency_mhz: float) -> list[int]:
     return near or [min(TABLE_D1, key=lambda row: abs(row - frequency_mhz))]
 
 
+def reference_spacing_mm(frequency_mhz: float) -> float:
+    """D.3.3."""
+    return 15.0 if frequency_mhz <= 1000 else 10.0
+
+
+def placing_findings(
+    spacing_mm: float, wanted_mm: float, return_loss_db: float, clause: str
+) -> list[Finding]:
+    """D.2.3 and D.3.3."""
+    findings = return_loss_findings(return_loss_db, clause)
+    if not within(round(spacing_mm - wanted_mm, 9), SPACING_MM):
+        text = _("The dipole was %(mm)s mm from the liquid; %(wanted)s ± 0.2 mm is needed.")
+        findings.append(blocking("dipole.spacing", clause, text, mm=spacing_mm, wanted=wanted_mm))
+    return findings
+
+
+def return_loss_findings(return_loss_db: float, clause: str) -> list[Finding]:
+    if at_least(return_loss_db, LEAST_RETURN_LOSS_DB):
+        return []
+    text = _(
+        "The dipole's return loss is %(db)s dB; 20 dB is needed. "
+        "Check its connector, its spacer and the frequency."
+    )
+    return [blocking("dipole.mismatched", clause, text, db=shown(return_loss_db, 20))]
+
+
 def system_check_findings(results: list[Comparison]) -> list[Finding]:
     """D.2.5."""
     text = _(
@@ -84,7 +112,9 @@ def system_check_findings(results: list[Comparison]) -> list[Finding]:
     ]
 
 
-def validation_findings(results: list[Comparison], tolerance_pct: float) -> list[Finding]:
+def validation_findings(
+    results: list[Comparison], tolerances_pct: Mapping[int, float]
+) -> list[Finding]:
     """D.3.5 a, whose difference must be smaller than the tolerance, so the bound itself fails."""
     text = _(
         "The validation is %(deviation)s %% from the %(mass)s g value of Table D.1; it must be "
@@ -96,11 +126,11 @@ def validation_findings(results: list[Comparison], tolerance_pct: float) -> list
             "D.3.5",
             text,
             mass=result.mass_g,
-            tolerance=tolerance_pct,
+            tolerance=f"{tolerance_pct:.4g}",
             deviation=shown_deviation(result.deviation_pct, tolerance_pct),
         )
         for result in results
-        if not below(abs(result.deviation_pct), tolerance_pct)
+        if not below(abs(result.deviation_pct), tolerance_pct := tolerances_pct[result.mass_g])
     ]
     if not any(between(result.measured_w_kg, *VALIDATION_RANGE_W_KG) for result in results):
         text = _("Validate at a power that gives a 1 g or 10 g SAR between 0.4 and 10 W/kg.")

@@ -60,6 +60,7 @@ class Series:
     x: list[Any]
     y: list[float]
     joined: bool = False
+    errors: list[float] | None = None
 
 
 def series(label: str, x: ArrayLike, y: ArrayLike, *, joined: bool = False) -> Series:
@@ -76,6 +77,7 @@ class Chart:
     band: tuple[float, float] | None = None
     log_x: bool = False
     log_y: bool = False
+    levels: list[float] = field(default_factory=list)  # drawn as lines across
 
 
 @dataclass(frozen=True)

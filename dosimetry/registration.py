@@ -6,14 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
-from dosimetry.bounds import at_least, at_most, shown
+from dosimetry.bounds import at_least, at_most, shown, within
 from dosimetry.findings import refusal
 from dosimetry.findings import translatable as _
 from dosimetry.scans import Floats
+from dosimetry.surfaces import Surface
 
 MOST_MISFIT_MM = 0.2  # the positioner's own accuracy (5.4.2.1)
 MOST_TILT_DEG = 3.0
-_LEAST_SPREAD_MM = 20.0
+MOST_TOUCH_MM = 0.3
+_LEAST_SPREAD_MM = 60.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def register(phantom_mm: ArrayLike, positioner_mm: ArrayLike, inward: int = 1) -
     for points in (marked, touched):
         across = np.linalg.svd(points - points.mean(axis=0))[2][1]
         if not at_least(float(np.ptp(points @ across)), _LEAST_SPREAD_MM):
-            text = _("The reference points lie nearly in a line. Spread them 20 mm or more.")
+            text = _("The reference points lie nearly in a line. Spread them 60 mm or more.")
             raise refusal("registration.in_line", "5.4.1", text)
     centres = marked.mean(axis=0), touched.mean(axis=0)
     turn = Rotation.align_vectors(touched - centres[1], marked - centres[0])[0].as_matrix()
@@ -66,3 +68,15 @@ def register(phantom_mm: ArrayLike, positioner_mm: ArrayLike, inward: int = 1) -
         )
         raise refusal("registration.tilt", "F", text, angle=shown(frame.tilt_deg, MOST_TILT_DEG))
     return frame
+
+
+def touch_gap_mm(surface: Surface, frame: Frame, touched_mm: ArrayLike) -> float:
+    """A check that owes nothing to the marks: three of them fit whatever their heights."""
+    x, y, height = frame.to_phantom(touched_mm)
+    if not within(gap_mm := float(height - surface.height([x, y])), MOST_TOUCH_MM):
+        text = _(
+            "The touch of the shell lies %(mm)s mm from where the surface and the points put it; "
+            "±0.3 mm is allowed. Check the points, and that the file is the inner surface."
+        )
+        raise refusal("registration.touch", "5.4.1", text, mm=f"{gap_mm:+.2f}")
+    return gap_mm

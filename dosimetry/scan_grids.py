@@ -96,6 +96,10 @@ class Site:
     def area_points(self, xy: Floats) -> list[Point]:
         return self._points(xy, np.full(len(xy), self.area_depth_mm), self._area_rise(xy))
 
+    def point_above(self, xy_mm: tuple[float, float], depth_mm: float) -> Point:
+        depth = np.array([depth_mm], float)
+        return self._points(np.array([xy_mm]), depth, depth)[0]
+
     def reference_points(self, outline: Outline) -> list[Point]:
         """6.3 a: the ear, and then ever further from it along the device's centre line."""
         low, high = outline.low_mm[1], outline.high_mm[1]
@@ -112,6 +116,7 @@ class Site:
             _centred((low + high) / 2, high - low + 2 * _BEYOND_OUTLINE_MM, self.steps.area_mm)
             for low, high in zip(*outline, strict=True)
         ]
+        self._refuse_avoidable_gaps(_grid(*lines).reshape(-1, 2), outline)
         while min(map(len, lines)) >= 3 and (lost := ~self.reaches(_grid(*lines))).any():
             borders = {(a, end): lost.take(end, a).mean() for a in (0, 1) for end in (0, -1)}
             axis, end = max(borders, key=borders.__getitem__)
@@ -124,7 +129,7 @@ class Site:
         if min(map(len, lines)) < 3 or covered < _LEAST_COVERED:
             text = _(
                 "The probe can follow the shell over only %(percent)s %% of the projection. "
-                "Check the device's size, the surface and the travel limits."
+                "Check the device's size and the surface."
             )
             raise refusal("area.out_of_reach", "6.3 b", text, percent=percent)
         text = _(
@@ -133,6 +138,20 @@ class Site:
         )
         trimmed = warning("area.trimmed", "6.3 b", text, percent=percent)
         return (lines[0], lines[1]), [trimmed] if percent < 100 else []
+
+    def _refuse_avoidable_gaps(self, xy: Floats, outline: Outline) -> None:
+        """Only the shell's own edge may cut the area short."""
+        tips, (low, high) = self._tips(xy, self._area_rise(xy)), outline
+        held_back = np.isfinite(tips).all(axis=1) & ~self.clearance.travel.holds(tips)
+        holes = self.surface.holes_mm
+        if held_back.any():
+            text = _("The travel limits keep the probe from x = %(x)s mm, y = %(y)s mm.")
+            x, y = xy[held_back.argmax()].tolist()
+            raise refusal("area.beyond_travel", "6.3 b", text, x=x, y=y)
+        if (under := ((holes >= low) & (holes <= high)).all(axis=1)).any():
+            text = _("The surface has a hole at x = %(x)s mm, y = %(y)s mm. Register a whole one.")
+            x, y = holes[under.argmax()].tolist()
+            raise refusal("area.over_a_hole", "6.3 b", text, x=x, y=y)
 
     def widened(self, lines: Lines, beyond_mm: tuple[float, float]) -> Lines:
         """With another line past each border that a point lies on, if the probe reaches it."""

@@ -51,6 +51,11 @@ class Surface:
         known = np.isfinite(self.heights_mm)
         return np.asarray(np.c_[np.argwhere(known) + self.origin_mm, self.heights_mm[known]])
 
+    @property
+    def holes_mm(self) -> Floats:
+        known = np.isfinite(self.heights_mm)
+        return np.asarray(np.argwhere(ndimage.binary_fill_holes(known) & ~known) + self.origin_mm)
+
     def _at(self, grid: Floats, xy_mm: ArrayLike) -> Floats:
         index = np.asarray(xy_mm, dtype=float) - self.origin_mm
         found = ndimage.map_coordinates(grid, index.reshape(-1, 2).T, order=1, cval=np.nan)

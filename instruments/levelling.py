@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from dosimetry.bounds import at_least, at_most, shown, within
-from dosimetry.findings import refusal
+from dosimetry.bounds import at_most, within
+from dosimetry.dipole import return_loss_findings
+from dosimetry.findings import refusal, refuse_if_blocked
 from dosimetry.findings import translatable as _
 from instruments.rig import Rig
 from instruments.roles import PowerMeter
 
-LEAST_RETURN_LOSS_DB = 20.0
 _START_DBM = -30.0
 _LARGEST_STEP_DB = 6.0
 _CLOSE_ENOUGH_DB = 0.02
@@ -28,14 +28,17 @@ class Setting:
         return float(10 ** ((self.connector_dbm + monitor_dbm - self.monitor_dbm) / 10))
 
 
-def set_at_connector(
-    rig: Rig, frequency_mhz: float, forward_dbm: float, attenuation_db: float, most_dbm: float
-) -> Setting:
-    """With PM1 and its attenuator on the cable, in the dipole's place. RF is left off."""
+def tune(rig: Rig, frequency_mhz: float) -> None:
     rig.generator.configure(frequency_mhz)
     for meter in rig.drivers.values():
         if isinstance(meter, PowerMeter):
             meter.configure(frequency_mhz)
+
+
+def set_at_connector(
+    rig: Rig, forward_dbm: float, attenuation_db: float, most_dbm: float
+) -> Setting:
+    """With PM1 and its attenuator on the cable, in the dipole's place. RF is left off."""
     level_dbm = _level(rig, rig.reference_meter, forward_dbm - attenuation_db, most_dbm)
     connector_dbm = rig.reference_meter.power_dbm() + attenuation_db
     setting = Setting(level_dbm, connector_dbm, rig.forward_meter.power_dbm())
@@ -50,12 +53,7 @@ def feed_dipole(rig: Rig, setting: Setting) -> tuple[float, float | None]:
     if "reflected_meter" not in rig.drivers:
         return monitor_dbm, None
     return_loss_db = monitor_dbm - rig.reflected_meter.power_dbm()
-    if not at_least(return_loss_db, LEAST_RETURN_LOSS_DB):
-        text = _(
-            "The dipole's return loss is %(db)s dB; 20 dB is needed. "
-            "Check its connector, its spacer and the frequency."
-        )
-        raise refusal("dipole.mismatched", "D.2.4", text, db=shown(return_loss_db, 20))
+    refuse_if_blocked(return_loss_findings(return_loss_db, "D.2.4"))
     return monitor_dbm, return_loss_db
 
 

@@ -7,23 +7,26 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
+from scipy.interpolate import RectBivariateSpline
 
-from dosimetry.area import find_peaks
+from dosimetry.area import find_peaks, rising_at_border
 from dosimetry.bounds import at_least
 from dosimetry.environment import drift_pct
-from dosimetry.findings import Finding, refusal, warning
+from dosimetry.findings import Finding, blocking, refusal, warning
 from dosimetry.findings import translatable as _
 from dosimetry.limits import LimitSet
 from dosimetry.measurement import Measurement, evaluate_measurement
 from dosimetry.probe import Probe
 from dosimetry.scan_grids import Outline, Point, snake
 from dosimetry.scans import build_scan
-from dosimetry.zoom import DEFAULT_METHOD
+from dosimetry.zoom import DEFAULT_METHOD, method_named
 from instruments.scanner import Reading, Scanner, as_csv
 
 _REPEATS = 3  # readings averaged for the reference and the noise
 MOST_ZOOMS = 8
-_MOST_WIDENINGS = 4
+_MOST_WIDENINGS = 8
+_MOST_READ_AGAIN = 10
 _SAME_CENTRE_MM = 1.0
 _LEAST_SIGNAL_W_KG = 0.001
 _LOST_DB = -60.0
@@ -58,17 +61,39 @@ class Measuring:
     def __init__(self, scanner: Scanner, outline: Outline, probe: Probe) -> None:
         self.scanner, self.site, self.probe = scanner, scanner.site, probe
         self.references = self.site.reference_points(outline)
-        self.lines, self.findings = self.site.area_lines(outline)
+        self.lines, self._trimmed = self.site.area_lines(outline)
         self._typical_zoom = len(self.site.zoom_points((0, 0))) + _REPEATS
         scanner.watcher.expect(_REPEATS + math.prod(map(len, self.lines)) + self._typical_zoom)
 
     def noise_w_kg(self) -> float:
         """5.1, with RF off. An offset of either sign is as bad as noise."""
-        return round(abs(self._local_w_kg("noise", self.references[0])), 6)
+        return round(abs(self.local_w_kg("noise", self.references[0])), 6)
+
+    def local_w_kg(self, stage: str, point: Point) -> float:
+        self.scanner.locate()
+        return self._local_w_kg(stage, point)
+
+    def at_the_surface(
+        self, feed_mm: tuple[float, float], offsets_mm: Sequence[float]
+    ) -> dict[float, float]:
+        """D.3.5 b: SAR extrapolated as in a zoom scan, at offsets along y from the feed point."""
+        self.scanner.locate()
+        x, y = feed_mm
+        points = self.site.zoom_points((x, y + fmean(offsets_mm)))
+        self.scanner.watcher.expect(len(points))
+        field = method_named(DEFAULT_METHOD).reconstruct(
+            _scan_of(self.scanner.scan("zoom-b", points))
+        )
+        surface = RectBivariateSpline(field.x_mm, field.y_mm, field.at_depths(np.zeros(1))[..., 0])
+        return {offset: float(surface.ev(x, y + offset)) for offset in offsets_mm}
 
     def run(self, limits: LimitSet, scaling: float = 1.0) -> Scans:
+        self.scanner.locate()
+        self.findings = list(self._trimmed)
         reference, first_w_kg = self._first_reference()
         area = self._area()
+        self._refuse_gaps(area)
+        _refuse_a_silent_sensor(area)
         highest, drifts = find_peaks(area_scan := _scan_of(area))[0], []
         zooms: list[list[Reading]] = []
         tried: list[tuple[float, float]] = []
@@ -117,7 +142,7 @@ class Measuring:
         return point, sar_w_kg
 
     def _area(self) -> list[Reading]:
-        """b) and c). A peak on the border is followed outward."""
+        """b) and c). Where SAR rises towards a border, the area grows that way."""
         read: dict[tuple[float, float], Reading] = {}
         for _round in range(1 + _MOST_WIDENINGS):
             new = [xy for xy in snake(*self.lines).tolist() if tuple(xy) not in read]
@@ -126,6 +151,34 @@ class Measuring:
             self.scanner.watcher.expect(len(new) + self._typical_zoom)
             readings = self.scanner.scan("area", self.site.area_points(np.array(new)))
             read |= {(reading.x_mm, reading.y_mm): reading for reading in readings}
-            for peak in find_peaks(_scan_of(list(read.values()))):
-                self.lines = self.site.widened(self.lines, (peak.x_mm, peak.y_mm))
+            rising = rising_at_border(_scan_of(list(read.values())))
+            for place in rising:
+                self.lines = self.site.widened(self.lines, place)
+        if rising:
+            text = _(
+                "SAR still rises at the area's border, at x = %(x)s mm, y = %(y)s mm, so a peak "
+                "may lie beyond the probe's reach."
+            )
+            x, y = rising[0]
+            self.findings.append(blocking("area.rising_at_border", "6.3 b", text, x=x, y=y))
         return list(read.values())
+
+    def _refuse_gaps(self, area: list[Reading]) -> None:
+        """A source that fell silent for a while leaves a hole where its peak may have been."""
+        scan = _scan_of(area)
+        beside = ndimage.maximum_filter(scan.sar_w_kg, size=3)
+        sunken = np.argwhere((scan.sar_w_kg < beside / 20) & (beside > self.probe.lowest_w_kg))
+        for i, j in sorted(sunken, key=lambda at: -beside[tuple(at)])[:_MOST_READ_AGAIN]:
+            (point,) = self.site.area_points(np.array([(scan.x_mm[i], scan.y_mm[j])]))
+            again_w_kg = self.scanner.read("reference", point).sar_w_kg
+            if again_w_kg > 2 * abs(scan.sar_w_kg[i, j]) + self.probe.lowest_w_kg / 2:
+                text = _("The source fell silent during the area scan. Check it, and start again.")
+                raise refusal("signal.interrupted", "6.1.3", text)
+
+
+def _refuse_a_silent_sensor(area: list[Reading]) -> None:
+    """No field stays at right angles to one sensor over a whole area."""
+    highest = np.array([(r.v1_uv, r.v2_uv, r.v3_uv) for r in area]).max(axis=0)
+    if highest.min() < highest.max() / 100:
+        text = _("Sensor %(number)s of the probe reads nothing. Check the probe and its cable.")
+        raise refusal("probe.silent_sensor", "5.3", text, number=highest.argmin() + 1)

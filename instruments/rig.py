@@ -83,17 +83,19 @@ class Rig:
                 findings += refused.findings
         return found, findings
 
-    def make_safe(self, travel: Travel, speed_mm_s: float) -> list[Finding]:
+    def make_safe(self, travel: Travel, speed_mm_s: float, may_move: bool = True) -> list[Finding]:
         """Switch RF off and raise the probe. Each is tried whatever became of the others."""
         findings = []
         for role, driver in self.drivers.items():
             if isinstance(driver, roles.Source) and not _done(driver.switch_off):
                 text = _("%(term)s: its RF may still be on. Switch it off by hand.")
                 findings.append(blocking("bench.rf_on", "", text, term=ROLES[role].name))
-        if "positioner" in self.drivers and not _done(self._retract, travel, speed_mm_s):
+        if "positioner" in self.drivers and not (
+            may_move and _done(self._retract, travel, speed_mm_s)
+        ):
             text = _(
-                "The probe was left where it is, since the positioner does not answer or does not "
-                "know its position. Make sure that it is clear before it moves again."
+                "The probe was left where it is: its position is not known, or nobody expects it "
+                "to move any more. Make sure that it is clear before it moves again."
             )
             findings.append(blocking("bench.probe_left", "", text))
         return findings

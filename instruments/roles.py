@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import ClassVar, NamedTuple
 
 from dosimetry.annex_j.sweeps import Sweep
+from dosimetry.findings import translatable as _
 from instruments.link import Framing, Link
 
 # An identity that holds this word makes every result simulated.
@@ -44,6 +45,13 @@ class Generator(Source):
 
     @abstractmethod
     def switch_on(self) -> None: ...
+
+    def start_pulses(self, period_s: float, width_s: float) -> None:
+        """Only step d of a validation needs this."""
+        raise self.link.failure("instrument.no_pulses", _("%(term)s: its driver has no pulses."))
+
+    def end_pulses(self) -> None:
+        """Back to the carrier."""
 
 
 class PowerMeter(Driver):

@@ -17,7 +17,7 @@ _ACCURACY_MM = 0.2  # 5.4.2.1
 
 
 class Reading(NamedTuple):
-    stage: str  # noise, reference, area, or zoom and its number
+    stage: str  # such as noise, reference, area, or zoom and its number
     elapsed_s: float
     x_mm: float
     y_mm: float
@@ -61,9 +61,14 @@ class Scanner:
         self.speed_mm_s, self.rest_s = speed_mm_s, 2 * response_s  # 7.2.1.7
         self.in_call = False
         rig.readout.configure(integration_s)
-        if (at := rig.positioner.position_mm()) is None:
+        self._began = time.monotonic()
+        self.locate()
+
+    def locate(self) -> None:
+        """After any wait, since someone may have moved the probe meanwhile."""
+        if (at := self.rig.positioner.position_mm()) is None:
             raise position_lost()
-        self._at, self._began = np.array(at), time.monotonic()
+        self._at = np.array(at)
 
     def go_to(self, point: Point) -> None:
         for corner in self.site.clearance.route(self._at, point.tip_mm):

@@ -8,12 +8,25 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration.models import Bench, Instrument
-from measurements.models import Acquisition, Budget, SystemCheckTarget, Validation
+from measurements.due import figures_due, validations_due
+from measurements.models import (
+    Acquisition,
+    Budget,
+    Participant,
+    Round,
+    SystemCheckTarget,
+    Validation,
+    ValidationReading,
+)
 from measurements.services.acquisitions import start
 from measurements.views.budgets import summary
 from records.admin.base import ApprovableAdmin, RecordAdmin, RowInline
 from records.pages import act, actor_of
 from records.services import approval
+
+
+class ValidationReadingInline(RowInline):
+    model = ValidationReading
 
 
 @admin.register(Validation)
@@ -24,14 +37,20 @@ class ValidationAdmin(ApprovableAdmin):
         "frequency_mhz",
         "measured_at",
         "forward_power_mw",
+        "power_meter",
+        "spacing_mm",
+        "return_loss_db",
         "sar_1g",
         "sar_10g",
         "tolerance_pct",
+        "steps_done_by",
         "file",
     ]
     list_display = ["system", "frequency_mhz", "measured_at", "passed", "state_label"]
     list_filter = ["system"]
     readonly_fields = ["outcome"]
+    falling_due = staticmethod(validations_due)
+    inlines = [ValidationReadingInline]
 
     @admin.display(description=_("Result"))
     def passed(self, validation: Validation) -> str:
@@ -40,8 +59,7 @@ class ValidationAdmin(ApprovableAdmin):
     @admin.display(description=_("Against Table D.1"))
     def outcome(self, validation: Validation) -> str:
         validation = validation.stored() or validation  # the form may hold what was refused
-        context = {"record": validation, "tolerance": validation.tolerance_pct}
-        return render_to_string("measurements/dipole_table.html", context)
+        return render_to_string("measurements/validation_steps.html", {"record": validation})
 
 
 @admin.register(SystemCheckTarget)
@@ -57,6 +75,7 @@ class BudgetAdmin(ApprovableAdmin):
     list_display = ["__str__", "kind", "state_label"]
     list_filter = ["kind", "system"]
     readonly_fields = ["table"]
+    falling_due = staticmethod(figures_due)
 
     def response_post_save_add(self, request: HttpRequest, obj: Any) -> HttpResponseRedirect:
         return HttpResponseRedirect(reverse("budget-edit", args=[obj.pk]))
@@ -67,6 +86,25 @@ class BudgetAdmin(ApprovableAdmin):
         return render_to_string(
             "measurements/budget_in_admin.html", summary(budget, budget.ordered_rows)
         )
+
+
+class ParticipantInline(RowInline):
+    model = Participant
+
+    def get_extra(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> int:
+        return 1 if obj else 4
+
+
+@admin.register(Round)
+class RoundAdmin(ApprovableAdmin):
+    list_display = ["name", "organiser", "ended_on", "frequency_mhz", "state_label"]
+    readonly_fields = ["outcome"]
+    inlines = [ParticipantInline]
+
+    @admin.display(description=_("Result"))
+    def outcome(self, comparison: Round) -> str:
+        comparison = comparison.stored() or comparison
+        return render_to_string("measurements/round_table.html", {"round": comparison})
 
 
 class InstrumentInline(RowInline):

@@ -9,4 +9,5 @@ class MeasurementsConfig(AppConfig):
     verbose_name = _("Validation and uncertainty")
 
     def ready(self) -> None:
-        import_module("measurements.tasks")
+        for module in ("tasks", "services.nonconformities", "services.validations"):
+            import_module(f"measurements.{module}")

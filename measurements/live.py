@@ -61,6 +61,7 @@ class Live:
             "noise": gettext("Ambient noise"),
             "reference": gettext("Reference reading"),
             "area": gettext("Area scan"),
+            "isotropy": gettext("Axial isotropy"),
             "zoom": f"{gettext('Zoom scan')} {number}",
         }.get(kind, gettext("Preparing"))
 

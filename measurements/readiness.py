@@ -1,12 +1,11 @@
 """Whether a system was fit for client work at a frequency, throughout a span of time."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import takewhile
 from typing import TypeVar
 
-from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext_noop as _
 
 from calibration.liquid_validity import CheckedLiquid, batch_findings, checked_liquid
@@ -26,7 +25,8 @@ from dosimetry.bounds import at_least, within
 from dosimetry.budget_templates import HANDSET
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.scope import frequency_findings
-from measurements.models import Budget, SystemCheck, Validation
+from measurements.models import Acquisition, Budget, SystemCheck, Validation
+from measurements.validation_rules import require_validation
 
 Reading = TypeVar("Reading", SystemCheck, Validation)
 
@@ -71,6 +71,20 @@ class Readiness:
     def setup_at(self, moment: datetime) -> SystemSetup | None:
         return self.span.archive.latest(SystemSetup, moment, system=self.system)
 
+    def nearest(self, newest_first: Sequence[Reading]) -> Reading:
+        """A pass at a neighbouring frequency does not clear a failure at a nearer one."""
+        return min(newest_first, key=lambda other: abs(other.frequency_mhz - self.frequency_mhz))
+
+    def require_calibrated(self, record: SystemCheck | Validation) -> None:
+        """A dipole measurement proves nothing if its own equipment was out of calibration."""
+        then, certified = self.span.instant(record.measured_at), self.certified
+        certified.require(record.dipole, then)
+        certified.require(record.power_meter, then)
+        if setup := self.setup_at(record.measured_at):
+            certified.require_probe(setup.probe, then, record.frequency_mhz)
+            certified.require(setup.readout, then)
+            certified.require_sound(setup.flat_phantom, then, frequency_mhz=record.frequency_mhz)
+
     def block(self, code: str, clause: str, text: str, **values: object) -> None:
         context = {"system": self.system, "mhz": self.frequency_mhz, "when": self.span.when}
         self.findings.append(blocking(code, clause, text, **context | values))
@@ -100,7 +114,7 @@ def judge(
 ) -> Readiness:
     found = Readiness(system, frequency_mhz, span, batch)
     _equipment(found)
-    _validation(found)
+    require_validation(found)
     _liquid(found)
     _system_check(found, mid_band_mhz or frequency_mhz)
     _budget(found)
@@ -122,86 +136,6 @@ def _equipment(found: Readiness) -> None:
     for part in setup.parts[1:]:
         found.certified.require(part, span)
     found.certified.require_sound(setup.holder, span)
-
-
-def _made_in_calibration(found: Readiness, record: SystemCheck | Validation) -> None:
-    """A dipole measurement proves nothing if its own equipment was out of calibration."""
-    then = found.span.instant(record.measured_at)
-    found.certified.require(record.dipole, then)
-    if setup := found.setup_at(record.measured_at):
-        found.certified.require_probe(setup.probe, then, record.frequency_mhz)
-        found.certified.require(setup.readout, then)
-        found.certified.require_sound(setup.flat_phantom, then, frequency_mhz=record.frequency_mhz)
-
-
-def _validation(found: Readiness) -> None:
-    """5.1, D.3.1: passed within a calendar year, and since the last change that matters."""
-    span, frequencies = found.span, dipole.validating_frequencies(found.frequency_mhz)
-    about: dict[str, Hashable] = {"system": found.system, "frequency_mhz__in": tuple(frequencies)}
-    found.validation = validation = span.archive.latest(Validation, span.start, **about)
-    if validation is None:
-        text = _(
-            "%(system)s has no approved validation for %(mhz)s MHz before %(when)s. "
-            "Validate it at one of: %(known)s MHz."
-        )
-        found.block("validation.missing", "5.1", text, known=", ".join(map(str, frequencies)))
-        return
-    found.findings += validation.findings
-    _other_validations(found, validation, span.archive.in_force(Validation, span.end, **about))
-    _made_in_calibration(found, validation)
-    laboratory, day = span.laboratory, span.laboratory.day_of(validation.measured_at)
-    period = relativedelta(months=span.periods.validation_months)
-    lapse = (validation.measured_at.astimezone(laboratory.zone) + period).astimezone(UTC)
-    if span.end > lapse:
-        text = _("The validation of %(day)s holds until %(lapse)s. Validate the system again.")
-        found.block("validation.lapsed", "5.1", text, day=day, lapse=laboratory.clock(lapse))
-    if found.probe_certificate and (calibrated := found.probe_certificate.calibrated_on) > day:
-        text = _(
-            "The probe was calibrated on %(calibrated)s, after the validation of %(day)s. "
-            "Validate the system again."
-        )
-        found.block("validation.probe_calibrated", "D.3.1", text, day=day, calibrated=calibrated)
-    if found.setup:
-        _unchanged_since(found, found.setup, found.setup_at(validation.measured_at))
-
-
-def _other_validations(found: Readiness, counted: Validation, approved: list[Validation]) -> None:
-    """Failures that the validation which counts does not clear."""
-    span = found.span
-    during = [other for other in approved if other.measured_at > span.start]
-    nearest = _nearest(found, [other for other in approved if other not in during])
-    for other in (*during, *([] if nearest == counted else [nearest])):
-        found.findings += other.findings
-    for draft in span.archive.drafts(Validation, system=found.system):
-        relevant = draft.frequency_mhz in dipole.validating_frequencies(found.frequency_mhz)
-        if relevant and counted.measured_at <= draft.measured_at <= span.end and draft.is_adverse:
-            text = _("A validation that failed awaits approval (%(draft)s). Approve or correct it.")
-            found.block("validation.failure_pending", "D.3.5", text, draft=draft)
-
-
-def _nearest(found: Readiness, newest_first: Sequence[Reading]) -> Reading:
-    """A pass at a neighbouring frequency does not clear a failure at a nearer one."""
-    return min(newest_first, key=lambda other: abs(other.frequency_mhz - found.frequency_mhz))
-
-
-def _unchanged_since(found: Readiness, now: SystemSetup, validated: SystemSetup | None) -> None:
-    if validated is None:
-        text = _("The set-up that was validated no longer counts. Validate the system again.")
-        found.block("validation.setup_withdrawn", "5.1", text)
-        return
-    was, mounted = (f"{s.probe.manufacturer} {s.probe.model}" for s in (validated, now))
-    if was != mounted:
-        text = _("The probe type changed from %(old)s to %(new)s. Validate the system again.")
-        found.block("validation.probe_type_changed", "5.1", text, old=was, new=mounted)
-    if validated.readout != now.readout:
-        text = _("The readout changed from %(old)s to %(new)s. Validate the system again.")
-        found.block(
-            "validation.readout_changed", "5.1", text, old=validated.readout, new=now.readout
-        )
-    if validated.software != now.software:
-        text = _("The software changed from %(old)s to %(new)s. Validate the system again.")
-        versions = {"old": validated.software, "new": now.software}
-        found.block("validation.software_changed", "5.1", text, **versions)
 
 
 def _liquid(found: Readiness) -> None:
@@ -235,8 +169,9 @@ def _system_check(found: Readiness, mid_band_mhz: float) -> None:
         if check.measured_at <= span.start:
             found.system_check = check
             _require_current(found, check)
+            _require_none_left_off(found, check, mid_band_mhz)
             recent = takewhile(lambda earlier: earlier.measured_at >= since, checks)
-            if (nearest := _nearest(found, [check, *recent])) != check:
+            if (nearest := found.nearest([check, *recent])) != check:
                 found.findings += nearest.findings
             return
     text = _(
@@ -247,8 +182,7 @@ def _system_check(found: Readiness, mid_band_mhz: float) -> None:
 
 
 def _require_current(found: Readiness, check: SystemCheck) -> None:
-    _made_in_calibration(found, check)
-    found.certified.require(check.power_meter, found.span.instant(check.measured_at))
+    found.require_calibrated(check)
     clock, hours = found.span.laboratory.clock, found.span.periods.system_check_hours
     if found.span.end > (lapse := hours_after(check.measured_at, hours)):
         text = _(
@@ -277,6 +211,20 @@ def _require_current(found: Readiness, check: SystemCheck) -> None:
             "Record the check again."
         )
         found.block("system_check.target_ended", "D.2.1", text, checked=clock(check.measured_at))
+
+
+def _require_none_left_off(found: Readiness, check: SystemCheck, mid_band_mhz: float) -> None:
+    """A later check that ended once its dipole was fed may have been about to fail."""
+    begun = {"kind": Acquisition.Kind.SYSTEM_CHECK, "fed_at__isnull": False}
+    for left in found.span.archive.every(
+        Acquisition, bench__system=found.system, system_check=None, batch=found.batch, **begun
+    ):
+        is_later = check.measured_at < left.fed_at <= found.span.start and left.outcome != "done"
+        if is_later and dipole.serves_band(left.inputs["frequency_mhz"], mid_band_mhz):
+            text = _(
+                "A later system check, acquisition %(acquisition)s, did not finish. Check again."
+            )
+            found.block("system_check.unfinished", "6.1.2", text, acquisition=left.pk)
 
 
 def _in_failed_liquid(batch: LiquidBatch, then: Span, check: SystemCheck) -> bool:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from measurements.views import acquisitions, budgets, checks, devices, projects, runs
+from measurements.views import acquisitions, budgets, checks, devices, projects, rounds, runs
 
 urlpatterns = [
     path("devices/", devices.device_list, name="devices"),
@@ -53,7 +53,8 @@ urlpatterns = [
     ),
     path(
         "acquisitions/system-check/",
-        acquisitions.acquisition_system_check,
+        acquisitions.acquisition_dipole,
+        {"kind": "system_check"},
         name="acquisition-system-check",
     ),
     path(
@@ -74,5 +75,16 @@ urlpatterns = [
         acquisitions.acquisition_continue,
         name="acquisition-continue",
     ),
+    path(
+        "acquisitions/validation/",
+        acquisitions.acquisition_dipole,
+        {"kind": "validation"},
+        name="acquisition-validation",
+    ),
+    path("control-charts/", checks.control_chart_list, name="control-charts"),
+    path("validations/", checks.validation_list, name="validations"),
+    path("validations/<int:pk>/", checks.validation, name="validation"),
+    path("comparisons/", rounds.round_list, name="rounds"),
+    path("comparisons/<int:pk>/", rounds.round_page, name="round"),
     path("readiness/", checks.readiness, name="readiness"),
 ]

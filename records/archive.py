@@ -30,6 +30,11 @@ class Archive:
             self._read[key] = read()
         return self._read[key]
 
+    def every(self, model: Any, **about: Hashable) -> list[Any]:
+        return self._once(
+            (model, "all", *about.items()), lambda: list(model.objects.filter(**about))
+        )
+
     def periods_at(self, moment: datetime) -> ValidityPeriods:
         """Read from the history, so that a change of period never rewrites the past."""
         versions = self._once(ValidityPeriods, lambda: list(ValidityPeriods.history.all()))
@@ -51,7 +56,7 @@ class Archive:
         return next(iter(self.in_force(model, moment, **about)), None)
 
     def drafts(self, model: type[A], **about: Hashable) -> list[A]:
-        waiting = model.objects.filter(approved_at=None, **about)
+        waiting = model.objects.standing().filter(approved_at=None, **about)
         return self._once((model, "drafts", *about.items()), lambda: list(waiting))
 
     def checks_until(self, model: Any, moment: datetime, **about: Hashable) -> Iterator[Any]:

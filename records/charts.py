@@ -36,10 +36,12 @@ def chart_url(chart: Chart) -> str:
         axes = figure.add_subplot(xlabel=chart.x_label, ylabel=chart.y_label)
         if chart.band:
             axes.axhspan(*chart.band, color="#e1f3e8", zorder=0)
+        for level in chart.levels:
+            axes.axhline(level, color="#566574", linewidth=0.6, linestyle="--")
         for line in chart.series:
             dots = {"marker": "o", "markersize": 2 if len(line.x) > 60 else 4, "linestyle": ""}
             look = {"linewidth": 1, "color": "#566574"} if line.joined else dots
-            axes.plot(line.x, line.y, label=line.label, **look)
+            axes.errorbar(line.x, line.y, line.errors, label=line.label, capsize=4, **look)
             if line.x and isinstance(line.x[0], datetime):
                 axes.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d\n%H:%M"))
                 axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=6))

@@ -12,6 +12,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from dosimetry.findings import Refusal
+from records import trail
 from records.language import say_with_clause
 from records.models import Client, StoredFile, User
 from records.services.files import refuse_if_too_large, store_file
@@ -147,11 +148,24 @@ class PageForm(forms.ModelForm):
             self.initial[name] = only[0].pk
 
 
+class ExplainedChange(forms.ModelForm):
+    """Asks why a stored record changes. The reason reaches the trail with the request."""
+
+    @property
+    def needs_reason(self) -> bool:
+        return bool(self.instance.pk) and getattr(self.instance, "state", "") != "draft"
+
+    def clean(self) -> Any:
+        if self.needs_reason and not trail.occasion().reason:
+            self.add_error(None, _("Give the reason for the change, at the end of the form."))
+        return super().clean()
+
+
 class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), widget=forms.Textarea({"rows": 2}))
 
 
-class ClientForm(PageForm):
+class ClientForm(ExplainedChange, PageForm):
     class Meta(PageForm.Meta):
         model = Client
         fields = ["name", "address", "contact"]

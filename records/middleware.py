@@ -3,24 +3,45 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import Resolver404, resolve
 from django.utils import timezone
 
 from dosimetry.findings import Refusal
+from records import trail
 from records.models import Laboratory
 
 
 class LaboratoryMiddleware:
-    """Reads and shows times in the laboratory's zone, and gives any refusal a page."""
+    """Uses the laboratory's zone, tells the trail of the request, and gives any refusal a page."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
 
     def __call__(self, request: Any) -> HttpResponse:
         request.laboratory = Laboratory.current()
-        with timezone.override(request.laboratory.zone):
+        with timezone.override(request.laboratory.zone), trail.during(_occasion_of(request)):
             return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, Refusal):
             return render(request, "refused.html", {"findings": error.findings}, status=409)
         return None
+
+
+def _occasion_of(request: Any) -> trail.Occasion:
+    # The API's own parsers must be the first to read its requests.
+    sent = {} if request.path.startswith("/api/") else request.POST
+    said = sent.get("seen_entry", "")
+    seen = int(said) if said.isascii() and said.isdigit() and len(said) < 19 else None
+    # Read before any record is. A form that comes back with errors keeps its first number.
+    request.seen_entry = seen if seen is not None else getattr(trail.head(), "number", 0)
+    reason = sent.get("change_reason", "").replace("\0", "").strip()[:1000]
+    # The pattern, not the path, which may hold a secret.
+    return trail.Occasion(f"{request.method} {_pattern(request)}", request.user, reason, seen)
+
+
+def _pattern(request: HttpRequest) -> str:
+    try:
+        return f"/{resolve(request.path_info).route}"
+    except Resolver404:
+        return ""

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Callable, Sequence
+from datetime import timedelta
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -11,17 +12,20 @@ from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from dosimetry.findings import Refusal
+from records import trail
 from records.forms import ReasonForm, attempt
 from records.language import say_with_clause
-from records.models import Role, StoredFile, User
+from records.models import AuditEntry, Record, Role, StoredFile, User
 from records.models.people import LABORATORY_ROLES
 from records.services.approval import withdraw
 from records.tables import Column
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+_ONE_VIEWING = timedelta(minutes=10)
 
 
 def actor_of(request: HttpRequest) -> User:
@@ -68,12 +72,23 @@ def act(request: HttpRequest, service: Callable[[], object], done: str = "") -> 
     return True
 
 
-def download(file: StoredFile) -> FileResponse:
+def note_viewing(request: HttpRequest, record: Record) -> None:
+    """A page that refreshes itself is noted once in a while, not every second."""
+    viewer = actor_of(request)
+    recent = trail.entries_of(record).filter(
+        act=AuditEntry.Act.VIEWED, actor_id=viewer.pk, at__gt=timezone.now() - _ONE_VIEWING
+    )
+    if not ("HX-Request" in request.headers and recent.exists()):
+        trail.note_access(record, AuditEntry.Act.VIEWED, viewer)
+
+
+def download(actor: User, file: StoredFile, of: Record | None = None) -> FileResponse:
     """Always an attachment, so that nothing uploaded runs as a page of ours."""
     kind = "application/pdf" if file.name.endswith(".pdf") else "application/octet-stream"
     response = FileResponse(
         io.BytesIO(file.read()), as_attachment=True, filename=file.name, content_type=kind
     )
+    trail.note_access(of or file, AuditEntry.Act.DOWNLOADED, actor)
     response["Cache-Control"] = "private, no-store"
     return response
 
@@ -91,8 +106,9 @@ def blank_table(
 
 def withdrawal_page(request: HttpRequest, record: Any) -> HttpResponse:
     form = ReasonForm(**posted(request))
-    if attempt(form, lambda: withdraw(actor_of(request), record, form.cleaned_data["reason"])):
-        return redirect(record)
+    actor = actor_of(request)
+    if done := attempt(form, lambda: withdraw(actor, record, form.cleaned_data["reason"])):
+        return redirect(done.follow_up or record)
     context = {
         "form": form,
         "title": _("Withdraw “%(record)s”") % {"record": record},

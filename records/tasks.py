@@ -1,6 +1,18 @@
 from celery import shared_task, signals
 
+from dosimetry.findings import refuse_if_blocked
+from records.models import Job
 from records.services import jobs
+from records.trail_check import verify_trail
+
+VERIFY = "verify_audit"
+
+
+@jobs.handles(VERIFY)
+def verify_audit(job: Job) -> None:
+    refuse_if_blocked(verify_trail())
+    with jobs.finishing(job):
+        pass
 
 
 @shared_task(name="records.run_job")

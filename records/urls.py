@@ -1,6 +1,6 @@
 from django.urls import path
 
-from records import views
+from records import audit_views, views
 
 urlpatterns = [
     path("clients/", views.client_list, name="clients"),
@@ -8,5 +8,6 @@ urlpatterns = [
     path("clients/<int:pk>/", views.client_edit, name="client-edit"),
     path("files/<int:pk>/", views.file, name="file"),
     path("files/<int:pk>/picture/", views.picture, name="picture"),
+    path("audit/", audit_views.audit_trail, name="audit"),
     path("history/<str:label>/<int:pk>/", views.history, name="history"),
 ]

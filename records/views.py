@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from records.forms import ClientForm, attempt
 from records.history import changes_of
 from records.models import Client, Record, Role, StoredFile, User
-from records.pages import actor_of, download, for_laboratory, page_of, posted
+from records.pages import actor_of, download, for_laboratory, note_viewing, page_of, posted
 from records.services.files import as_jpeg
 from records.services.people import save_client
 
@@ -28,12 +28,13 @@ def client_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 @for_laboratory
 def file(request: HttpRequest, pk: int) -> FileResponse:
-    return download(get_object_or_404(StoredFile, pk=pk))
+    return download(actor_of(request), get_object_or_404(StoredFile, pk=pk))
 
 
 @for_laboratory
 def picture(request: HttpRequest, pk: int) -> HttpResponse:
-    return HttpResponse(as_jpeg(get_object_or_404(StoredFile, pk=pk)), content_type="image/jpeg")
+    note_viewing(request, found := get_object_or_404(StoredFile, pk=pk))
+    return HttpResponse(as_jpeg(found), content_type="image/jpeg")
 
 
 @for_laboratory

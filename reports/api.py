@@ -7,9 +7,13 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
+from rest_framework.response import Response
 
+from records import trail
 from records.api import AnyAccept
+from records.models import AuditEntry
 from records.pages import actor_of
+from reports.impact import in_doubt
 from reports.models import Report
 from reports.views import issued_file
 
@@ -17,6 +21,7 @@ from reports.views import issued_file
 class ReportSerializer(serializers.ModelSerializer):
     complies = serializers.BooleanField(source="snapshot.complies", read_only=True, allow_null=True)
     simulated = serializers.BooleanField(source="snapshot.simulated", read_only=True)
+    under_review = serializers.SerializerMethodField()
 
     class Meta:
         model = Report
@@ -29,7 +34,11 @@ class ReportSerializer(serializers.ModelSerializer):
             "issued_at",
             "complies",
             "simulated",
+            "under_review",
         ]
+
+    def get_under_review(self, report: Report) -> bool:
+        return report.pk in in_doubt([report])
 
 
 class ReportViewSet(viewsets.ReadOnlyModelViewSet):
@@ -42,6 +51,10 @@ class ReportViewSet(viewsets.ReadOnlyModelViewSet):
 
     def get_queryset(self) -> QuerySet:
         return Report.objects.visible_to(actor_of(self.request))
+
+    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        trail.note_access(self.get_object(), AuditEntry.Act.VIEWED, request.user)
+        return super().retrieve(request, *args, **kwargs)
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(detail=True)

@@ -11,3 +11,7 @@ class ReportsConfig(AppConfig):
     def ready(self) -> None:
         import_module("reports.tasks")
         import_module("reports.certificates.services")
+        from records.trail_check import head_keepers
+        from reports.verification import issued_heads
+
+        head_keepers.append(issued_heads)

@@ -6,7 +6,8 @@ from django.utils.translation import gettext_noop as _
 
 from dosimetry.bounds import shown_sar
 from dosimetry.findings import Finding, blocking, warning
-from measurements.models import Acquisition, Origin, Project, Run
+from measurements.impact import open_against
+from measurements.models import Acquisition, Assessment, Origin, Project, Run
 from measurements.models.runs import Status
 from measurements.plan import compared_w_kg, plan_of
 from measurements.services.assessment import is_outdated
@@ -57,6 +58,11 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
             text = _("Run %(run)s is its mode's maximum. Attach the scanner's plot to it.")
             findings.append(blocking("report.no_plot", "8.2 d", text, run=run.pk))
     findings += _acquisition_findings(project)
+    relied_on = Assessment.objects.filter(pk__in=[run.assessment.pk for run in reportable])
+    for nonconformity in open_against(relied_on):
+        text = _("Its runs rest on a record that %(name)s puts in doubt.")
+        values = {"name": nonconformity, "nonconformity": nonconformity.pk}
+        findings.append(blocking("report.nonconformity", "", text, **values))
     received = project.device.received_on
     if any(laboratory.day_of(run.started_at) < received for run in reportable):
         text = _("The device was received on %(day)s, after it was tested. Correct the date.")

@@ -26,13 +26,21 @@ class Document:
     approved_by: str
     number: str | None
     issued_on: date | None
+    trail_head: str
 
     @classmethod
     def of(cls, report: Report) -> Self:
         zone = ZoneInfo(report.snapshot["laboratory"]["time_zone"])
         issued_on = report.issued_at.astimezone(zone).date() if report.issued_at else None
         approver = str(report.approved_by or "")
-        return cls(report.snapshot, str(report.made_by), approver, report.number, issued_on)
+        return cls(
+            report.snapshot,
+            str(report.made_by),
+            approver,
+            report.number,
+            issued_on,
+            report.trail_head,
+        )
 
     @property
     def marks(self) -> str:
@@ -46,5 +54,6 @@ class Document:
             [_("Tested by"), ", ".join(self.snapshot["testers"])],
             [_("Drafted by"), self.drafted_by],
             [_("Approved by"), self.approved_by],
+            [_("Head of the audit trail"), self.trail_head],
         ]
         return Table("", [], rows)

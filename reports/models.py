@@ -63,6 +63,9 @@ class Report(Withdrawable):
     issued_at = models.DateTimeField(_("issued at"), null=True, blank=True, editable=False)
     pdf = _issued_file("PDF")
     workbook = _issued_file("Excel")
+    trail_head = models.CharField(
+        _("head of the audit trail"), max_length=90, blank=True, editable=False
+    )
     signing_certificate = models.TextField(_("signing certificate"), blank=True, editable=False)
 
     objects: ClassVar[Any] = ReportQuerySet.as_manager()

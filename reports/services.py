@@ -6,6 +6,7 @@ from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, blocking, blocks, refusal, refuse_if_blocked
 from measurements.models import Project, Run
+from records import trail
 from records.models import Job, Laboratory, Role, User
 from records.services import jobs
 from records.services.approval import locked
@@ -126,6 +127,7 @@ def _try_to_issue(job: Job) -> bool:
     year, report = laboratory.day_of(now).year, Report.objects.get(pk=job.subject_id)
     _refuse_unless_issuable(report)
     report.number, report.issued_at, report.issued_by = _next_number(laboratory, year), now, actor
+    report.trail_head = str(trail.head())
     document = Document.of(report)
     pdf, report.signing_certificate = sign(render_pdf(document), laboratory.name)
     workbook = render_workbook(document)

@@ -13,7 +13,6 @@ from django.utils.translation import gettext
 
 from calibration.models import Certificate, Equipment, SystemSetup
 from dosimetry.bounds import shown_sar
-from dosimetry.dipole import CHECK_TOLERANCE_PCT
 from dosimetry.limits import korean_grade
 from dosimetry.zoom import METHODS
 from measurements.acquiring.handset import SIZE
@@ -90,11 +89,10 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
             for certificate in _distinct(c for a in assessments for c in a.certificates)
         ],
         "system_checks": [
-            _dipole(check, CHECK_TOLERANCE_PCT, laboratory)
-            for check in _distinct(a.system_check for a in assessments)
+            _dipole(check, laboratory) for check in _distinct(a.system_check for a in assessments)
         ],
         "validations": [
-            _dipole(validation, validation.tolerance_pct, laboratory)
+            _dipole(validation, laboratory)
             for validation in _distinct(a.validation for a in assessments)
         ],
         "budgets": [_budget(budget) for budget in _distinct(a.budget for a in assessments)],
@@ -263,15 +261,19 @@ def _certificate(certificate: Certificate) -> Data:
     return _item(certificate.equipment) | {name: getattr(certificate, name) for name in names}
 
 
-def _dipole(record: SystemCheck | Validation, tolerance_pct: float, laboratory: Laboratory) -> Data:
+def _dipole(record: SystemCheck | Validation, laboratory: Laboratory) -> Data:
     return {
         "system": record.system.code,
         "measured_at": _local(record.measured_at, laboratory),
         "dipole": str(record.dipole),
         "frequency_mhz": record.frequency_mhz,
         "forward_power_mw": record.forward_power_mw,
-        "tolerance_pct": tolerance_pct,
-        "results": [comparison._asdict() for comparison in record.comparisons],
+        "spacing_mm": record.spacing_mm,
+        "return_loss_db": record.return_loss_db,
+        "results": [
+            comparison._asdict() | {"tolerance_pct": tolerance_pct}
+            for comparison, tolerance_pct in record.judged_comparisons
+        ],
     }
 
 

@@ -4,7 +4,6 @@ from django.utils.translation import gettext_noop
 
 from dosimetry.findings import refusal
 from reports.models import Report
-from reports.signing import is_sealed
 
 
 def verify(pdf: bytes) -> Report:
@@ -12,6 +11,8 @@ def verify(pdf: bytes) -> Report:
 
     The hash is compared as well as the seal, which does not cover its own padding.
     """
+    from reports.signing import is_sealed  # pyHanko is slow to import
+
     report: Report | None = Report.objects.filter(
         pdf__sha256=hashlib.sha256(pdf).hexdigest()
     ).first()
@@ -24,3 +25,8 @@ def verify(pdf: bytes) -> Report:
     if not is_sealed(pdf, report.signing_certificate, report.issued_at):
         raise refusal("verify.signature", "", gettext_noop("The report's signature does not hold."))
     return report
+
+
+def issued_heads() -> list[tuple[str, str]]:
+    issued = Report.objects.exclude(issued_at=None).values_list("trail_head", "number")
+    return [(head, str(number)) for head, number in issued]

@@ -6,6 +6,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from measurements.impact import open_against
 from measurements.models import Project
 from records.forms import PageForm, attempt
 from records.models import Job, Role, User
@@ -15,6 +16,7 @@ from records.pages import (
     download,
     for_engineers,
     for_laboratory,
+    note_viewing,
     open_to,
     page_of,
     posted,
@@ -23,6 +25,7 @@ from records.pages import (
 from reports import content, services
 from reports.checks import report_findings, runs_of
 from reports.document import Document
+from reports.impact import assessments_of, in_doubt
 from reports.models import Report
 from reports.pdf import render_pdf
 
@@ -36,7 +39,8 @@ class ReportForm(PageForm):
 @for_laboratory
 def report_list(request: HttpRequest) -> HttpResponse:
     reports = Report.objects.select_related("project__device__client").defer("snapshot")
-    return render(request, "reports/reports.html", {"page": page_of(request, reports)})
+    page = page_of(request, reports)
+    return render(request, "reports/reports.html", {"page": page, "in_doubt": in_doubt(page)})
 
 
 @for_engineers
@@ -63,8 +67,10 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
     # Read the job first: were it to end between the two reads, the page would stop polling.
     job = Job.latest_for(services.ISSUE, pk)
     found = get_object_or_404(Report, pk=pk)
+    note_viewing(request, found)
     context: dict[str, Any] = {
         "report": found,
+        "nonconformities": open_against(assessments_of(found)),
         "findings": services.current_findings(found) if found.is_open else [],
         "took_part": services.took_part(actor_of(request), found),
         "job": job,
@@ -78,6 +84,7 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
 @for_laboratory
 def report_preview(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Report, pk=pk, issued_at=None)
+    note_viewing(request, found)
     return HttpResponse(render_pdf(Document.of(found)), content_type="application/pdf")
 
 
@@ -108,7 +115,7 @@ def issued_file(user: User, pk: int, kind: str) -> FileResponse:
     found = get_object_or_404(reports if user.in_laboratory else reports.standing(), pk=pk)
     if (file := {"pdf": found.pdf, "xlsx": found.workbook}[kind]) is None:
         raise Http404
-    return download(file)
+    return download(user, file, found)
 
 
 def report_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
@@ -121,4 +128,5 @@ def portal(request: HttpRequest) -> HttpResponse:
     page = page_of(request, Project.objects.visible_to(user).select_related("device"))
     reports = Report.objects.visible_to(user).filter(project__in=list(page))
     projects = [(p, [r for r in reports if r.project_id == p.pk]) for p in page]
-    return render(request, "reports/portal.html", {"page": page, "projects": projects})
+    context = {"page": page, "projects": projects, "in_doubt": in_doubt(reports)}
+    return render(request, "reports/portal.html", context)

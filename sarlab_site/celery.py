@@ -18,6 +18,7 @@ app.conf.update(
     imports=["records.tasks"],
     beat_schedule={
         "sweep-jobs": {"task": "records.sweep_jobs", "schedule": 30},
+        "send-digests": {"task": "sarlab.send_digests", "schedule": 300},
         "prune-broker": {"task": "sarlab.prune_broker", "schedule": 3600},
     },
 )
@@ -34,3 +35,10 @@ def prune_broker() -> None:
     if uses_broker_file():
         with closing(sqlite3.connect(settings.BROKER_FILE, timeout=30)) as broker, broker:
             broker.execute("DELETE FROM kombu_message WHERE NOT visible")
+
+
+@app.task(name="sarlab.send_digests")
+def send_digests() -> None:
+    from sarlab_site import digest  # needs the models, which load after this module
+
+    digest.send_digests()

@@ -141,6 +141,13 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {"TITLE": "SARLab", "VERSION": "1", "SERVE_INCLUDE_SCHEMA": False}
 
+SITE_URL = env.str("SARLAB_URL", "").rstrip("/")
+SENDS_MAIL = bool(env.str("EMAIL_URL", ""))
+if SENDS_MAIL:
+    globals().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = env.str("SARLAB_MAIL_FROM", "sarlab@localhost")
+
 BROKER_FILE = DATA_DIR / "broker.sqlite3"
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or f"sqla+sqlite:///{BROKER_FILE}"
 

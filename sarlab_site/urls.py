@@ -10,6 +10,7 @@ from rest_framework.authtoken.models import TokenProxy
 from rest_framework.routers import SimpleRouter
 
 from reports.api import ReportViewSet
+from sarlab_site.calendar import calendar_feed
 from sarlab_site.dashboard import home
 from sarlab_site.first_start import first_start
 
@@ -28,6 +29,7 @@ change_password = auth.PasswordChangeView.as_view(
 urlpatterns = [
     path("", home, name="home"),
     path("first-start/<str:token>/", first_start, name="first-start"),
+    path("calendar/<int:pk>/<slug:token>.ics", calendar_feed, name="calendar"),
     path("accounts/login/", auth.LoginView.as_view(template_name="login.html"), name="login"),
     path("accounts/logout/", auth.LogoutView.as_view(), name="logout"),
     path("accounts/password/", change_password, name="password"),

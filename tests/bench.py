@@ -19,7 +19,7 @@ from calibration.services.equipment import change_status
 from calibration.services.examinations import record_examination
 from calibration.services.liquids import record_liquid_check, record_reference_check
 from calibration.validity import Span
-from dosimetry.budget_templates import TABLE_3
+from dosimetry.budget_templates import TEMPLATES
 from dosimetry.liquid import Dielectric
 from measurements.models import (
     Budget,
@@ -28,10 +28,13 @@ from measurements.models import (
     Device,
     Evaluation,
     Mode,
+    Participant,
     Project,
+    Round,
     Run,
     SystemCheck,
     Validation,
+    ValidationReading,
 )
 from measurements.readiness import judge
 from measurements.services.devices import BandEntry, save_device, save_project
@@ -102,6 +105,7 @@ class Bench:
             self.certificates[kind] = self.certify(item)
         self.setup = self.set_up()
         self.batch = self.add_batch()
+        self.validation_budget = self.add_budget(kind="validation")
         self.validation = self.validate(measured_at=validated)
         self.budget = self.add_budget()
         self.project = self.add_project()
@@ -148,20 +152,39 @@ class Bench:
         """By default exactly Table D.1 at 835 MHz."""
         values = {"system": self.system, "dipole": self.dipole, "frequency_mhz": 835}
         values |= {"forward_power_mw": 100, "sar_1g": 0.95, "sar_10g": 0.62}
+        spacing_mm = 15 if changes.get("frequency_mhz", 835) <= 1000 else 10
+        values |= {"spacing_mm": spacing_mm, "return_loss_db": 25}
         return values | {"measured_at": measured_at} | changes
 
-    def validate(self, **changes):
-        return self.approved(Validation(**self.dipole_reading(VALIDATED, changes)))
+    def validate(self, *readings, **changes):
+        """Without readings of steps b to f, another laboratory did those."""
+        elsewhere = {} if readings else {"steps_done_by": "Fictional", "file": self.file()}
+        rows = [ValidationReading(**reading._asdict()) for reading in readings]
+        return self.approved(
+            Validation(**self.dipole_reading(VALIDATED, elsewhere | changes)), *rows
+        )
 
     def add_budget(self, tolerances=None, **changes):
         """By default a probe calibration of 10 % and a drift of 5 %: U = 20.8 %."""
         tolerances = {"probe_calibration": 10, "drift": 5} | (tolerances or {})
         rows = [
             BudgetRow(item=key, tolerance_pct=tolerances.get(key, 0), distribution=row.distribution)
-            for key, row in TABLE_3.items()
+            for key, row in TEMPLATES[changes.get("kind", "handset")].rows.items()
         ]
         values = {"system": self.system, "valid_from": self.calibrated}
         return self.approved(Budget(**values | changes), *rows)
+
+    def add_round(self, results=((23, 1.0, 20), (23.1, 1.1, 22)), **changes):
+        """Each result is power, SAR and U. The first is ours."""
+        values = {"name": "Round 1", "organiser": "Fictional", "handset": "R1", "power_dbm": 23}
+        values |= {"ended_on": CALIBRATED, "frequency_mhz": 835, "position": "left_cheek"}
+        rows = [
+            Participant(
+                name=f"Lab {n}", is_ours=not n, power_dbm=dbm, sar_w_kg=sar, expanded_pct=pct
+            )
+            for n, (dbm, sar, pct) in enumerate(results)
+        ]
+        return self.approved(Round(**values | changes), *rows)
 
     def check_liquid(self, *readings, **changes):
         readings = readings or [(750, 41.9, 0.89), (835, 41.5, 0.90), (900, 41.5, 0.97)]

@@ -55,6 +55,11 @@ class Rigged(Bench):
         ]
         return self.approved(self.certificate(item, **changes), *rows * (item.kind == "probe"))
 
+    def add_budget(self, **changes):
+        return super().add_budget(
+            {"integration_time": 3, "linearity": 4.7, "isotropy": 4.7}, **changes
+        )
+
     def rig(self):
         now = timezone.now()
         self.equip((now - timedelta(days=9)).date(), now - timedelta(days=5))
@@ -117,10 +122,15 @@ class Rigged(Bench):
         condition = self.run_of(project, position, mhz)[0]
         return self.begin("handset", PLACED | inputs, actor, condition=condition)
 
-    def begin_dipole(self, **inputs):
-        values = {"frequency_mhz": 835, "forward_power_mw": 250, "attenuation_db": 10.1}
+    def begin_dipole(self, kind="system_check", **inputs):
+        values = {
+            "frequency_mhz": 835,
+            "forward_power_mw": 250,
+            "attenuation_db": 10.1,
+            "spacing_mm": 15,
+        }
         dipole = inputs.pop("dipole", Equipment.objects.get(pk=self.dipole.pk))
-        return self.begin("system_check", values | inputs, dipole=dipole)
+        return self.begin(kind, values | inputs, dipole=dipole)
 
     def done(self, acquisition):
         work()

@@ -8,6 +8,7 @@ import tempfile
 os.environ["SARLAB_DATA_DIR"] = tempfile.mkdtemp(prefix="sarlab-test-")
 os.environ["DATABASE_URL"] = os.environ.get("SARLAB_TEST_DATABASE_URL", "")
 os.environ["CELERY_BROKER_URL"] = "memory://"
+os.environ["EMAIL_URL"] = ""
 os.environ["SARLAB_LANGUAGE"] = "en"
 atexit.register(shutil.rmtree, os.environ["SARLAB_DATA_DIR"], ignore_errors=True)
 

@@ -56,6 +56,9 @@ class Certificate(Approvable):
     def __str__(self) -> str:
         return f"{self.number} ({self.equipment})"
 
+    def get_absolute_url(self) -> str:
+        return self.equipment.get_absolute_url()
+
     @property
     def is_generated(self) -> bool:
         return self.in_house

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, blocking
 from records.entry_rules import past_findings
-from records.models import Approvable, Record, State
+from records.models import Approvable, Record
 
 
 class Kind(models.TextChoices):
@@ -54,7 +54,7 @@ class Equipment(Record):
         if not self.pk:
             return set()
         certified = (
-            self.certificates.exclude(state=State.DRAFT).exists() or self.examinations.exists()
+            self.certificates.exclude(approved_at=None).exists() or self.examinations.exists()
         )
         return self._all_fields_but("notes") if certified else set()
 
@@ -93,7 +93,7 @@ class MeasuringSystem(Record):
         return self.code
 
     def locked_fields(self) -> set[str]:
-        return {"code"} if self.pk and self.setups.exclude(state=State.DRAFT).exists() else set()
+        return {"code"} if self.pk and self.setups.exclude(approved_at=None).exists() else set()
 
 
 class SystemSetup(Approvable):

@@ -9,8 +9,9 @@ from django.utils.translation import gettext_noop
 from calibration.models.benches import coordinate
 from calibration.models.equipment import MeasuringSystem, SystemSetup, missing_setup
 from calibration.surface_files import read_surface
+from dosimetry.environment import LEAST_DEPTH_MM
 from dosimetry.findings import Finding, Refusal, blocking
-from dosimetry.registration import Frame, register
+from dosimetry.registration import Frame, register, touch_gap_mm
 from dosimetry.surfaces import Surface, flat_surface
 from records.archive import Archive
 from records.entry_rules import past_findings
@@ -55,6 +56,14 @@ class Registration(Approvable):
     mouth = models.SmallIntegerField(
         _("the mouth lies towards"), choices=[(1, "+y"), (-1, "−y")], default=1
     )
+    touch_x_mm = coordinate(
+        _("touch: positioner x (mm)"),
+        help_text=_(
+            "With the tip touching the shell's inside, where it is level, near the origin."
+        ),
+    )
+    touch_y_mm = coordinate(_("touch: positioner y (mm)"))
+    touch_z_mm = coordinate(_("touch: positioner z (mm)"))
     registered_at = models.DateTimeField(
         _("registered at"), help_text=_("Register again whenever the probe or phantom is moved.")
     )
@@ -74,7 +83,7 @@ class Registration(Approvable):
 
     def approval_findings(self) -> list[Finding]:
         if Archive().latest(SystemSetup, self.registered_at, system=self.system):
-            return self._refused("frame")
+            return self._refused("touch_gap_mm")
         return [missing_setup(self.system, Laboratory.current().clock(self.registered_at))]
 
     def _refused(self, part: str) -> list[Finding]:
@@ -109,6 +118,17 @@ class Registration(Approvable):
             [(p.positioner_x_mm, p.positioner_y_mm, p.positioner_z_mm) for p in points],
             self.inward,
         )
+
+    @property
+    def touch_gap_mm(self) -> float:
+        touched = self.touch_x_mm, self.touch_y_mm, self.touch_z_mm
+        return touch_gap_mm(self.surface, self.frame, touched)
+
+    @property
+    def rim_z_mm(self) -> float:
+        """At least its marks, and the depth of liquid that 6.1.1 asks."""
+        marks = (point.positioner_z_mm for point in self.points.all())
+        return float(max(self.touch_z_mm + LEAST_DEPTH_MM, *marks))
 
 
 class ReferencePoint(Row):

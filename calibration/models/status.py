@@ -12,6 +12,7 @@ from records.models import Withdrawable
 class Status(models.TextChoices):
     IN_SERVICE = "in_service", _("In service")
     OUT_OF_SERVICE = "out_of_service", _("Out of service")
+    OUT_OF_TOLERANCE = "out_of_tolerance", _("Out of tolerance")
     RETIRED = "retired", _("Retired")
 
 

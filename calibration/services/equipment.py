@@ -13,7 +13,7 @@ from calibration.models import Certificate, Equipment, Kind, StatusChange
 from dosimetry.findings import Refusal, blocking, refusal, refuse_if_blocked
 from records.entry_rules import past_findings
 from records.models import Role, StoredFile, User
-from records.services.approval import save_draft, save_register_entry
+from records.services.approval import doubt_cast, save_draft, save_register_entry
 from records.tables import Column, in_file, read_table
 from records.tables.columns import squeezed
 
@@ -136,4 +136,5 @@ def change_status(actor: User, change: StatusChange) -> StatusChange:
     """Anyone in the laboratory may take an item out of service; a quality manager returns it."""
     actor.require(Role.QUALITY_MANAGER, *([Role.ENGINEER] if change.is_adverse else []))
     change.made_by = actor
-    return change.save_as(actor)
+    doubt_cast.send(StatusChange, actor=actor, record=change.save_as(actor))
+    return change

@@ -119,7 +119,7 @@ def status_change(request: HttpRequest, pk: int, of: str) -> HttpResponse:
     actor, change = actor_of(request), StatusChange(since=timezone.now(), **{of: subject})
     form = StatusForm(actor, instance=change, **posted(request))
     if attempt(form, lambda: register.change_status(actor, change)):
-        return redirect(change)
+        return redirect(change.follow_up or change)
     return render(
         request, "form.html", {"form": form, "title": f"{subject}: {_('Change the status')}"}
     )

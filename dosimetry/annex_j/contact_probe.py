@@ -43,6 +43,12 @@ def admittance(permittivity: Complexes, k0_per_mm: Floats, terms: Floats) -> Com
     )
 
 
+def require_radii(inner_mm: float, outer_mm: float) -> None:
+    if not 0 < inner_mm < outer_mm <= 10:
+        text = _("Give the inner conductor's radius, then the outer one's, in mm: up to 10 mm.")
+        raise refusal("contact_probe.radii", "J.4.1", text)
+
+
 def extract(
     standards: tuple[Sweep, Sweep, Sweep],
     sample: Sweep,
@@ -55,10 +61,8 @@ def extract(
     Whatever lies between analyser and aperture maps Y to S11 bilinearly, which keeps cross-ratios.
     So the standards give the sample's Y, and Newton's method the εr that has it.
     """
+    require_radii(*radii_mm)
     inner_mm, outer_mm = radii_mm
-    if not 0 < inner_mm < outer_mm <= 10:
-        text = _("Give the inner conductor's radius, then the outer one's, in mm: up to 10 mm.")
-        raise refusal("contact_probe.radii", "J.4.1", text)
     frequencies, (short, air, water, measured) = around([*standards, sample], *range_mhz)
     if min(abs(short - air).min(), abs(short - water).min(), abs(air - water).min()) < 1e-4:
         raise refusal(

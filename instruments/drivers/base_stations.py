@@ -1,10 +1,10 @@
+from dosimetry.bands import TDD_BANDS
 from dosimetry.findings import translatable as _
 from instruments.drivers.scpi import Scpi
 from instruments.roles import BaseStation, Call, Pause
 
 # Each band's name on the instrument, and its power control level for the highest power.
 _GSM = {"850": ("G085", 5), "900": ("G09", 5), "1800": ("G18", 0), "1900": ("G19", 0)}
-_TDD_BANDS = ("B38", "B40", "B41")
 _SIGNALLING = {"GSM": ("GSM", "CSW"), "WCDMA": ("WCDM", "CSW"), "LTE": ("LTE", "PSW")}
 _ATTACHED = ("SYNC", "REG", "ATT")
 _POLL_S = 0.5
@@ -70,7 +70,7 @@ def _settings(technology: str, band: str, call: Call) -> list[str]:
     if technology == "WCDMA":
         return [f"CARR:BAND O{band}", f"RFS:CARR:CHAN:UL {call.channel}"]
     return [
-        f"PCC:DMOD {'TDD' if band in _TDD_BANDS else 'FDD'}",
+        f"PCC:DMOD {'TDD' if call.band in TDD_BANDS else 'FDD'}",
         f"PCC:BAND O{band}",
         f"CELL:BAND:PCC:DL B{round(10 * (call.width_mhz or 0)):03}",
         f"RFS:PCC:CHAN:UL {call.channel}",

@@ -67,6 +67,11 @@ class Phantom:
         """Marks on the rim, and where the positioner finds them, to its 0.01 mm."""
         return self._in_annex_f(_MARKS_MM), (_MARKS_MM @ self._axes.T + self.origin_mm).round(2)
 
+    def touch(self) -> Floats:
+        """Where the positioner is when the probe's tip meets the shell at the origin."""
+        at_the_origin = np.r_[0, 0, self.height(np.zeros(1), np.zeros(1))]
+        return np.asarray(self._axes @ at_the_origin + self.origin_mm).round(2)
+
 
 PHANTOMS = {
     phantom.section: phantom

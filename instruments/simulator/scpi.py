@@ -56,9 +56,15 @@ class ScpiDevice(Device):
 
 class Generator(ScpiDevice):
     driver = "keysight-mxg"
-    headers = "SOUR:FREQ SOUR:POW OUTP:STAT OUTP:STAT?"
+    headers = (
+        "SOUR:FREQ SOUR:POW OUTP:STAT OUTP:STAT? PULM:SOUR PULM:INT:PER PULM:INT:PWID PULM:STAT"
+    )
 
     def act(self, header: str) -> str | None:
+        self.world.duty = 1.0
+        if self.settings.get("PULM:STAT") == "ON":
+            width, period = (float(self.settings[f"PULM:INT:{name}"]) for name in ("PWID", "PER"))
+            self.world.duty = width / period
         if is_on := self.settings.get("OUTP:STAT") == "ON":
             if header == "OUTP:STAT":
                 self.world.notice()

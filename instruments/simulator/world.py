@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -55,7 +55,7 @@ class Scene:
     # The permittivity before the analyser's probe or in its line. None is a short.
     sample: Callable[[Floats], Complexes] | None = head_permittivity
     ambient_w_kg: float = 0.0005
-    drift_db: float = -0.05  # in 500 readings
+    drift_db: float = -0.05  # of a handset, in 500 readings
 
 
 @dataclass
@@ -68,6 +68,7 @@ class World:
     tip_mm: Floats = field(default_factory=lambda: np.array([-5.0, -5.0, -5.0]))
     arrived_at: float = 0.0
     generator: tuple[float, float] | None = None  # MHz and dBm, while it is on
+    duty: float = 1.0  # of its pulses
     call: Transmission | None = None
     readings: int = 0
     # Evidence, for tests and the benchmark.
@@ -88,7 +89,6 @@ class World:
         self.readings += 1
         self.shortest_rest_s = min(self.shortest_rest_s, time.monotonic() - self.arrived_at)
         sar_w_kg, sent = self._local_sar()
-        sar_w_kg *= 10 ** (self.scene.drift_db * self.readings / 5000)
         conductivity = head_liquid(sent.frequency_mhz).conductivity_s_m
         squared = 1000 * (sar_w_kg + self.scene.ambient_w_kg) / conductivity * _POLARISATION
         linear = squared * SENSITIVITIES_UV * conversion_factor(sent.frequency_mhz)
@@ -102,9 +102,12 @@ class World:
     def _local_sar(self) -> tuple[float, Transmission]:
         scene, sent = self.scene, self.call or self.scene.own_transmission
         if self.generator and scene.on_cable == "dipole":
-            sent = Transmission(self.generator[0], power=10 ** (self.forward_dbm / 10 - 3))
+            sent = Transmission(
+                self.generator[0], 1 / self.duty, self.duty * 10 ** (self.forward_dbm / 10 - 3)
+            )
             source, phantom = fields.dipole(sent.frequency_mhz), PHANTOMS["flat"]
         elif sent:
+            sent = replace(sent, power=sent.power * 10 ** (scene.drift_db * self.readings / 5000))
             source, phantom = (
                 fields.handset(scene.spots, sent.frequency_mhz),
                 PHANTOMS[scene.section],

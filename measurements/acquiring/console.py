@@ -2,6 +2,7 @@
 
 import time
 
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -23,6 +24,9 @@ PROMPTS = {
         "RF is off. Connect the dipole to the cable in place of PM1. Set it on its spacer under "
         "the flat phantom's centre, with its arms along the long axis (D.2.3)."
     ),
+    "turn": _(
+        "RF is off. Turn the probe about its axis to %(angle)s°, without moving it (D.3.5 f)."
+    ),
     "short": _("Press the short against the contact probe."),
     "air": _("Hold the clean, dry contact probe in the air."),
     "water": _("Dip the contact probe in the water, with no bubble under it."),
@@ -30,6 +34,12 @@ PROMPTS = {
     "reference": _("Clean and dry the probe or line, and put the reference liquid in place."),
     "liquid": _("Clean and dry the probe or line, and put the batch's stirred liquid in place."),
 }
+
+
+def prompt_text(prompt: str) -> str:
+    """Empty for none. A prompt may end in its angle, as `turn-15` does."""
+    name, _dash, angle = prompt.partition("-")
+    return PROMPTS[name] % {"angle": angle} if name in PROMPTS else ""
 
 
 class Aborted(Refusal):
@@ -49,7 +59,8 @@ class Console(Watcher):
     def __init__(self, acquisition: Acquisition) -> None:
         self._job = acquisition.job
         self._progress = Progress.objects.filter(acquisition=acquisition)
-        self._text, self._unsent, self._count = self._progress.get().readings, list[Reading](), 0
+        self._text, self.last_heard = self._progress.values_list("readings", "heard_at").get()
+        self._unsent, self._count = list[Reading](), 0
         self._expected, self._synced_at = 0, -SYNC_S
 
     @property
@@ -78,7 +89,9 @@ class Console(Watcher):
     def sync(self) -> None:
         jobs.require_claim(self._job)
         if self._unsent:
-            self._progress.update(readings=self.log, expected=self._expected)
+            self._progress.update(
+                readings=self.log, expected=self._expected, heard_at=timezone.now()
+            )
         name = self._progress.values_list("aborted_by__full_name", flat=True).get()
         if name is not None:
             raise Aborted(aborted(name))

@@ -1,17 +1,22 @@
-"""A system check on the bench (D.2.4, D.2.5)."""
+"""Measuring a dipole at a known power (D.2.4), and the system check that is made so (D.2.5)."""
 
 import math
+from typing import Any, NamedTuple
 
 from django import forms
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from calibration.models import Registration, Section
 from dosimetry import environment
+from dosimetry.dipole import return_loss_findings
 from dosimetry.findings import Finding, Refusal, blocking, refuse_if_blocked
 from dosimetry.limits import LIMIT_SETS
 from dosimetry.scan_grids import DIPOLE_OUTLINE, Outline
 from instruments import levelling
+from instruments.levelling import Setting
+from instruments.measuring import Measuring, Scans
 from instruments.rig import Rig
 from measurements.acquiring.console import Console
 from measurements.acquiring.scanning import Scanning
@@ -21,7 +26,12 @@ from measurements.services.system_checks import record_system_check
 from records.number_fields import amount
 
 
-class DipoleCheck(Scanning):
+class Fed(NamedTuple):
+    forward_power_mw: float
+    scans: Scans
+
+
+class DipoleWork(Scanning):
     """The system need not be ready, or it could never return to service."""
 
     section = Section.FLAT
@@ -36,6 +46,16 @@ class DipoleCheck(Scanning):
                 0,
                 60,
                 help_text=_("As calibrated at this frequency (D.2.4 f)."),
+            ),
+            "spacing_mm": amount(
+                _("Spacing s (mm)"), 1, 100, help_text=_("From the dipole's axis to the liquid.")
+            ),
+            "return_loss_db": amount(
+                _("Return loss (dB)"),
+                0,
+                100,
+                required=False,
+                help_text=_("As the network analyser shows it. A bench with PM3 measures it."),
             ),
         }
 
@@ -59,54 +79,103 @@ class DipoleCheck(Scanning):
         return DIPOLE_OUTLINE
 
     def obstacles(self) -> list[Finding]:
-        unnamed = blocking("entry.no_dipole", "D.2.3", gettext_noop("Name the dipole."))
-        return super().obstacles() + [unnamed] * (self.acquisition.dipole is None)
+        findings = super().obstacles()
+        if self.acquisition.dipole is None:
+            findings.append(blocking("entry.no_dipole", "D.2.3", gettext_noop("Name the dipole.")))
+        if (return_loss_db := self.inputs["return_loss_db"]) is not None:
+            findings += return_loss_findings(return_loss_db, "D.2.4")
+        elif "reflected_meter" not in self.instruments:
+            text = gettext_noop("The bench has no PM3. Measure the return loss, and enter it.")
+            findings.append(blocking("entry.return_loss", "D.2.4", text))
+        return findings
 
-    def perform(self, rig: Rig, console: Console) -> None:
+    def set_up(
+        self, rig: Rig, console: Console, powers_mw: list[float]
+    ) -> tuple[Measuring, list[Setting]]:
+        """PM1 sets every level that will be used (D.2.4 g); then the dipole takes its place."""
         rig.generator.switch_off()
-        measuring = self.prepare(rig, console)
+        measuring, most_dbm = self.prepare(rig, console), self.acquisition.bench.most_generator_dbm
         console.ask("meter")
-        setting = levelling.set_at_connector(
-            rig,
-            self.frequency_mhz,
-            10 * math.log10(self.inputs["forward_power_mw"]),
-            self.inputs["attenuation_db"],
-            self.acquisition.bench.most_generator_dbm,
-        )
+        levelling.tune(rig, self.frequency_mhz)
+        settings = [
+            levelling.set_at_connector(
+                rig, 10 * math.log10(mw), self.inputs["attenuation_db"], most_dbm
+            )
+            for mw in powers_mw
+        ]
         console.ask("dipole")
-        noise_w_kg = measuring.noise_w_kg()
-        refuse_if_blocked(environment.noise_findings(noise_w_kg))
-        before_dbm, return_loss_db = levelling.feed_dipole(rig, setting)
-        scans = self.scan(measuring, LIMIT_SETS["kr-public"])
+        refuse_if_blocked(environment.noise_findings(noise_w_kg := measuring.noise_w_kg()))
+        self.acquisition.results["noise_w_kg"] = noise_w_kg
+        return measuring, settings
+
+    def feed(self, rig: Rig, setting: Setting) -> float:
+        """Returns what PM2 reads."""
+        monitor_dbm, seen_db = levelling.feed_dipole(rig, setting)
+        known = (db for db in (self.inputs["return_loss_db"], seen_db) if db is not None)
+        self.acquisition.results.setdefault("return_loss_db", round(min(known), 2))
+        if self.acquisition.fed_at is None:
+            self.acquisition.fed_at = timezone.now()
+            self.acquisition.write_as(self.acquisition.made_by)
+        return monitor_dbm
+
+    def measure(
+        self,
+        rig: Rig,
+        measuring: Measuring,
+        setting: Setting,
+        name: str = "",
+        pulses_s: tuple[float, float] | None = None,
+    ) -> Fed:
+        before_dbm = self.feed(rig, setting)
+        if pulses_s:
+            rig.generator.start_pulses(*pulses_s)
+        scans = self.scan(measuring, LIMIT_SETS["kr-public"], name=name)
+        if pulses_s:
+            rig.generator.end_pulses()
         after_dbm = rig.forward_meter.power_dbm()
         findings = scans.findings + scans.measurement.findings
         for drift_db in (scans.drift_db, round(after_dbm - before_dbm, 4)):
             findings += environment.drift_findings(drift_db)
         refuse_if_blocked(findings)
         self.acquisition.findings += findings
+        return Fed(round(setting.forward_mw((before_dbm + after_dbm) / 2), 4), scans)
+
+    def keep_result(self, fed: Fed) -> None:
         self.acquisition.results |= {
-            "forward_power_mw": round(setting.forward_mw((before_dbm + after_dbm) / 2), 3),
-            "sar_1g": scans.measurement.sar_w_kg[1],
-            "sar_10g": scans.measurement.sar_w_kg[10],
-            "return_loss_db": return_loss_db,
-            "noise_w_kg": noise_w_kg,
-            "drift_db": scans.drift_db,
+            "forward_power_mw": fed.forward_power_mw,
+            "sar_1g": fed.scans.measurement.sar_w_kg[1],
+            "sar_10g": fed.scans.measurement.sar_w_kg[10],
+            "drift_db": fed.scans.drift_db,
         }
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The fields that a system check and a validation share."""
+        acquisition, measured = (
+            self.acquisition,
+            ("forward_power_mw", "return_loss_db", "sar_1g", "sar_10g"),
+        )
+        return {name: acquisition.results[name] for name in measured} | {
+            "system": acquisition.bench.system,
+            "dipole": acquisition.dipole,
+            "power_meter": self.instruments["reference_meter"].equipment,
+            "frequency_mhz": self.frequency_mhz,
+            "spacing_mm": self.inputs["spacing_mm"],
+            "measured_at": acquisition.ended_at,
+        }
+
+
+class DipoleCheck(DipoleWork):
+    def perform(self, rig: Rig, console: Console) -> None:
+        measuring, (setting,) = self.set_up(rig, console, [self.inputs["forward_power_mw"]])
+        self.keep_result(self.measure(rig, measuring, setting))
 
     def record(self, files: Files) -> None:
         acquisition = self.acquisition
-        check = SystemCheck(
-            system=acquisition.bench.system,
-            batch=acquisition.batch,
-            dipole=acquisition.dipole,
-            power_meter=self.instruments["reference_meter"].equipment,
-            frequency_mhz=self.frequency_mhz,
-            measured_at=acquisition.ended_at,
-            **{key: acquisition.results[key] for key in ("forward_power_mw", "sar_1g", "sar_10g")},
-        )
+        check = SystemCheck(batch=acquisition.batch, **self.reading)
         try:
             acquisition.system_check = record_system_check(acquisition.made_by, check)
             acquisition.findings += check.findings
         except Refusal as refused:
-            # Without a target yet, these very values are what a validation is entered from.
+            # Without a target yet, these very values are what one is entered from.
             acquisition.findings += refused.findings

@@ -1,14 +1,15 @@
 """The job that holds a bench. However it ends, the bench is left safe and the readings kept."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
 
-from django.db import transaction
+from django.db import DatabaseError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Refusal, distinct, refusal, refuse_if_blocked
-from instruments.rig import Rig
+from instruments.rig import Connection, Rig
 from measurements.acquiring import work_of
 from measurements.acquiring.console import Aborted, Console, Interrupted, interruption
 from measurements.acquiring.work import Files, Work
@@ -20,6 +21,7 @@ from records.services.files import store_file
 DRIVE = "drive_bench"
 # Later than this, nobody expects the probe to move, and someone's hands may be in its way.
 MOST_WAIT = timedelta(minutes=2)
+_STILL_WATCHED = timedelta(minutes=5)
 State = Acquisition.State
 
 
@@ -27,13 +29,15 @@ def drive(job: Job) -> None:
     acquisition = Acquisition.objects.get(job=job)
     acquisition.job = job
     work, console, bench = work_of(acquisition), Console(acquisition), acquisition.bench
-    known = {role: work.instruments[role] for role in work.roles if role in work.instruments}
-    with Rig({role: instrument.connection for role, instrument in known.items()}) as rig:
+    with Rig(_connections(work)) as rig:
         outcome = _outcome_of(acquisition, lambda: _perform(work, rig, console))
         # When a killed worker stopped is not known.
         acquisition.ended_at = timezone.now() if job.attempts == 1 else None
+        with suppress(DatabaseError):  # RF must go off even without a database
+            jobs.require_claim(job)
         if acquisition.started_at and acquisition.kind != Acquisition.Kind.CONNECTION:
-            acquisition.findings += rig.make_safe(bench.travel, bench.speed_mm_s)
+            is_watched = job.attempts == 1 or timezone.now() - console.last_heard < _STILL_WATCHED
+            acquisition.findings += rig.make_safe(bench.travel, bench.speed_mm_s, is_watched)
     if console.log:
         work.files.append(("readings", "readings.csv", console.log.encode()))
     with jobs.finishing(job):
@@ -41,6 +45,18 @@ def drive(job: Job) -> None:
         if outcome == State.DONE:
             outcome = _outcome_of(acquisition, transaction.atomic(lambda: work.record(files)))
         end(acquisition, outcome)
+
+
+def _connections(work: Work) -> dict[str, Connection]:
+    """Once it has begun, those that it began with, whatever became of the bench's records."""
+    if begun := work.acquisition.instruments:
+        return {
+            role: Connection(*(known[n] for n in Connection._fields))
+            for role, known in begun.items()
+        }
+    return {
+        role: work.instruments[role].connection for role in work.roles if role in work.instruments
+    }
 
 
 def end(acquisition: Acquisition, outcome: State) -> None:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from calibration.models import Registration
 from calibration.validity import Span
 from dosimetry import environment
+from dosimetry.bands import TDD_BANDS
 from dosimetry.bounds import at_least
 from dosimetry.channels import channel_number
 from dosimetry.findings import Finding, blocking, refuse_if_blocked, warning
@@ -20,7 +21,7 @@ from instruments.rig import Rig
 from instruments.roles import BaseStation, Call
 from measurements.acquiring.console import Console
 from measurements.acquiring.scanning import Scanning
-from measurements.models import Condition, Evaluation, Run
+from measurements.models import Acquisition, Condition, Evaluation, Run
 from measurements.readiness import Readiness, judge
 from records.number_fields import amount
 
@@ -29,6 +30,7 @@ SIZE = ("length_mm", "width_mm", "above_ear_mm")
 AT_THE_START = ("ambient_start_c", "liquid_start_c", "liquid_depth_mm")
 EVALUATED_WITH = (*Evaluation.POWER, "crest_factor")
 _LEAST_CHARGE_PCT = 90
+_GSM_FRAME_MS = 4.615
 _LEAST_GSM_CREST_FACTOR = 2  # four slots of eight
 
 
@@ -135,12 +137,23 @@ class Handset(Scanning):
         if inputs["control"] == OWN_SOFTWARE and inputs["noise_w_kg"] is None:
             text = gettext_noop("Enter the ambient noise, measured before the device transmitted.")
             findings.append(blocking("entry.noise", "5.1", text))
-        if inputs["above_ear_mm"] >= inputs["length_mm"]:
-            text = gettext_noop("The length above point A must be less than the whole length.")
+        if max(inputs["above_ear_mm"], inputs["width_mm"]) >= inputs["length_mm"]:
+            text = gettext_noop(
+                "The length must be more than the width, and than its part above A."
+            )
             findings.append(blocking("entry.outline", "6.1.4.2", text))
-        is_gsm = self.condition.mode.band.standard.startswith("GSM")
-        if is_gsm and not at_least(inputs["crest_factor"], _LEAST_GSM_CREST_FACTOR):
+        standard, crest_factor = self.condition.mode.band.standard, inputs["crest_factor"]
+        if standard.startswith("GSM") and not at_least(crest_factor, _LEAST_GSM_CREST_FACTOR):
             text = gettext_noop("GSM is pulsed: its crest factor is 8.3 over the slots in use.")
+            findings.append(blocking("entry.crest_factor", "B.2", text))
+        elif inputs["control"] == BASE_STATION and standard.startswith("GSM") and crest_factor < 8:
+            text = gettext_noop(
+                "The base-station simulator's GSM call has one slot, and a crest factor of 8.3. "
+                "For more slots, make the device transmit yourself, and say so."
+            )
+            findings.append(blocking("call.one_slot", "6.1.3", text))
+        elif inputs["control"] == BASE_STATION and standard in TDD_BANDS and crest_factor < 1.5:
+            text = gettext_noop("TDD is pulsed: its crest factor is 1 over the uplink's share.")
             findings.append(blocking("entry.crest_factor", "B.2", text))
         return findings
 
@@ -165,13 +178,35 @@ class Handset(Scanning):
         self.acquisition.findings += lapsed + drifted + scans.measurement.findings + remarks
 
     def _remarks(self) -> list[Finding]:
-        findings, registration = [], self.acquisition.registration
+        findings = []
         if not at_least(percent := self.inputs["battery_pct"], _LEAST_CHARGE_PCT):
             text = gettext_noop(
                 "The battery was at %(percent)s %% at the start, not fully charged."
             )
             findings.append(warning("battery.low", "6.1.3", text, percent=percent))
-        if registration and registration.surface.is_flat:
+        alike = Acquisition.objects.filter(condition__configuration=self.condition.configuration)
+        for name in SIZE[:2]:
+            if (
+                most_mm := max(known[name] for known in alike.values_list("inputs", flat=True))
+            ) > self.inputs[name]:
+                text = gettext_noop(
+                    "Its outline has a side of %(mm)s mm, which another gave as %(most)s mm."
+                )
+                findings.append(
+                    warning("area.smaller", "6.3 b", text, mm=self.inputs[name], most=most_mm)
+                )
+        if self.condition.mode.band.standard.startswith("GSM") and (
+            budget := self.readiness(self.now).budget
+        ):
+            idle = 1 - 1 / self.inputs["crest_factor"]
+            needed_pct = 100 * _GSM_FRAME_MS / self.acquisition.bench.integration_ms * idle
+            if not at_least(allowed := budget.allowance_pct("integration_time"), needed_pct):
+                text = gettext_noop(
+                    "The integration time gives ±%(needed)s %%; the budget allows %(allowed)s %%."
+                )
+                values = {"needed": round(needed_pct, 2), "allowed": allowed}
+                findings.append(warning("budget.integration_time", "7.2.1.8", text, **values))
+        if self.site.surface.is_flat:
             text = gettext_noop("It was measured in a flat phantom, not in the head of 5.2.")
             findings.append(warning("phantom.flat", "5.2.2", text))
         return findings

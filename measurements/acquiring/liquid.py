@@ -10,6 +10,7 @@ from calibration.models import LiquidCheck, ReferenceCheck
 from calibration.models.checks import reference_choices
 from calibration.services.liquids import band_of, compute_liquid_check, record_reference_check
 from dosimetry.annex_j import references
+from dosimetry.annex_j.contact_probe import require_radii
 from dosimetry.annex_j.sweeps import Sweep
 from dosimetry.findings import Finding, Refusal
 from instruments.rig import Rig
@@ -67,6 +68,8 @@ class LiquidSweep(Work):
     def obstacles(self) -> list[Finding]:
         findings = super().obstacles() + self._reference().entry_findings()
         try:
+            if "inner_mm" in self.inputs:
+                require_radii(self.inputs["inner_mm"], self.inputs["outer_mm"])
             references.permittivity(
                 self.inputs["reference"], self.inputs["reference_c"], self._band
             )

@@ -1,6 +1,6 @@
 """What the measurement of a handset and of a dipole share."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 
 from django.utils.translation import gettext_noop
@@ -18,6 +18,7 @@ from instruments.rig import Rig
 from instruments.scanner import Scanner
 from measurements.acquiring.console import Console
 from measurements.acquiring.work import Work
+from records.models import State
 
 
 class Scanning(Work):
@@ -39,6 +40,12 @@ class Scanning(Work):
                 need()
             except Refusal as refused:
                 findings += refused.findings
+        try:
+            if not findings:
+                self.site.reference_points(outline := self.outline(self.current_registration()))
+                self.site.area_lines(outline)
+        except Refusal as refused:
+            findings += refused.findings
         return findings
 
     @cached_property
@@ -59,11 +66,9 @@ class Scanning(Work):
         liquid = checked_liquid(self.acquisition.batch, self.now, self.frequency_mhz)
         if liquid.measured is None:
             raise Refusal(*liquid.findings)
-        conductivity_s_m, crest = (
-            liquid.measured.conductivity_s_m,
-            self.inputs.get("crest_factor", 1),
+        return data, self.certificate.conversion(
+            self.frequency_mhz, liquid.measured.conductivity_s_m, 1
         )
-        return data, self.certificate.conversion(self.frequency_mhz, conductivity_s_m, crest)
 
     def current_registration(self) -> Registration:
         """The latest, if the tip and the shell can still be where it found them."""
@@ -72,6 +77,17 @@ class Scanning(Work):
         if found is None:
             text = gettext_noop("%(system)s has no approved registration of this phantom section.")
             raise refusal("registration.missing", "5.4.1", text, system=system)
+        others = Registration.objects.filter(system=system, section=self.section)
+        if (
+            others.exclude(state=State.SUPERSEDED)
+            .filter(registered_at__gt=found.registered_at)
+            .exists()
+        ):
+            text = gettext_noop(
+                "This section was registered again after %(registration)s, so it has moved. "
+                "Approve that registration, or make a new one."
+            )
+            raise refusal("registration.overtaken", "5.4.1", text, registration=found)
         then = archive.latest(SystemSetup, found.registered_at, system=system)
         parts = ("probe", "positioner", "phantom", "flat_phantom")
         changed = any(
@@ -86,32 +102,50 @@ class Scanning(Work):
             raise refusal("registration.outdated", "5.4.1", text, day=day)
         return found
 
-    def prepare(self, rig: Rig, console: Console) -> Measuring:
-        """Lay out the scan before anything moves, and home the positioner if it must."""
-        bench, (data, conversion) = self.acquisition.bench, self.constants()
-        self.acquisition.registration = registration = self.current_registration()
-        self.acquisition.write_as(self.acquisition.made_by)
-        sizes_mm = data.tip_diameter_mm, data.sensor_offset_mm
-        body = ProbeBody(
-            *sizes_mm,
-            bench.tip_length_mm,
-            bench.shaft_diameter_mm,
+    @cached_property
+    def site(self) -> Site:
+        bench, data, registration = (
+            self.acquisition.bench,
+            self.constants()[0],
+            self.current_registration(),
         )
-        site = Site(registration.surface, registration.frame, bench.travel, body, bench.steps)
+        approved = self.now.archive.in_force(Registration, self.now.start, system=bench.system)
+        rim_z_mm = max(r.rim_z_mm for r in {r.section: r for r in reversed(approved)}.values())
+        if bench.clear_z_mm <= rim_z_mm:
+            text = gettext_noop(
+                "The phantoms reach z = %(z)s mm. Set the bench's clear height above that."
+            )
+            raise refusal("motion.clear_height", "", text, z=round(rim_z_mm, 1))
+        sizes_mm = data.tip_diameter_mm, data.sensor_offset_mm
+        body = ProbeBody(*sizes_mm, bench.tip_length_mm, bench.shaft_diameter_mm)
+        return Site(registration.surface, registration.frame, bench.travel, body, bench.steps)
+
+    def prepare(self, rig: Rig, console: Console) -> Measuring:
+        self.acquisition.registration = self.current_registration()
+        self.acquisition.write_as(self.acquisition.made_by)
         if rig.positioner.position_mm() is None:
             console.ask("home")
             rig.positioner.home()
+        return self.measuring(rig, console, self.inputs.get("crest_factor", 1))
+
+    def measuring(
+        self, rig: Rig, console: Console, crest_factor: float, least_integration_s: float = 0
+    ) -> Measuring:
+        bench, (data, conversion) = self.acquisition.bench, self.constants()
+        conversion = replace(conversion, crest_factor=crest_factor)
         pace = {
             "speed_mm_s": bench.speed_mm_s,
             "response_s": data.response_ms / 1000,
-            "integration_s": bench.integration_ms / 1000,
+            "integration_s": max(bench.integration_ms / 1000, least_integration_s),
         }
-        self.acquisition.results |= {"conversion": asdict(conversion), **pace}
-        scanner = Scanner(rig, site, conversion, console, **pace)
-        return Measuring(scanner, self.outline(registration), data.probe)
+        self.acquisition.results.setdefault("scanning", []).append(asdict(conversion) | pace)
+        scanner = Scanner(rig, self.site, conversion, console, **pace)
+        return Measuring(scanner, self.outline(self.current_registration()), data.probe)
 
-    def scan(self, measuring: Measuring, limits: LimitSet, scaling: float = 1.0) -> Scans:
+    def scan(
+        self, measuring: Measuring, limits: LimitSet, scaling: float = 1.0, name: str = ""
+    ) -> Scans:
         scans = measuring.run(limits, scaling)
-        self.files.append(("area", "area.csv", scan_file(scans.area)))
-        self.files += [("zoom", f"{zoom[0].stage}.csv", scan_file(zoom)) for zoom in scans.zooms]
+        for role, readings in (("area", scans.area), *(("zoom", zoom) for zoom in scans.zooms)):
+            self.files.append((role, f"{name}{readings[0].stage}.csv", scan_file(readings)))
         return scans

@@ -22,7 +22,7 @@ class StartForm(PageForm):
         self.offer("batch", LiquidBatch.objects.standing())
         self.offer("dipole", Equipment.objects.filter(kind=Kind.DIPOLE))
         self.fields["batch"].required = self.fields["dipole"].required = True
-        if self.instance.kind != Acquisition.Kind.SYSTEM_CHECK:
+        if self.instance.kind not in (Acquisition.Kind.SYSTEM_CHECK, Acquisition.Kind.VALIDATION):
             del self.fields["dipole"]
         self.inputs = work_of(self.instance).fields
         self.fields |= self.inputs

@@ -19,6 +19,8 @@ class SystemCheckForm(PageForm):
             "measured_at",
             "forward_power_mw",
             "power_meter",
+            "spacing_mm",
+            "return_loss_db",
             "sar_1g",
             "sar_10g",
         ]

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from dosimetry.bands import STANDARD_BANDS
 from measurements.models import Band, Device, Project, ReplacedPosition
 from measurements.services.devices import BandEntry
-from records.forms import PageForm, StoredFileField
+from records.forms import ExplainedChange, PageForm, StoredFileField
 from records.models import Client, User
 
 _LONGEST_NAME = 60
@@ -29,7 +29,7 @@ class NamesField(forms.CharField):
         return names
 
 
-class DeviceForm(PageForm):
+class DeviceForm(ExplainedChange, PageForm):
     configurations = NamesField(
         label=_("Antenna configurations"),
         help_text=_("Separated by commas. For example: Internal; or: Extended, Retracted."),
@@ -115,7 +115,7 @@ BandFormSet: Any = forms.formset_factory(
 )
 
 
-class ProjectForm(PageForm):
+class ProjectForm(ExplainedChange, PageForm):
     class Meta(PageForm.Meta):
         model = Project
         fields = ["device", "title", "limit_set"]

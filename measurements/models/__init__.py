@@ -2,10 +2,13 @@ from measurements.models.acquisitions import Acquisition, AcquisitionFile, Progr
 from measurements.models.budgets import Budget, BudgetRow
 from measurements.models.departures import ReplacedPosition, Waiver
 from measurements.models.devices import AntennaConfiguration, Band, Device, Mode, Photograph
-from measurements.models.dipoles import SystemCheck, SystemCheckTarget, Validation
+from measurements.models.nonconformities import Nonconformity
 from measurements.models.projects import Condition, Position, Project
 from measurements.models.results import Assessment, CertificateUse, Evaluation
+from measurements.models.rounds import Participant, Round
 from measurements.models.runs import Origin, Run, RunFile
+from measurements.models.system_checks import SystemCheck, SystemCheckTarget
+from measurements.models.validations import EvaluationVersion, Validation, ValidationReading
 
 __all__ = [
     "Acquisition",
@@ -19,17 +22,22 @@ __all__ = [
     "Condition",
     "Device",
     "Evaluation",
+    "EvaluationVersion",
     "Mode",
+    "Nonconformity",
     "Origin",
+    "Participant",
     "Photograph",
     "Position",
     "Progress",
     "Project",
     "ReplacedPosition",
+    "Round",
     "Run",
     "RunFile",
     "SystemCheck",
     "SystemCheckTarget",
     "Validation",
+    "ValidationReading",
     "Waiver",
 ]

@@ -4,19 +4,21 @@ from typing import Any, ClassVar, Self
 
 from django.db import models
 from django.urls import reverse
-from django.utils.translation import gettext
+from django.utils import timezone
+from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from calibration.models import Bench, LiquidBatch, LiquidCheck, ReferenceCheck, Registration
 from calibration.models import Kind as EquipmentKind
 from calibration.models.equipment import equipment_of
-from dosimetry.findings import Finding
+from dosimetry.findings import Finding, blocking
 from instruments.rig import ROLES
 from instruments.roles import SIMULATED
 from instruments.scanner import Reading, from_csv
-from measurements.models.dipoles import SystemCheck
 from measurements.models.projects import Condition, Project
 from measurements.models.runs import Run
+from measurements.models.system_checks import SystemCheck
+from measurements.models.validations import Validation
 from records.fields import FindingsField
 from records.models import Job, Record, StoredFile, WrittenOnce
 from records.models.base import RecordQuerySet, person
@@ -43,6 +45,7 @@ class Acquisition(Record):
     class Kind(models.TextChoices):
         HANDSET = "handset", _("Handset measurement")
         SYSTEM_CHECK = "system_check", _("System check")
+        VALIDATION = "validation", _("System validation")
         LIQUID = "liquid", _("Liquid sweep")
         CONNECTION = "connection", _("Connection test")
 
@@ -90,11 +93,14 @@ class Acquisition(Record):
     instruments = models.JSONField(default=dict, blank=True, editable=False)
     started_at = models.DateTimeField(_("started at"), **_FILLED_IN)
     ended_at = models.DateTimeField(_("ended at"), **_FILLED_IN)
+    # From when a dipole was fed, so that what followed says something about the system.
+    fed_at = models.DateTimeField(_("dipole fed at"), **_FILLED_IN)
     outcome = models.CharField(_("state"), max_length=12, choices=State, blank=True, editable=False)
     results = models.JSONField(default=dict, blank=True, editable=False)
     findings = FindingsField()
     run = _gave(Run, _("run"))
     system_check = _gave(SystemCheck, _("system check"))
+    validation = _gave(Validation, _("system validation"))
     liquid_check = _gave(LiquidCheck, _("liquid check"))
     reference_check = _gave(ReferenceCheck, _("reference measurement"))
 
@@ -140,7 +146,10 @@ class Acquisition(Record):
 
     @property
     def all_findings(self) -> list[Finding]:
-        return self.findings + self.job.findings
+        if self.outcome or self.job.is_open:
+            return self.findings
+        text = gettext_noop("The bench could not be made safe. Check RF and the probe yourself.")
+        return [blocking("bench.unknown", "", text), *self.job.findings]
 
     @property
     def identities(self) -> list[tuple[str, dict[str, str]]]:
@@ -153,7 +162,13 @@ class Acquisition(Record):
 
     @property
     def made_records(self) -> list[Record]:
-        made = (self.run, self.system_check, self.liquid_check, self.reference_check)
+        made = (
+            self.run,
+            self.system_check,
+            self.validation,
+            self.liquid_check,
+            self.reference_check,
+        )
         return [record for record in made if record]
 
     def files_as(self, role: str) -> list[StoredFile]:
@@ -188,6 +203,7 @@ class Progress(models.Model):
 
     acquisition = models.OneToOneField(Acquisition, models.PROTECT, related_name="+")
     readings = models.TextField(blank=True)
+    heard_at = models.DateTimeField(default=timezone.now)
     expected = models.PositiveIntegerField(default=0)
     prompt = models.CharField(max_length=20, blank=True)  # what the worker waits to be done
     confirmed = models.CharField(max_length=20, blank=True)  # and what was done last

@@ -1,3 +1,4 @@
+import math
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,10 @@ from dosimetry.findings import Finding, blocking
 from dosimetry.uncertainty import Component, Total, combine
 from records.entry_rules import past_findings, range_findings
 from records.fields import Quantity, ranging
-from records.models import Approvable, Laboratory, Row, StoredFile
+from records.models import Approvable, Laboratory, Row, State, StoredFile
+
+_YEARLY = _("For Table 3, where it is due yearly (7.2.2.4). Empty is the day above.")
+_ASSESSED = ("holder_assessed_on", "positioning_assessed_on")
 
 
 def kind_choices() -> list[tuple[str, Any]]:
@@ -38,6 +42,12 @@ class Budget(Approvable):
     low_mhz = Quantity(_("from (MHz)"), default=300, validators=ranging(300, 3000))
     high_mhz = Quantity(_("to (MHz)"), default=3000, validators=ranging(300, 3000))
     valid_from = models.DateField(_("in force from"))
+    holder_assessed_on = models.DateField(
+        _("holder's figure assessed on"), null=True, blank=True, help_text=_YEARLY
+    )
+    positioning_assessed_on = models.DateField(
+        _("positioning figure assessed on"), null=True, blank=True, help_text=_YEARLY
+    )
 
     class Meta(Approvable.Meta):
         verbose_name = _("uncertainty budget")
@@ -68,10 +78,18 @@ class Budget(Approvable):
 
     @property
     def deletable(self) -> bool:
-        return self.approved_at is None
+        return self.state == State.DRAFT
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        """Filled in, so that a successor with a later day does not seem to have fresh figures."""
+        super().clean_fields(exclude)
+        for name in _ASSESSED if self.kind == HANDSET else ():
+            setattr(self, name, getattr(self, name) or self.valid_from)
 
     def entry_findings(self) -> list[Finding]:
-        findings = range_findings(self.low_mhz, self.high_mhz) + past_findings(self.valid_from)
+        findings = range_findings(self.low_mhz, self.high_mhz)
+        for day in {self.valid_from, *(getattr(self, name) for name in _ASSESSED)} - {None}:
+            findings += past_findings(day)
         if self.template.of_sar and self.system is None:
             text = gettext_noop("Choose the measuring system that this budget is for.")
             findings.append(blocking("entry.no_system", "7.3.1", text))
@@ -110,6 +128,11 @@ class Budget(Approvable):
     def totals(self) -> dict[int, Total]:
         components = [row.component for row in self.lines.all()]
         return {mass_g: combine(components, mass_g) for mass_g in (1, 10)}
+
+    def expanded_pct(self, item: str) -> float:
+        """Of one row alone, with k = 2."""
+        rows = (row for row in self.lines.all() if row.item == item)
+        return 2 * math.hypot(*(row.component.standard_pct(1) for row in rows))
 
     def allowance_pct(self, item: str) -> float:
         """What a row allows for, less any part that its ci or divisor keeps out of the total."""

@@ -13,8 +13,10 @@ from dosimetry.findings import Finding, blocking, warning
 from dosimetry.limits import scaling_factor
 from dosimetry.zoom import DEFAULT_METHOD, METHODS
 from measurements.models.budgets import Budget
-from measurements.models.dipoles import SystemCheck, Validation, average_findings
+from measurements.models.dipole_readings import average_findings
 from measurements.models.runs import Run
+from measurements.models.system_checks import SystemCheck
+from measurements.models.validations import Validation
 from records.fields import FindingsField, Quantity, ranging
 from records.models import WrittenOnce
 from records.models.base import person

@@ -15,7 +15,7 @@ from dosimetry.bounds import at_most
 from dosimetry.environment import Environment, drift_pct
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.limits import Verdict
-from measurements.models.dipoles import system_field
+from measurements.models.dipole_readings import system_field
 from measurements.models.projects import Condition
 from records.entry_rules import past_findings
 from records.fields import FindingsField, Quantity, ranging

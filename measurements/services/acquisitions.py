@@ -46,6 +46,7 @@ def start(actor: User, acquisition: Acquisition) -> Acquisition:
 def abort(actor: User, acquisition: Acquisition) -> None:
     """Anyone in the laboratory may. The worker ends it before the probe's next move."""
     actor.require(*LABORATORY_ROLES)
+    acquisition = locked(acquisition)
     if jobs.cancel_if_unclaimed(acquisition.job):
         acquisition.findings = [aborted(actor)]
         end(acquisition, Acquisition.State.ABORTED)
@@ -85,6 +86,7 @@ def finish(actor: User, acquisition: Acquisition, run: Run) -> Run:
         run.bench_findings.append(warning("ambient.entered_late", "5.1", text, minutes=minutes))
     origin = Origin.SIMULATED if acquisition.simulated else Origin.MEASURED
     (area,), zooms = acquisition.files_as("area"), acquisition.files_as("zoom")
+    acquisition.run = run  # its assessment asks for the registration
     acquisition.run = record_scans(
         actor, work.condition, run, origin, area, zooms, work.evaluation, acquisition.made_by
     )

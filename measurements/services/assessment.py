@@ -24,6 +24,10 @@ def judge_run(run: Run, archive: Archive) -> Readiness:
         found.findings += environment.liquid_temperature_findings(
             run.environment, check.temperature_c
         )
+    acquisition = getattr(run, "acquisition", None)
+    if acquisition and not acquisition.registration.holds_at(run.started_at):
+        text = gettext_noop("The phantom's registration was withdrawn or corrected. Measure again.")
+        found.block("registration.ended", "5.4.1", text)
     explained = bool(run.drift_explanation.strip())
     found.findings += environment.drift_findings(run.drift_db, explained=explained)
     if found.budget and not within(run.drift_pct, allowed := found.budget.allowance_pct("drift")):

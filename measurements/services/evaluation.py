@@ -16,6 +16,8 @@ from dosimetry.scans import ZoomScan
 from dosimetry.zoom import ZoomResult, method_named
 from measurements import scan_files
 from measurements.models import Assessment, Evaluation, Run, RunFile
+from measurements.software import current_version, version_at
+from records.archive import Archive
 from records.models import Job, Role, User
 from records.services import jobs
 from records.services.approval import locked, required_reason
@@ -142,7 +144,11 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         "sar_factor": constants.used_factor,
     }
     evaluation.findings = (
-        result.findings + constants.findings() + _reuse_findings(run) + _budget_findings(evaluation)
+        result.findings
+        + constants.findings()
+        + _reuse_findings(run)
+        + _budget_findings(evaluation)
+        + _version_findings(assessment)
     )
     return evaluation
 
@@ -168,6 +174,15 @@ def _reuse_findings(run: Run) -> list[Finding]:
         return []
     text = gettext_noop("Run %(other)s has the very same zoom scan. Check that the file is right.")
     return [warning("scan.reused", "", text, other=earlier.pk)]
+
+
+def _version_findings(assessment: Assessment) -> list[Finding]:
+    validation = assessment.validation
+    validated = version_at(Archive(), validation.measured_at) if validation else ""
+    if validated in ("", current_version()):
+        return []
+    text = gettext_noop("It was evaluated with %(new)s; the system was validated with %(old)s.")
+    return [warning("validation.other_version", "5.1", text, old=validated, new=current_version())]
 
 
 def _budget_findings(evaluation: Evaluation) -> list[Finding]:

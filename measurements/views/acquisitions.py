@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -10,7 +11,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from calibration.dielectric_sources import SOURCES
 from calibration.models import Bench
 from measurements.acquiring import work_of
-from measurements.acquiring.console import PROMPTS
+from measurements.acquiring.console import prompt_text
 from measurements.acquiring.handset import BASE_STATION, OWN_SOFTWARE, SIZE, Handset
 from measurements.acquiring.liquid import PARAMETERS
 from measurements.acquiring.scanning import Scanning
@@ -22,7 +23,15 @@ from measurements.readiness import readiness_at
 from measurements.services.acquisitions import abort, confirm, finish, start
 from records.forms import attempt
 from records.number_fields import described
-from records.pages import act, actor_of, for_engineers, for_laboratory, page_of, posted
+from records.pages import (
+    act,
+    actor_of,
+    for_engineers,
+    for_laboratory,
+    note_viewing,
+    page_of,
+    posted,
+)
 
 Kind = Acquisition.Kind
 
@@ -87,12 +96,10 @@ def acquisition_handset(request: HttpRequest, project_id: int) -> HttpResponse:
 
 
 @for_engineers
-def acquisition_system_check(request: HttpRequest) -> HttpResponse:
-    initial = _carried(("bench", "forward_power_mw"), kind=Kind.SYSTEM_CHECK)
+def acquisition_dipole(request: HttpRequest, kind: str) -> HttpResponse:
+    initial = _carried(("bench", "forward_power_mw", "tolerance_pct"), kind=kind)
     lead = _("You are asked to connect PM1 and then the dipole. The scan follows by itself.")
-    return _start_page(
-        request, Acquisition(kind=Kind.SYSTEM_CHECK), initial, "form.html", lead=lead
-    )
+    return _start_page(request, Acquisition(kind=kind), initial, "form.html", lead=lead)
 
 
 @for_engineers
@@ -120,9 +127,10 @@ def acquisition_connections(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _view_of(pk: int) -> dict[str, Any]:
+def _view_of(request: HttpRequest, pk: int) -> dict[str, Any]:
     progress = Progress.objects.filter(acquisition=pk).first()  # first, since it goes at the end
     found = get_object_or_404(Acquisition.objects.select_related("job"), pk=pk)
+    note_viewing(request, found)
     work, live = work_of(found), None
     if isinstance(work, Scanning) and found.registration:
         expected = progress.expected if progress else 0
@@ -132,7 +140,7 @@ def _view_of(pk: int) -> dict[str, Any]:
         "acquisition": found,
         "live": live,
         "prompt": prompt,
-        "request_text": PROMPTS.get(prompt),
+        "request_text": prompt_text(prompt),
         "aborting": bool(progress and progress.aborted_by_id),
         "phase": f"{found.state}-{prompt}-{len(found.instruments)}",
         "inputs": described(work.fields, found.inputs),
@@ -141,7 +149,7 @@ def _view_of(pk: int) -> dict[str, Any]:
 
 @for_laboratory
 def acquisition(request: HttpRequest, pk: int) -> HttpResponse:
-    context, form = _view_of(pk), FinishForm(**posted(request))
+    context, form = _view_of(request, pk), FinishForm(**posted(request))
     found = context["acquisition"]
     if run := attempt(form, lambda: finish(actor_of(request), found, form.instance)):
         return redirect(run)
@@ -151,7 +159,7 @@ def acquisition(request: HttpRequest, pk: int) -> HttpResponse:
 @for_laboratory
 def acquisition_live(request: HttpRequest, pk: int) -> HttpResponse:
     """Only this part is polled, so that Abort is never replaced under the pointer."""
-    context = _view_of(pk)
+    context = _view_of(request, pk)
     if request.GET.get("phase", context["phase"]) != context["phase"]:
         return HttpResponseClientRefresh()
     return render(request, "measurements/live.html", context)
@@ -168,6 +176,6 @@ def acquisition_abort(request: HttpRequest, pk: int) -> HttpResponse:
 @for_engineers
 def acquisition_continue(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Acquisition, pk=pk)
-    if (prompt := request.POST.get("prompt")) in PROMPTS:
+    if re.fullmatch(r"[a-z0-9-]+", prompt := request.POST.get("prompt", "")):
         confirm(actor_of(request), found, prompt)
     return redirect(found)

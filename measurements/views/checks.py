@@ -3,8 +3,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from measurements.control_charts import control_chart, control_charts
+from measurements.due import ready_until
 from measurements.forms.checks import ReadinessForm, SystemCheckForm
-from measurements.models import SystemCheck
+from measurements.models import SystemCheck, Validation
 from measurements.readiness import readiness_at
 from measurements.services.system_checks import record_system_check
 from records.forms import attempt
@@ -44,7 +46,11 @@ def system_check_new(request: HttpRequest) -> HttpResponse:
 @for_laboratory
 def system_check(request: HttpRequest, pk: int) -> HttpResponse:
     check = get_object_or_404(SystemCheck, pk=pk)
-    return render(request, "measurements/system_check.html", {"check": check})
+    return render(
+        request,
+        "measurements/system_check.html",
+        {"check": check, "control": control_chart(check.system, check.frequency_mhz)},
+    )
 
 
 @for_laboratory
@@ -58,4 +64,25 @@ def readiness(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         asked = form.cleaned_data
         found = readiness_at(asked["system"], asked["mhz"], asked["at"] or timezone.now())
-    return render(request, "measurements/readiness.html", {"form": form, "found": found})
+    return render(
+        request,
+        "measurements/readiness.html",
+        {"form": form, "found": found, "until": found and ready_until(found)},
+    )
+
+
+@for_laboratory
+def control_chart_list(request: HttpRequest) -> HttpResponse:
+    return render(request, "measurements/control_charts.html", {"charts": control_charts()})
+
+
+@for_laboratory
+def validation_list(request: HttpRequest) -> HttpResponse:
+    made = Validation.objects.select_related("system").prefetch_related(*Validation.read_with)
+    return render(request, "measurements/validations.html", {"page": page_of(request, made)})
+
+
+@for_laboratory
+def validation(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Validation, pk=pk)
+    return render(request, "measurements/validation.html", {"record": found})

@@ -8,7 +8,16 @@ from django.utils.translation import gettext as _
 from calibration.models import Bench
 from measurements.forms.devices import ProjectForm, ReplacedPositionForm
 from measurements.forms.runs import ResultsForm, WaiverForm
-from measurements.models import Acquisition, Position, Project, ReplacedPosition, Run, Waiver
+from measurements.impact import open_against
+from measurements.models import (
+    Acquisition,
+    Assessment,
+    Position,
+    Project,
+    ReplacedPosition,
+    Run,
+    Waiver,
+)
 from measurements.plan import plan_of
 from measurements.result_files import blank_workbook
 from measurements.services.devices import save_project
@@ -51,6 +60,7 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
         "runs": runs,
         "plan": plan_of(found, runs),
         "positions": Position.labels,
+        "nonconformities": open_against(Assessment.objects.filter(run__condition__project=found)),
         "has_bench": Bench.objects.exists(),
         "pending": [a for a in Acquisition.objects.without_a_run(found) if a.is_pending],
     }

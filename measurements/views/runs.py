@@ -18,14 +18,23 @@ from measurements.forms.runs import (
     ScansForm,
     ValuesForm,
 )
-from measurements.models import Condition, Evaluation, Project, Run, RunFile
+from measurements.impact import open_against
+from measurements.models import Assessment, Condition, Evaluation, Project, Run, RunFile
 from measurements.models.results import ENTERED
 from measurements.services.assessment import assess_again, is_outdated
 from measurements.services.evaluation import EVALUATE, last_inputs, request_evaluation
 from measurements.services.runs import attach_plot, correct_result, enter_result, import_scans
 from records.forms import attempt
 from records.models import Job
-from records.pages import act, actor_of, for_engineers, for_laboratory, posted, withdrawal_page
+from records.pages import (
+    act,
+    actor_of,
+    for_engineers,
+    for_laboratory,
+    note_viewing,
+    posted,
+    withdrawal_page,
+)
 
 
 def _new_run(
@@ -79,8 +88,10 @@ def run_enter(request: HttpRequest, project_id: int) -> HttpResponse:
 def run(request: HttpRequest, pk: int) -> HttpResponse:
     job = Job.latest_for(EVALUATE, pk)  # first, so that a finished job's result is not missed
     found = get_object_or_404(Run.objects.with_basis(), pk=pk)
+    note_viewing(request, found)
     context: dict[str, Any] = {
         "run": found,
+        "nonconformities": open_against(Assessment.objects.filter(run=found)),
         "job": job,
         "outdated": not found.withdrawn_at and is_outdated(found),
     }
@@ -92,6 +103,7 @@ def run_map(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Run, pk=pk)
     if not (found.evaluation and (areas := found.files_as(RunFile.Role.AREA))):
         raise Http404
+    note_viewing(request, areas[0])
     picture = plots.sar_map(areas[0], found.evaluation.details)
     return HttpResponse(picture, content_type="image/png")
 

@@ -7,8 +7,8 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin import helpers
-from django.db import models, transaction
-from django.http import HttpRequest, HttpResponse
+from django.db import models
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -17,17 +17,20 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from dosimetry.findings import Refusal
-from records.forms import ReasonForm, StoredFileField, page_field
+from records.archive import Archive
+from records.due import HORIZONS_DAYS, horizon_name
+from records.forms import ExplainedChange, ReasonForm, StoredFileField, page_field
 from records.language import say_with_clause
 from records.models import Approvable, Record, Role, State, StoredFile
 from records.pages import act, actor_of
 from records.services import approval
 
 _ACTIONS_BY_STATE: dict[str, tuple[str, ...]] = {
-    State.DRAFT: ("approve",),
+    State.DRAFT: ("approve", "reject"),
     State.APPROVED: ("supersede", "withdraw"),
     State.SUPERSEDED: ("withdraw",),
 }
+_DONE = _("Done: “%(record)s”.")
 
 
 def admin_url(record: Record) -> str:
@@ -78,6 +81,11 @@ class RoleGuard:
 
 class RecordAdmin(RoleGuard, admin.ModelAdmin):
     view_on_site = False
+    change_form_template = "admin/record_form.html"
+
+    def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        form: Any = super().get_form(request, *args, **kwargs)
+        return type(form)(form.__name__, (ExplainedChange, form), {"Meta": form.Meta})
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         approval.save_register_entry(actor_of(request), obj)
@@ -130,10 +138,28 @@ class SuccessorForm(ReasonForm):
     )
 
 
+class DueFilter(admin.SimpleListFilter):
+    """For an admin whose `falling_due` lists what is `Due`, as the first page does."""
+
+    title = _("due")
+    parameter_name = "due"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        self.falling_due = model_admin.falling_due
+        return [(str(days), horizon_name(days)) for days in HORIZONS_DAYS]
+
+    def queryset(self, request: HttpRequest, records: Any) -> Any:
+        if self.value() not in dict(self.lookup_choices):
+            return records
+        due = self.falling_due(Archive(), timezone.now())
+        most = int(self.value() or 0)
+        return records.filter(pk__in=[item.record.pk for item in due if item.days_left <= most])
+
+
 class ApprovableAdmin(RecordAdmin):
     """List `state_label` in `list_display`; the life of the record is added to its form."""
 
-    actions = ["approve", "supersede", "withdraw"]
+    actions = ["approve", "reject", "supersede", "withdraw"]
     action_form = DatedActionForm
     change_form_template = "admin/approvable_form.html"
     life = (
@@ -157,7 +183,7 @@ class ApprovableAdmin(RecordAdmin):
         )
 
     def get_list_filter(self, request: HttpRequest) -> list[Any]:
-        return ["state", *self.list_filter]
+        return ["state", *[DueFilter] * hasattr(self, "falling_due"), *self.list_filter]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return [*super().get_readonly_fields(request, obj), *self.life, "file_link"]
@@ -212,11 +238,21 @@ class ApprovableAdmin(RecordAdmin):
         return super().render_change_form(request, context, *args, **kwargs)
 
     @admin.action(description=_("Approve"))
-    def approve(self, request: HttpRequest, records: Any) -> None:
-        seen_at = DatedActionForm.base_fields["seen_at"].clean(request.POST.get("seen_at"))
-        for record in records:
-            done = _("“%(record)s” is approved.") % {"record": record}
-            act(request, partial(approval.approve, actor_of(request), record, seen_at), done)
+    def approve(self, request: HttpRequest, records: Any) -> HttpResponse | None:
+        try:
+            seen_at = DatedActionForm.base_fields["seen_at"].clean(request.POST.get("seen_at"))
+        except forms.ValidationError:
+            return HttpResponseBadRequest()
+        lead = _("Say what you checked. An approved record counts, and can no longer be changed.")
+        service = partial(approval.approve, seen_at=seen_at)
+        return self._ask(
+            request, records, ReasonForm, service, lead, _("“%(record)s” is approved.")
+        )
+
+    @admin.action(description=_("Reject"))
+    def reject(self, request: HttpRequest, records: Any) -> HttpResponse | None:
+        lead = _("The draft stays on file with your reason, and never counts.")
+        return self._ask(request, records, ReasonForm, approval.reject, lead)
 
     @admin.action(description=_("Supersede"))
     def supersede(self, request: HttpRequest, records: Any) -> HttpResponse | None:
@@ -235,6 +271,7 @@ class ApprovableAdmin(RecordAdmin):
         asking: type[ReasonForm],
         service: Callable[..., Any],
         lead: Any,
+        done: Any = _DONE,
     ) -> HttpResponse | None:
         form = asking(request.POST if "reason" in request.POST else None)
         if not form.is_valid():
@@ -244,14 +281,17 @@ class ApprovableAdmin(RecordAdmin):
                 "form": form,
                 "records": records,
                 "action": request.POST["action"],
+                "seen_at": request.POST.get("seen_at", ""),
                 "checkbox": helpers.ACTION_CHECKBOX_NAME,
             }
             return render(request, "admin/reason.html", context)
         results: list[Record] = []
 
-        @transaction.atomic
-        def apply() -> None:
-            results.extend([service(actor_of(request), r, **form.cleaned_data) for r in records])
+        def apply(record: Record) -> None:
+            results.append(service(actor_of(request), record, **form.cleaned_data))
 
-        act(request, apply, str(_("Done.")))
-        return redirect(admin_url(results[0])) if len(results) == 1 else None
+        for record in records:
+            act(request, partial(apply, record), done % {"record": record})
+        if opened := [result.follow_up for result in results if result.follow_up]:
+            return redirect(opened[0] if len(opened) == 1 else "nonconformities")
+        return redirect(admin_url(results[0])) if len(results) == len(records) == 1 else None

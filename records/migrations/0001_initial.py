@@ -32,34 +32,23 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name='Laboratory',
+            name='AuditEntry',
             fields=[
-                ('id', models.SmallIntegerField(default=1, editable=False, primary_key=True, serialize=False)),
-                ('name', models.CharField(max_length=200, verbose_name='name')),
-                ('address', models.CharField(max_length=300, verbose_name='address')),
-                ('time_zone', models.CharField(default='Asia/Seoul', max_length=60, validators=[records.models.laboratory.known_zone], verbose_name='time zone')),
-                ('report_prefix', models.SlugField(default='SAR', help_text='SAR gives SAR-2027-0001.', max_length=12, verbose_name='prefix of report numbers')),
-                ('is_demo', models.BooleanField(default=False, editable=False, verbose_name='demonstration')),
+                ('number', models.PositiveBigIntegerField(primary_key=True, serialize=False)),
+                ('at', models.DateTimeField(db_index=True)),
+                ('actor_id', models.PositiveBigIntegerField(null=True)),
+                ('actor_name', models.CharField(blank=True, max_length=150)),
+                ('act', models.CharField(choices=[('created', 'Created'), ('changed', 'Changed'), ('deleted', 'Deleted'), ('viewed', 'Viewed'), ('downloaded', 'Downloaded')], max_length=10)),
+                ('label', models.CharField(max_length=60)),
+                ('record_id', models.PositiveBigIntegerField()),
+                ('changes', models.TextField(default='{}')),
+                ('reason', models.TextField(blank=True)),
+                ('route', models.CharField(blank=True, max_length=200)),
+                ('seal', models.CharField(max_length=64)),
             ],
             options={
-                'verbose_name': 'laboratory',
-                'verbose_name_plural': 'laboratory',
-                'constraints': [models.CheckConstraint(condition=models.Q(('id', 1)), name='laboratory_has_one_row')],
-            },
-        ),
-        migrations.CreateModel(
-            name='ValidityPeriods',
-            fields=[
-                ('id', models.SmallIntegerField(default=1, editable=False, primary_key=True, serialize=False)),
-                ('liquid_check_hours', models.PositiveSmallIntegerField(default=24, help_text='At most 24 (6.1.1). With evidence, record a longer interval for one batch.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(24)], verbose_name='liquid check (hours)')),
-                ('system_check_hours', models.PositiveSmallIntegerField(default=24, help_text='At most 24 (D.1).', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(24)], verbose_name='system check (hours)')),
-                ('validation_months', models.PositiveSmallIntegerField(default=12, help_text='At most 12 (5.1).', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(12)], verbose_name='validation (months)')),
-                ('certificate_months', models.PositiveSmallIntegerField(default=12, help_text='Given to a certificate that is recorded without a last day.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(120)], verbose_name='certificate (months)')),
-            ],
-            options={
-                'verbose_name': 'validity periods',
-                'verbose_name_plural': 'validity periods',
-                'constraints': [models.CheckConstraint(condition=models.Q(('id', 1)), name='validityperiods_has_one_row')],
+                'ordering': ['-number'],
+                'indexes': [models.Index(fields=['label', 'record_id', 'number'], name='trail_by_record')],
             },
         ),
         migrations.CreateModel(
@@ -81,8 +70,15 @@ class Migration(migrations.Migration):
                 'verbose_name': 'account',
                 'verbose_name_plural': 'accounts',
                 'ordering': ['username'],
-                'constraints': [models.CheckConstraint(condition=models.Q(('client', None), models.Q(('is_administrator', False), ('is_engineer', False), ('is_quality_manager', False)), _connector='OR'), name='client_has_no_laboratory_role', violation_error_message="A client's account cannot have a laboratory role.")],
             },
+        ),
+        migrations.CreateModel(
+            name='Digest',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('day', models.DateField()),
+                ('recipient', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
         ),
         migrations.CreateModel(
             name='HistoricalClient',
@@ -215,9 +211,22 @@ class Migration(migrations.Migration):
                 ('findings', records.fields.FindingsField(blank=True, default=list, editable=False)),
                 ('requested_by', models.ForeignKey(editable=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL, verbose_name='recorded by')),
             ],
+        ),
+        migrations.CreateModel(
+            name='Laboratory',
+            fields=[
+                ('id', models.SmallIntegerField(default=1, editable=False, primary_key=True, serialize=False)),
+                ('name', models.CharField(max_length=200, verbose_name='name')),
+                ('address', models.CharField(max_length=300, verbose_name='address')),
+                ('time_zone', models.CharField(default='Asia/Seoul', max_length=60, validators=[records.models.laboratory.known_zone], verbose_name='time zone')),
+                ('report_prefix', models.SlugField(default='SAR', help_text='SAR gives SAR-2027-0001.', max_length=12, verbose_name='prefix of report numbers')),
+                ('is_demo', models.BooleanField(default=False, editable=False, verbose_name='demonstration')),
+            ],
             options={
-                'indexes': [models.Index(fields=['kind', 'subject_id'], name='job_by_subject')],
-                'constraints': [models.UniqueConstraint(condition=models.Q(('state__in', ['queued', 'running'])), fields=('kind', 'subject_id'), name='one_open_job_per_subject')],
+                'verbose_name': 'laboratory',
+                'verbose_name_plural': 'laboratory',
+                'abstract': False,
+                'constraints': [models.CheckConstraint(condition=models.Q(('id', 1)), name='laboratory_has_one_row')],
             },
         ),
         migrations.CreateModel(
@@ -234,5 +243,37 @@ class Migration(migrations.Migration):
                 'verbose_name': 'file',
                 'verbose_name_plural': 'files',
             },
+        ),
+        migrations.CreateModel(
+            name='ValidityPeriods',
+            fields=[
+                ('id', models.SmallIntegerField(default=1, editable=False, primary_key=True, serialize=False)),
+                ('liquid_check_hours', models.PositiveSmallIntegerField(default=24, help_text='At most 24 (6.1.1). With evidence, record a longer interval for one batch.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(24)], verbose_name='liquid check (hours)')),
+                ('system_check_hours', models.PositiveSmallIntegerField(default=24, help_text='At most 24 (D.1).', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(24)], verbose_name='system check (hours)')),
+                ('validation_months', models.PositiveSmallIntegerField(default=12, help_text='At most 12 (5.1).', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(12)], verbose_name='validation (months)')),
+                ('certificate_months', models.PositiveSmallIntegerField(default=12, help_text='Given to a certificate that is recorded without a last day.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(120)], verbose_name='certificate (months)')),
+            ],
+            options={
+                'verbose_name': 'validity periods',
+                'verbose_name_plural': 'validity periods',
+                'abstract': False,
+                'constraints': [models.CheckConstraint(condition=models.Q(('id', 1)), name='validityperiods_has_one_row')],
+            },
+        ),
+        migrations.AddConstraint(
+            model_name='user',
+            constraint=models.CheckConstraint(condition=models.Q(('client', None), models.Q(('is_administrator', False), ('is_engineer', False), ('is_quality_manager', False)), _connector='OR'), name='client_has_no_laboratory_role', violation_error_message="A client's account cannot have a laboratory role."),
+        ),
+        migrations.AddConstraint(
+            model_name='digest',
+            constraint=models.UniqueConstraint(fields=('day', 'recipient'), name='one_digest_a_day'),
+        ),
+        migrations.AddIndex(
+            model_name='job',
+            index=models.Index(fields=['kind', 'subject_id'], name='job_by_subject'),
+        ),
+        migrations.AddConstraint(
+            model_name='job',
+            constraint=models.UniqueConstraint(condition=models.Q(('state__in', ['queued', 'running'])), fields=('kind', 'subject_id'), name='one_open_job_per_subject'),
         ),
     ]

@@ -1,4 +1,6 @@
+from records.models.audit import AuditEntry
 from records.models.base import Approvable, Record, Row, State, Withdrawable, WrittenOnce
+from records.models.digests import Digest
 from records.models.files import StoredFile
 from records.models.jobs import Job
 from records.models.laboratory import Laboratory, ValidityPeriods
@@ -6,7 +8,9 @@ from records.models.people import Client, Role, User
 
 __all__ = [
     "Approvable",
+    "AuditEntry",
     "Client",
+    "Digest",
     "Job",
     "Laboratory",
     "Record",

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db import models, transaction
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 from simple_history.models import HistoricalRecords
 
 from dosimetry.findings import Finding, refusal, refuse_if_blocked
+from records import trail
 from records.language import say_with_clause
 
 if TYPE_CHECKING:
@@ -44,26 +45,45 @@ class Record(models.Model):
     # What is always wanted when the record is judged.
     read_with: ClassVar[tuple[str, ...]] = ()
 
+    _change_reason = ""
+    # What a service opened because of this record, such as a nonconformity. It is not stored.
+    follow_up: Any = None
+
     history: ClassVar[Any] = History(inherit=True, excluded_fields=["password", "last_login"])
     objects: ClassVar[Any] = RecordQuerySet.as_manager()
 
     class Meta:
         abstract = True
 
+    @transaction.atomic
     def save(self, *args: Any, **kwargs: Any) -> None:
+        trail.take_turn()
         if (stored := self.stored()) and (locked := stored.locked_fields()):
             for field in self._meta.concrete_fields:
                 if field.name in locked and (
                     field.value_from_object(self) != field.value_from_object(stored)
                 ):
                     self.refuse_change()
+        refuse_if_blocked(trail.stale_findings(self))
+        self._change_reason = self._change_reason or trail.occasion().reason
         super().save(*args, **kwargs)
+        self._note(stored, self.stored())
 
+    @transaction.atomic
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        trail.take_turn()
         if (stored := self.stored()) and not stored.deletable:
             text = gettext_noop("“%(record)s” is a kept record and cannot be deleted.")
             raise refusal("record.kept", "", text, record=stored)
-        return super().delete(*args, **kwargs)
+        refuse_if_blocked(trail.stale_findings(self))
+        self._change_reason = trail.occasion().reason
+        deleted = super().delete(*args, **kwargs)
+        self._note(stored, None)
+        return deleted
+
+    def _note(self, before: "Record | None", after: "Record | None") -> None:
+        trail.note_change(before, after, getattr(self, "_history_user", None), self._change_reason)
+        self._change_reason = ""
 
     def stored(self) -> Self | None:
         """The record as the database has it."""
@@ -98,7 +118,8 @@ class Record(models.Model):
             getattr(self, f.attname) in (None, "") for f in typed if f.name != self.parent_field
         ):
             return
-        if reasons := [say_with_clause(f) for f in self.entry_findings() if f.blocking]:
+        findings = trail.stale_findings(self) + self.entry_findings()
+        if reasons := [say_with_clause(finding) for finding in findings if finding.blocking]:
             raise ValidationError(reasons)
 
     def entry_findings(self) -> list[Finding]:
@@ -196,6 +217,7 @@ class Withdrawable(Record):
 class State(models.TextChoices):
     DRAFT = "draft", _("Draft")
     APPROVED = "approved", _("Approved")
+    REJECTED = "rejected", _("Rejected")
     SUPERSEDED = "superseded", _("Superseded")
     WITHDRAWN = "withdrawn", _("Withdrawn")
 
@@ -239,7 +261,7 @@ class Approvable(Withdrawable):
             ),
             models.CheckConstraint(
                 name="%(class)s_has_approver_unless_draft",
-                condition=Q(state="draft") | Q(approved_by__isnull=False),
+                condition=Q(state__in=["draft", "rejected"]) | Q(approved_by__isnull=False),
             ),
         ]
 

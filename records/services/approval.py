@@ -5,21 +5,26 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import refusal, refuse_if_blocked
+from records import trail
 from records.models import Approvable, Record, Role, Row, State, User, Withdrawable
 
 R = TypeVar("R", bound=Record)
 A = TypeVar("A", bound=Approvable)
 W = TypeVar("W", bound=Withdrawable)
 _finishers: dict[type, Any] = {}
+# Sent, with `actor` and `record`, when a record shows that work already done may be wrong.
+doubt_cast = Signal()
 
 
 def locked(record: R) -> R:
     """The record as it is now, held against other writers until the transaction ends."""
-    return type(record).objects.select_for_update(no_key=True).get(pk=record.pk)
+    trail.take_turn()
+    return type(record).objects.get(pk=record.pk)
 
 
 def required_reason(reason: str) -> str:
@@ -90,19 +95,26 @@ def delete_unused(actor: User, record: Record) -> None:
     """Delete a draft, or an entry that nothing refers to."""
     actor.require(Role.QUALITY_MANAGER)
     record = locked(record)
+    if getattr(record, "is_adverse", False):
+        text = gettext_noop("“%(record)s” shows a failure. Approve it as one, or reject it.")
+        raise refusal("record.kept", "", text, record=record)
     if record.deletable:
         for row in record.rows():
             row.delete_as(actor)
     record.delete_as(actor)
 
 
+def has_a_hand_in(user: User, draft: Approvable) -> bool:
+    return bool(draft.history.filter(history_user=user).exists())
+
+
 @transaction.atomic
-def approve(actor: User, record: A, seen_at: datetime | None = None) -> A:
+def approve(actor: User, record: A, seen_at: datetime | None = None, reason: str = "") -> A:
     """`seen_at` is when the approver's page was made; a later change voids the approval."""
     actor.require(Role.QUALITY_MANAGER)
     record = locked(record)
     _refuse_unless(record, State.DRAFT)
-    if record.history.filter(history_user=actor).exists():
+    if has_a_hand_in(actor, record):
         text = gettext_noop("You made or changed “%(record)s”, so someone else must approve it.")
         raise refusal("record.self_approval", "", text, record=record)
     if seen_at and record.history.filter(history_date__gt=seen_at).exists():
@@ -115,7 +127,16 @@ def approve(actor: User, record: A, seen_at: datetime | None = None) -> A:
         finish(actor, record)
     if record.supersedes:
         _end_predecessors(actor, record, locked(record.supersedes))
-    return record.save_as(actor)
+    return record.save_as(actor, reason.strip())
+
+
+@transaction.atomic
+def reject(actor: User, record: A, reason: str) -> A:
+    """The draft stays on file, and never counts."""
+    actor.require(Role.QUALITY_MANAGER)
+    _refuse_unless(record := locked(record), State.DRAFT)
+    record.state = State.REJECTED
+    return _set_aside(actor, record, reason)
 
 
 def _end_predecessors(actor: User, successor: Approvable, predecessor: Approvable) -> None:
@@ -129,6 +150,9 @@ def _end_predecessors(actor: User, successor: Approvable, predecessor: Approvabl
         begins if successor.predecessor_held else predecessor.effective_from
     )
     predecessor.write_as(actor, successor.supersession_reason)
+    if not successor.predecessor_held:
+        doubt_cast.send(type(predecessor), actor=actor, record=predecessor)
+        successor.follow_up = predecessor.follow_up
     earlier = predecessor.supersedes
     while earlier:
         if earlier.superseded_from and earlier.superseded_from > begins:
@@ -171,16 +195,22 @@ def withdraw(actor: User, record: W, reason: str) -> W:
         text = gettext_noop("“%(record)s” is already withdrawn.")
         raise refusal("record.state", "", text, record=record)
     if isinstance(record, Approvable) and record.state == State.DRAFT:
-        text = gettext_noop("“%(record)s” is a draft. Change or delete it instead.")
+        text = gettext_noop("“%(record)s” is a draft. Change or reject it instead.")
         raise refusal("record.state", "", text, record=record)
+    refuse_if_blocked(record.withdrawal_findings())
+    if hasattr(record, "state"):
+        record.state = State.WITHDRAWN
+    _set_aside(actor, record, reason)
+    doubt_cast.send(type(record), actor=actor, record=record)
+    return record
+
+
+def _set_aside(actor: User, record: W, reason: str) -> W:
     if record.is_adverse and record.made_by_id == actor.pk:
         text = gettext_noop(
             "“%(record)s” shows a failure, so another quality manager withdraws it."
         )
         raise refusal("record.own_failure", "", text, record=record)
-    refuse_if_blocked(record.withdrawal_findings())
-    if hasattr(record, "state"):
-        record.state = State.WITHDRAWN
     record.withdrawn_by, record.withdrawn_at = actor, timezone.now()
     record.withdrawal_reason = required_reason(reason)
     return record.write_as(actor, record.withdrawal_reason)

@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, Refusal, blocking, refusal
+from records import trail
 from records.models import Job, User
 
 log = logging.getLogger(__name__)
@@ -44,7 +45,8 @@ def handles(kind: str) -> Callable[[Handler], Handler]:
 
 
 def request(actor: User, kind: str, subject_id: int, **arguments: Any) -> Job:
-    """Queue a job. The caller holds the lock on its subject."""
+    """Queue a job. The caller is in a transaction."""
+    trail.take_turn()
     if (latest := Job.latest_for(kind, subject_id)) and latest.is_open:
         text = gettext_noop("This is already under way. Wait for it to finish.")
         raise refusal("job.under_way", "", text)
@@ -75,7 +77,7 @@ def run(job_id: int) -> None:
     if job is None:
         return
     try:
-        with _beating(job):
+        with _beating(job), trail.during(trail.Occasion(f"job {job.pk}: {job.kind}")):
             _handlers[job.kind](job)
     except ClaimLost:
         log.warning("Job %s went to another worker.", job_id)
@@ -96,6 +98,7 @@ def unexpected_failure(job: Job) -> Finding:
 def finishing(job: Job) -> Iterator[None]:
     """Store a result and end the job in one transaction, if the claim still holds."""
     with transaction.atomic():
+        trail.take_turn()
         if not _claimed(job).update(state=Job.State.DONE, finished_at=timezone.now()):
             raise ClaimLost
         yield

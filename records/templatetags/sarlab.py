@@ -12,7 +12,7 @@ from dosimetry import bounds
 from dosimetry.findings import Finding, blocks
 from dosimetry.outcomes import Figure, Outcome
 from records.charts import chart_url
-from records.language import say
+from records.language import say, say_with_clause
 from records.models import Record, User, Withdrawable
 
 register = template.Library()
@@ -43,9 +43,12 @@ _CURES = {
 def _cure(finding: Finding, user: User | None) -> tuple[str, Any] | None:
     if run := finding.values.get("run"):
         return reverse("run", args=[run]), _("Open the run")
-    if acquisition := finding.values.get("acquisition"):
-        return reverse("acquisition", args=[acquisition]), _("Open it")
+    for page in ("acquisition", "nonconformity"):
+        if number := finding.values.get(page):
+            return reverse(page, args=[number]), _("Open it")
     cure = _CURES.get(finding.code) or _CURES.get(finding.code.partition(".")[0])
+    if finding.code.startswith("trend.") and user:
+        return reverse("control-charts"), _("Control charts")
     if not (cure and user and finding.blocking):
         return None
     allowed = user.is_quality_manager if cure[0].startswith("admin:") else user.is_engineer
@@ -81,6 +84,7 @@ def _gauge(figure: Figure) -> tuple[int, ...]:
 
 
 register.filter(chart_url)
+register.filter(say_with_clause)
 
 
 @register.simple_tag

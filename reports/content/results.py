@@ -192,6 +192,8 @@ def positioning(snapshot: Data) -> Table:
         "cheek_angle_deg": _("Cheek angle (°)"),
         "tilt_angle_deg": _("Tilt angle (°)"),
         "battery_pct": _("Battery charge (percent)"),
+        "length_mm": _("Length (mm)"),
+        "width_mm": _("Width (mm)"),
     }
     rows = [
         [

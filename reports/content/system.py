@@ -60,6 +60,8 @@ def dipole_measurements(title: str, records: list[Data]) -> Table:
         _("Dipole"),
         "MHz",
         "mW",
+        "s (mm)",
+        "RL (dB)",
         "g",
         "SAR (W/kg)",
         _("For 1 W"),
@@ -74,12 +76,14 @@ def dipole_measurements(title: str, records: list[Data]) -> Table:
             record["dipole"],
             plain(record["frequency_mhz"]),
             plain(record["forward_power_mw"]),
+            plain(record["spacing_mm"]),
+            fixed(record["return_loss_db"], 1, 20),
             plain(result["mass_g"]),
             sar(result["measured_w_kg"]),
             fixed(result["per_watt"], 2),
             fixed(result["target_per_watt"], 2),
-            deviation(result["deviation_pct"], record["tolerance_pct"]),
-            plain(record["tolerance_pct"]),
+            deviation(result["deviation_pct"], result["tolerance_pct"]),
+            plain(round(result["tolerance_pct"], 2)),
         ]
         for record in records
         for result in record["results"]

@@ -12,7 +12,7 @@ class Migration(migrations.Migration):
         ('calibration', '0001_initial'),
         ('measurements', '0001_initial'),
         ('records', '0001_initial'),
-        ('records', '__first__'),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -66,6 +66,7 @@ class Migration(migrations.Migration):
                 ('approved_at', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='approved at')),
                 ('number', models.CharField(blank=True, db_index=True, editable=False, max_length=40, null=True, verbose_name='report number')),
                 ('issued_at', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='issued at')),
+                ('trail_head', models.CharField(blank=True, editable=False, max_length=90, verbose_name='head of the audit trail')),
                 ('signing_certificate', models.TextField(blank=True, editable=False, verbose_name='signing certificate')),
                 ('history_id', models.AutoField(primary_key=True, serialize=False)),
                 ('history_date', models.DateTimeField(db_index=True)),
@@ -104,6 +105,7 @@ class Migration(migrations.Migration):
                 ('approved_at', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='approved at')),
                 ('number', models.CharField(blank=True, editable=False, max_length=40, null=True, unique=True, verbose_name='report number')),
                 ('issued_at', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='issued at')),
+                ('trail_head', models.CharField(blank=True, editable=False, max_length=90, verbose_name='head of the audit trail')),
                 ('signing_certificate', models.TextField(blank=True, editable=False, verbose_name='signing certificate')),
                 ('approved_by', models.ForeignKey(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL, verbose_name='approved by')),
                 ('issued_by', models.ForeignKey(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL, verbose_name='issued by')),
@@ -117,7 +119,6 @@ class Migration(migrations.Migration):
                 'verbose_name': 'report',
                 'verbose_name_plural': 'reports',
                 'ordering': ['-pk'],
-                'constraints': [models.CheckConstraint(condition=models.Q(('approved_by', models.F('made_by')), _negated=True), name='report_approver_is_not_author'), models.CheckConstraint(condition=models.Q(models.Q(('issued_at', None), models.Q(('state', 'issued'), _negated=True)), models.Q(('approved_by__isnull', False), ('issued_at__isnull', False), ('number__isnull', False), ('pdf__isnull', False), ('workbook__isnull', False)), _connector='OR'), name='issued_report_is_whole')],
             },
         ),
         migrations.CreateModel(
@@ -149,5 +150,16 @@ class Migration(migrations.Migration):
                 ('evaluation', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='reported', to='measurements.evaluation')),
                 ('report', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='results', to='reports.report')),
             ],
+            options={
+                'abstract': False,
+            },
+        ),
+        migrations.AddConstraint(
+            model_name='report',
+            constraint=models.CheckConstraint(condition=models.Q(('approved_by', models.F('made_by')), _negated=True), name='report_approver_is_not_author'),
+        ),
+        migrations.AddConstraint(
+            model_name='report',
+            constraint=models.CheckConstraint(condition=models.Q(models.Q(('issued_at', None), models.Q(('state', 'issued'), _negated=True)), models.Q(('approved_by__isnull', False), ('issued_at__isnull', False), ('number__isnull', False), ('pdf__isnull', False), ('workbook__isnull', False)), _connector='OR'), name='issued_report_is_whole'),
         ),
     ]

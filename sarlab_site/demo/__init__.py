@@ -36,9 +36,11 @@ def prepare_demo() -> dict[str, Any]:
         staff = people.found_laboratory()
         system = bench.equip(staff, now)
         simulation.set_up_bench(staff, system, now - timedelta(days=30))
+        bench.check_for_a_fortnight(staff, system, now)
         projects.measure_phones(staff, system, now)
         calibration.examine_a_spare_probe(staff, now)
         calibration.qualify_an_analyser(staff, now)
+        calibration.take_part_in_a_comparison(staff, now)
     staff, system = people.demo_accounts(), MeasuringSystem.objects.get(code=bench.SYSTEM)
     bench.make_daily_checks(staff, system, now)
     if not (found := readiness_at(system, bench.FREQUENCIES_MHZ[0], now)).ready:

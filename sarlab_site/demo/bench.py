@@ -3,6 +3,8 @@
 from datetime import date, datetime, timedelta
 from functools import partial
 
+import numpy as np
+
 from calibration.models import (
     Certificate,
     Equipment,
@@ -15,11 +17,11 @@ from calibration.models import (
     SystemSetup,
 )
 from calibration.services.liquids import record_liquid_check
-from dosimetry import liquid
-from dosimetry.budget_templates import TABLE_3
-from dosimetry.dipole import TABLE_D1
+from dosimetry import liquid, validation
+from dosimetry.budget_templates import HANDSET, TABLE_3, TEMPLATES, VALIDATION
+from dosimetry.dipole import TABLE_D1, reference_spacing_mm
 from instruments.simulator import world
-from measurements.models import Budget, BudgetRow, SystemCheck, Validation
+from measurements.models import Budget, BudgetRow, SystemCheck, Validation, ValidationReading
 from measurements.readiness import readiness_at
 from measurements.services.system_checks import record_system_check
 from records.models import Approvable, Laboratory, Row
@@ -113,27 +115,77 @@ def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
         in_use_from=long_ago,
     )
     approved(setup)
+    figures = dict(zip(TABLE_3, _TOLERANCES_PCT, strict=True)) | {
+        "dipole_distance": 2,
+        "input_power": 4,
+    }
+    assessed = {
+        "holder_assessed_on": day - timedelta(days=255),
+        "positioning_assessed_on": day - timedelta(days=230),
+    }
+    for kind, days in ((HANDSET, assessed), (VALIDATION, {})):
+        approved(
+            Budget(kind=kind, system=system, valid_from=day, **days), *_budget_rows(kind, figures)
+        )
     for mhz in FREQUENCIES_MHZ:
         batch = LiquidBatch(code=f"HSL{mhz}-DEMO", description="Fictional head liquid")
         batch.low_mhz, batch.high_mhz, batch.prepared_on = mhz - 100, mhz + 100, day
         approved(batch)
         dipole = certified(Kind.DIPOLE, f"Dipole {mhz}", f"D{mhz}")
         reading = _dipole_reading(mhz, 1.02, long_ago + timedelta(days=5))
-        approved(Validation(system=system, dipole=dipole, **reading))
-    rows = [
+        approved(Validation(system=system, dipole=dipole, **reading), *_further_steps(mhz))
+    return system
+
+
+def _budget_rows(kind: str, tolerances_pct: dict[str, float]) -> list[BudgetRow]:
+    return [
         BudgetRow(
             item=key,
-            tolerance_pct=tolerance,
+            tolerance_pct=tolerances_pct[key],
             distribution=row.distribution,
             ci_1g=row.ci_1g,
             ci_10g=row.ci_10g,
             dof=_DEGREES_OF_FREEDOM.get(key),
             evidence="A fictional figure",
         )
-        for (key, row), tolerance in zip(TABLE_3.items(), _TOLERANCES_PCT, strict=True)
+        for key, row in TEMPLATES[kind].rows.items()
     ]
-    approved(Budget(system=system, valid_from=day), *rows)
-    return system
+
+
+def _further_steps(mhz: int) -> list[ValidationReading]:
+    """At the first frequency only, since they are due once for a version of the system."""
+    row, random, rows = TABLE_D1[mhz], np.random.default_rng(mhz), []
+
+    def read(per_watt: float, mw: float) -> float:
+        return round(per_watt * mw / 1000 * random.normal(1.02, 0.006), 4)
+
+    for step, level, duty in (
+        *(("c", level, 1) for level in validation.LINEARITY_W_KG),
+        ("d", validation.PULSED_W_KG, validation.DUTY_FACTOR),
+        ("e", validation.OFFSET_W_KG, 1),
+    ):
+        mw = round(1000 * level / row.sar_1g, 1)
+        rows.append(validation.StepReading(step, mw, read(row.sar_1g * duty, mw)))
+    places = [("b", 0, row.surface_at_feed), ("b", 20, row.surface_at_20_mm)]
+    for step, place, sar in places + [("f", angle, 9.0) for angle in validation.ANGLES_DEG]:
+        rows.append(
+            validation.StepReading(step, _POWER_MW, local_w_kg=read(sar, _POWER_MW), place=place)
+        )
+    return [ValidationReading(**r._asdict()) for r in rows] if mhz == FREQUENCIES_MHZ[0] else []
+
+
+def check_for_a_fortnight(staff: Accounts, system: MeasuringSystem, now: datetime) -> None:
+    """Steady at the first frequency; sinking at the second, which the control chart warns of."""
+    random = np.random.default_rng(1)
+    for days_ago in range(12, 0, -1):
+        for mhz, ratio in zip(FREQUENCIES_MHZ, (1.01, 0.958 + 0.006 * days_ago), strict=True):
+            reading = _dipole_reading(
+                mhz, random.normal(ratio, 0.006), now - timedelta(days=days_ago)
+            )
+            check = SystemCheck(
+                system=system, batch=batch_for(mhz), dipole=_dipole_for(mhz), **reading
+            )
+            record_system_check(staff["engineer"], check)
 
 
 def _dipole_reading(mhz: int, ratio: float, at: datetime) -> dict[str, object]:
@@ -142,6 +194,8 @@ def _dipole_reading(mhz: int, ratio: float, at: datetime) -> dict[str, object]:
         "frequency_mhz": mhz,
         "measured_at": at,
         "forward_power_mw": _POWER_MW,
+        "spacing_mm": reference_spacing_mm(mhz),
+        "return_loss_db": 26.0,
         "sar_1g": round(TABLE_D1[mhz].sar_1g * scale, 3),
         "sar_10g": round(TABLE_D1[mhz].sar_10g * scale, 3),
     }
@@ -159,7 +213,7 @@ def make_daily_checks(staff: Accounts, system: MeasuringSystem, at: datetime) ->
         ]
         check = LiquidCheck(batch=batch, measured_at=before, temperature_c=21.8)
         record_liquid_check(staff["engineer"], check, readings)
-        reading = _dipole_reading(mhz, 0.995, before)
+        reading = _dipole_reading(mhz, 0.995 if mhz == FREQUENCIES_MHZ[0] else 0.958, before)
         record_system_check(
             staff["engineer"],
             SystemCheck(system=system, batch=batch, dipole=_dipole_for(mhz), **reading),

@@ -8,7 +8,7 @@ from calibration.services.liquids import record_reference_check
 from dosimetry.annex_j import references
 from dosimetry.budget_templates import TEMPLATES
 from dosimetry.waves import dielectrics
-from measurements.models import Budget, BudgetRow
+from measurements.models import Budget, BudgetRow, Participant, Round
 from records.models import Laboratory
 from records.services.files import store_file
 from sarlab_site.demo import known_probe
@@ -43,3 +43,29 @@ def qualify_an_analyser(staff: Accounts, now: datetime) -> None:
         check = ReferenceCheck(analyser=analyser, liquid="methanol", inputs={"rows": rows})
         check.measured_at, check.temperature_c = now - timedelta(days=days_ago), 22
         record_reference_check(staff["engineer"], check, {})
+
+
+def take_part_in_a_comparison(staff: Accounts, now: datetime) -> None:
+    day = Laboratory.current().day_of(now)
+    comparison = Round(
+        name="Fictional round 7",
+        organiser="Make-Believe Metrology",
+        handset="Reference phone R1 #DEMO, WCDMA",
+        ended_on=day - timedelta(days=20),
+        frequency_mhz=1880,
+        position="left_cheek",
+        power_dbm=23,
+    )
+    results = ((23.1, 1.02, 21.4), (22.9, 0.94, 22), (23, 1.09, 24), (23.2, 0.99, 19))
+    rows = [
+        Participant(
+            name=f"Fictional laboratory {n}",
+            is_ours=n == 1,
+            power_dbm=dbm,
+            sar_w_kg=sar,
+            expanded_pct=pct,
+        )
+        for n, (dbm, sar, pct) in enumerate(results, 1)
+    ]
+    approve_new(staff, comparison, *rows)
+    register_certified(staff, day - timedelta(days=345), Kind.THERMOMETER, "Thermometer H2", "H1")

@@ -39,7 +39,7 @@ _REGISTERED = {"reference_meter": "DEMO-M1", "analyser": "DEMO-N1"}
 
 def set_up_bench(staff: Accounts, system: MeasuringSystem, registered_at: datetime) -> Bench:
     quality = staff["quality"]
-    bench = Bench(system=system, clear_z_mm=TRAVEL.clear_z_mm)
+    bench = Bench(system=system, clear_z_mm=TRAVEL.clear_z_mm, most_generator_dbm=10)
     bench.tip_length_mm, bench.shaft_diameter_mm = world.TIP_LENGTH_MM, world.SHAFT_DIAMETER_MM
     bench.x_low_mm, bench.y_low_mm, bench.z_low_mm = TRAVEL.low_mm
     bench.x_high_mm, bench.y_high_mm, bench.z_high_mm = TRAVEL.high_mm
@@ -52,6 +52,7 @@ def set_up_bench(staff: Accounts, system: MeasuringSystem, registered_at: dateti
             content = "\n".join(["x_mm,y_mm,z_mm", *rows]).encode()
             placed.name = "Generic curved surface (not SAM)"
             placed.file = store_file(quality, f"generic-{section}.csv", content)
+        placed.touch_x_mm, placed.touch_y_mm, placed.touch_z_mm = phantom.touch().tolist()
         names = [f"{frame}{axis}_mm" for frame in ("", "positioner_") for axis in "xyz"]
         marks = np.hstack(phantom.reference_points()).tolist()
         points = [ReferencePoint(**dict(zip(names, mark, strict=True))) for mark in marks]
@@ -84,7 +85,7 @@ def scene_of(acquisition: Acquisition, done: str = "") -> Scene:
             own if inputs["control"] == "own_software" else None,
         )
     if acquisition.kind != Acquisition.Kind.LIQUID:
-        return Scene(on_cable=done)
+        return Scene(on_cable="meter" if done == "meter" else "dipole")
     samples = {
         "short": None,
         "water": partial(references.permittivity, "water", inputs.get("water_c")),

@@ -11,6 +11,8 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils.translation import gettext as _
 
 from dosimetry.findings import Finding, Refusal
+from measurements.software import note_evaluation_version
+from records import trail
 from records.language import say_with_clause
 from records.services.files import refuse_if_too_large
 
@@ -31,7 +33,9 @@ class Command(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> str | None:
         self.as_json = options["json"]
         try:
-            return super().execute(*args, **options)
+            name = type(self).__module__.rpartition(".")[2]
+            with trail.during(trail.Occasion(f"command {name}")):
+                return super().execute(*args, **options)
         except Refusal as refused:
             raise CommandError(" ".join(map(say_with_clause, refused.findings))) from refused
         except DatabaseError as error:
@@ -67,6 +71,7 @@ def _is_migrated() -> bool:
 def migrate() -> None:
     if not _is_migrated():
         call_command("migrate", verbosity=0, interactive=False)
+    note_evaluation_version()
 
 
 def require_laboratory() -> None:
@@ -78,6 +83,7 @@ def require_laboratory() -> None:
         )
     if not _is_migrated():
         raise CommandError("The database is empty or from an earlier release. Run migrate first.")
+    note_evaluation_version()
 
 
 def add_address_arguments(parser: CommandParser) -> None:

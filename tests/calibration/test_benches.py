@@ -67,13 +67,14 @@ def test_a_damaged_mesh_is_refused(name, content):
 
 def registration(bench, points, **changes):
     values = {"section": "left", "name": "Trough", "registered_at": VALIDATED}
+    values |= {"touch_x_mm": -200, "touch_y_mm": -100, "touch_z_mm": -110}
     values |= {"system": bench.system, "file": bench.file("trough.stl", binary_stl())}
     names = [f"{frame}{axis}_mm" for frame in ("", "positioner_") for axis in "xyz"]
     rows = [ReferencePoint(**dict(zip(names, point, strict=True))) for point in points]
     return bench.draft(Registration(**values | changes), *rows)
 
 
-POINTS = [(0, 0, 90, -200, -100, -20), (80, 0, 90, -200, -20, -20), (0, 70, 90, -270, -100, -20)]
+POINTS = [(0, 0, 90, -200, -100, -20), (100, 0, 90, -200, 0, -20), (0, 90, 90, -290, -100, -20)]
 
 
 def test_a_registration_is_approved_only_when_its_points_fix_the_frame(bench):
@@ -81,7 +82,8 @@ def test_a_registration_is_approved_only_when_its_points_fix_the_frame(bench):
     assert approved.frame.to_positioner([10, 0, 0]) == pytest.approx([-200, -90, -110])
     for points, code in (
         (POINTS[:2], "registration.points"),
-        ([*POINTS[:2], (0, 70, 90, -271, -100, -20)], "registration.misfit"),
+        ([*POINTS[:2], (0, 90, 90, -291, -100, -20)], "registration.misfit"),
+        ([(0, 0, 90, -200, -100, -19), *POINTS[1:]], "registration.touch"),
     ):
         with refused(code):
             approve(bench.approver, registration(bench, points))

@@ -61,6 +61,9 @@ def test_a_wide_gap_in_a_height_map_is_not_guessed():
     points = height_map()
     found = surface(points[np.hypot(points[:, 0] - 40, points[:, 1]) > 14])
     assert np.isnan(found.height([40, 0]))
+    holed = Site(found, register(MARKS, MARKS + ORIGIN), TRAVEL, THIN, Steps())
+    with refused("area.over_a_hole"):
+        holed.area_lines(handset_outline(60, 70, 10, 1))
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,20 @@ def test_a_generator_gets_its_frequency_to_the_hertz(name):
         generator.switch_off()
 
 
+@pytest.mark.parametrize(
+    ("name", "timing"),
+    [
+        ("keysight-mxg", ["PULM:INT:PER 0.1", "PULM:INT:PWID 0.01"]),
+        ("rs-smb100a", ["PULM:PER 0.1", "PULM:WIDT 0.01"]),
+    ],
+)
+def test_a_generator_pulses(name, timing):
+    on, off = accepted("PULM:SOUR INT", *timing, "PULM:STAT ON"), accepted("PULM:STAT OFF")
+    with conversation(name, *on, DONE, *off, DONE) as generator:
+        generator.start_pulses(0.1, 0.1 * 0.1)
+        generator.end_pulses()
+
+
 def test_a_generator_that_stays_on_is_not_taken_for_off():
     lines = [CLEAR, *accepted("OUTP:STAT OFF"), ("OUTP:STAT?\n", "1")]
     with conversation("keysight-mxg", *lines) as generator, refused("instrument.reply"):

@@ -85,6 +85,11 @@ def test_the_area_follows_a_peak_beyond_the_projection(simulated):
     assert scans.measurement.sar_w_kg == pytest.approx(true_sar(spot), rel=0.03)
 
 
+def test_a_field_that_rises_beyond_the_probes_reach_blocks(simulated):
+    scans = measured(simulated, Spot(0, 10, 1), Spot(0, 200, 3))
+    assert codes(scans.findings) == {"area.rising_at_border"}
+
+
 def test_drift_is_the_last_reference_reading_against_the_first(simulated):
     scans = measured(simulated, Spot(0, 10, 1), drift_db=-0.5)
     between = len(scans.area) + len(scans.zooms[0]) + 3
@@ -129,7 +134,8 @@ def test_the_forward_power_is_set_at_the_connector_and_held_by_pm2(simulated):
     world = simulated.world
     world.scene = Scene(on_cable="meter")
     with Rig(simulated.connections(*METERS)) as rig:
-        setting = levelling.set_at_connector(rig, 835, 24, 10.1, most_dbm=0)
+        levelling.tune(rig, 835)
+        setting = levelling.set_at_connector(rig, 24, 10.1, most_dbm=0)
         assert world.generator is None
         world.scene = Scene(on_cable="dipole")
         monitor_dbm, return_loss_db = levelling.feed_dipole(rig, setting)
@@ -145,5 +151,5 @@ def test_the_forward_power_is_set_at_the_connector_and_held_by_pm2(simulated):
 def test_the_generator_is_not_raised_blindly(simulated, on_cable, most_dbm, code, highest_dbm):
     simulated.world.scene = Scene(on_cable=on_cable)
     with Rig(simulated.connections(*METERS)) as rig, refused(code):
-        levelling.set_at_connector(rig, 835, 24, 10.1, most_dbm)
+        levelling.set_at_connector(rig, 24, 10.1, most_dbm)
     assert simulated.world.generator[1] <= highest_dbm

@@ -11,9 +11,13 @@ from django.utils import timezone
 from calibration.models import Registration
 from dosimetry.dipole import TABLE_D1
 from instruments.simulator import fields, world
+from instruments.simulator.fields import Spot
 from instruments.simulator.phantoms import PHANTOMS
-from measurements.models import Acquisition, Progress, SystemCheck
-from records.services.approval import delete_unused, withdraw
+from measurements.impact import resting_on
+from measurements.models import Acquisition, Progress, Run, SystemCheck
+from measurements.services.acquisitions import abort
+from measurements.services.assessment import assess_again
+from records.services.approval import approve, delete_unused, draft_successor, withdraw
 from reports.checks import report_findings
 from reports.content.sections import sections
 from sarlab_site.demo import simulation
@@ -48,7 +52,7 @@ def test_a_condition_is_measured_judged_and_reported(lab):
 
     tables = {t.title: t for s in sections(lab.draft_report().snapshot) for t in s.tables}
     assert [cell.text for cell in tables["Positioning (6.1.4)"].rows[0][2:]] == [
-        *("Generic curved surface (not SAM)", "7", "13", "100")
+        *("Generic curved surface (not SAM)", "7", "13", "100", "120", "60")
     ]
     assert len(tables["Instruments, as they identified themselves"].rows) == 3
 
@@ -89,6 +93,9 @@ def test_drift_beyond_5_percent_makes_the_run_nonconforming(lab):
         ({"mhz": 836.5}, "call.unsupported"),
         ({"mhz": 900}, "condition.outside_band"),
         ({"crest_factor": 1}, "entry.crest_factor"),
+        ({"crest_factor": 2.075}, "call.one_slot"),
+        ({"length_mm": 60, "width_mm": 120}, "entry.outline"),
+        ({"length_mm": 400}, "area.out_of_reach"),
         ({"above_ear_mm": 130}, "entry.outline"),
         ({"maximum_power_dbm": 33}, "entry.power"),
     ],
@@ -141,6 +148,56 @@ def test_the_bench_must_have_its_instruments_its_registration_and_the_probes_res
     for code in ("certificate.no_response_time", "registration.outdated"):
         with refused(code):
             lab.begin_handset("right_cheek")
+
+
+@pytest.mark.parametrize(
+    ("setting", "code"),
+    [({"y_high_mm": -245}, "area.beyond_travel"), ({"clear_z_mm": -150}, "motion.clear_height")],
+)
+def test_limits_that_cut_the_area_or_pass_through_a_rim_are_refused(lab, setting, code):
+    vars(lab.bench).update(setting)
+    lab.bench.save_as(lab.quality)
+    with refused(code):
+        lab.begin_handset()
+
+
+def test_a_registration_does_not_count_once_the_phantom_is_known_to_have_moved(lab):
+    moved = draft_successor(lab.quality, Registration.objects.get(section="left"), "Moved", True)
+    moved.registered_at = timezone.now()
+    lab.draft(moved)
+    with refused("registration.overtaken"):
+        lab.begin_handset()
+    approve(lab.approver, moved)
+    run = lab.finish(lab.done(lab.begin_handset()))
+    assert run.acquisition.registration == moved
+    doubted = withdraw(lab.quality, moved, "Wrong marks").follow_up
+    assert [assessment.run for assessment in resting_on(doubted.source)] == [run]
+    assert codes(assess_again(lab.engineer, Run.objects.get()).findings) == {"registration.ended"}
+
+
+def test_a_size_typed_too_small_still_finds_the_peak_and_is_remarked_on(lab):
+    abort(lab.engineer, lab.begin_handset(length_mm=150))
+    acquisition = lab.begin_handset(length_mm=70)
+    lab.world.scene = replace(lab.world.scene, spots=[Spot(0, 5, 0.6), Spot(0, 125, 2.4)])
+    run = lab.finish(lab.done(acquisition))
+    assert run.evaluation.sar_1g == pytest.approx(true_1g(lab), rel=0.02)
+    assert "area.smaller" in codes(run.findings, blocking=False)
+
+
+def test_all_six_steps_of_a_validation_run_on_the_bench(lab):
+    validation = lab.done(
+        lab.begin_dipole("validation", all_steps=True, tolerance_pct=10)
+    ).validation
+    assert (list(validation.steps), validation.findings, lab.is_safe) == (list("bcdef"), [], True)
+    assert [
+        f for step in validation.steps.values() for f in step.figures if abs(f.value) > 2.5
+    ] == []
+    assert [prompt for prompt, _rf in lab.asked][:4] == ["meter", "dipole", "turn-15", "turn-30"]
+    assert not any(rf_was_on for _prompt, rf_was_on in lab.asked)
+    with refused("record.generated"):
+        lab.draft(validation)
+    approve(lab.approver, validation)
+    assert lab.judge(timezone.now()).validation == validation
 
 
 def test_another_readout_than_the_certified_one_measures_nothing(lab):
@@ -226,7 +283,11 @@ def test_a_sweep_that_cannot_be_evaluated_keeps_its_files(lab, monkeypatch):
 
 @pytest.mark.parametrize(
     ("inputs", "code"),
-    [({"reference": "water"}, "entry.same_liquid"), ({"reference_c": 35}, "reference.temperature")],
+    [
+        ({"reference": "water"}, "entry.same_liquid"),
+        ({"reference_c": 35}, "reference.temperature"),
+        ({"inner_mm": 2}, "contact_probe.radii"),
+    ],
 )
 def test_a_sweep_with_an_unfit_reference_does_not_start(lab, inputs, code):
     with refused(code):

@@ -1,21 +1,27 @@
 """Whatever goes wrong: a clear state, RF off, the probe up, the readings kept, no value stored."""
 
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pytest
 import time_machine
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from instruments.drivers.readouts import KeysightDaq
+from instruments.link import InstrumentError
 from instruments.simulator import Fault
+from instruments.simulator.world import Transmission
 from measurements.acquiring import console
 from measurements.acquiring.driving import DRIVE, MOST_WAIT
 from measurements.models import Acquisition, Evaluation, Run, SystemCheck
 from measurements.services.acquisitions import abort, confirm, start
 from records.models import Job
 from records.services import jobs
+from records.services.approval import delete_unused
 from reports.checks import report_findings
+from tests.bench import HOUR
 from tests.support import codes, refused
 
 BEFORE = 40  # readings
@@ -100,6 +106,52 @@ def test_a_fault_in_a_system_check_switches_the_generator_off(lab):
     acquisition = lab.done(lab.begin_dipole())
     assert (acquisition.state, lab.is_safe) == ("failed", True)
     assert_nothing_is_stored(lab, acquisition)
+    assert lab.blocked(timezone.now()) == {"system_check.unfinished"}
+    lab.check_system(measured_at=timezone.now())
+    assert lab.blocked(timezone.now()) == set()
+
+
+def test_a_probe_that_was_moved_during_a_prompt_is_routed_from_where_it_is(lab, monkeypatch):
+    def place_and_jog(acquisition, done=""):
+        place(acquisition, done)
+        lab.world.tip_mm = np.array([-800, -300, -200.0]) if done == "dipole" else lab.world.tip_mm
+
+    place = lab.place
+    monkeypatch.setattr(lab, "place", place_and_jog)
+    assert (lab.done(lab.begin_dipole()).state, lab.world.collisions) == ("done", [])
+
+
+def test_a_dead_sensor_gives_no_result(lab, monkeypatch):
+    read = KeysightDaq.voltages_uv
+    monkeypatch.setattr(KeysightDaq, "voltages_uv", lambda self: [0.1, *read(self)[1:]])
+    assert codes(lab.done(lab.begin_handset()).findings) == {"probe.silent_sensor"}
+
+
+def test_a_source_that_falls_silent_for_a_while_gives_no_result(lab):
+    acquisition = lab.begin_handset(control="own_software", noise_w_kg=0)
+    sending, readout = lab.world.scene, lab.simulated.servers["readout"]
+    for skip, scene in ((25, replace(sending, own_transmission=None)), (50, sending)):
+        readout.inject(partial(setattr, lab.world, "scene", scene), "READ?", skip)
+    assert codes(lab.done(acquisition).findings) == {"signal.interrupted"}
+
+
+@pytest.mark.parametrize(("hours_later", "left"), [(0, set()), (14, {"bench.probe_left"})])
+def test_recovery_uses_the_instruments_it_began_with_and_moves_only_while_expected(
+    lab, midway, hours_later, left
+):
+    def die():
+        raise SystemExit
+
+    acquisition = lab.begin_handset()
+    midway(die)
+    with pytest.raises(SystemExit):
+        jobs.run(acquisition.job_id)
+    delete_unused(lab.quality, lab.bench.instruments.get(role="base_station"))
+    with time_machine.travel(timezone.now() + 2 * jobs.SILENCE + hours_later * HOUR):
+        jobs.sweep()
+        acquisition = lab.done(acquisition)
+    assert codes(acquisition.findings) == {"bench.interrupted"} | left
+    assert (lab.rf_is_on, lab.is_safe) == (False, not left)
 
 
 def test_a_call_that_drops_ends_the_scan(lab, midway):
@@ -152,17 +204,22 @@ def test_the_same_task_delivered_twice_measures_once(lab, midway):
     assert (acquisition.state, len(acquisition.readings())) == ("done", lab.world.readings)
 
 
-def test_a_worker_that_was_given_up_for_dead_touches_nothing_more(lab, midway):
+@pytest.mark.parametrize("wakes_to_a_fault", [False, True])
+def test_a_worker_that_was_given_up_for_dead_touches_nothing_more(lab, midway, wakes_to_a_fault):
     def give_up():
         Job.objects.update(heartbeat_at=timezone.now() - 2 * jobs.SILENCE)
         jobs.sweep()
         jobs.run(acquisition.job_id)
         moved.append(lab.world.motion_s)
+        lab.world.call = Transmission(900)  # the next acquisition's
+        if wakes_to_a_fault:
+            raise InstrumentError
 
     acquisition, moved = lab.begin_handset(), []
     midway(give_up)
     acquisition = lab.done(acquisition)
-    assert (acquisition.state, lab.is_safe, [lab.world.motion_s]) == ("interrupted", True, moved)
+    assert (acquisition.state, lab.rf_is_on, [lab.world.motion_s]) == ("interrupted", True, moved)
+    assert lab.world.tip_mm[2] == lab.bench.clear_z_mm
     assert_nothing_is_stored(lab, acquisition)
 
 

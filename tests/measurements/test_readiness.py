@@ -200,7 +200,12 @@ class TestSystemCheck:
         with refused("system_check.no_target"):
             bench.check_system(frequency_mhz=750)
         source = {"system": bench.system, "dipole": bench.dipole, "frequency_mhz": 750}
-        values = {"measured_at": MAY, "sar_1g_per_watt": 10, "sar_10g_per_watt": 6.2}
+        values = {
+            "measured_at": MAY,
+            "spacing_mm": 15,
+            "sar_1g_per_watt": 10,
+            "sar_10g_per_watt": 6.2,
+        }
         target = bench.approved(SystemCheckTarget(**source | values))
         check = bench.check_system(frequency_mhz=750)
         assert [result.deviation_pct for result in check.comparisons] == pytest.approx([-5, 0])
@@ -211,7 +216,7 @@ class TestSystemCheck:
 
     def test_a_target_may_not_contradict_the_validation(self, bench):
         source = {"system": bench.system, "dipole": bench.dipole, "frequency_mhz": 835}
-        values = {"measured_at": MAY, "sar_10g_per_watt": 6.2}
+        values = {"measured_at": MAY, "spacing_mm": 15, "sar_10g_per_watt": 6.2}
         bench.approved(SystemCheckTarget(sar_1g_per_watt=8.55, **source | values))
         with refused("validation.contradicted"):
             bench.approved(SystemCheckTarget(sar_1g_per_watt=8.54, **source | values))

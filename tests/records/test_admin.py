@@ -30,6 +30,7 @@ def certificate_form(bench, **changes):
 
 
 def act(client, action, record, **data):
+    data |= {"reason": "Read it"} if action == "approve" else {}
     data |= {"action": action, "_selected_action": record.pk}
     return client.post(LIST, data, follow=True).text
 

@@ -82,6 +82,7 @@ def test_dipoles_in_head_liquid_are_recorded_as_system_checks(bench, at_mhz, per
     (row,) = filings(lambda row: mhz(row) == at_mhz)
     morning = equip_for(bench, row)
     source = {"system": bench.system, "dipole": bench.dipole, "frequency_mhz": at_mhz}
+    source["spacing_mm"] = 15 if at_mhz <= 1000 else 10
     supplied = {"sar_1g_per_watt": per_watt[0] * 1.05, "sar_10g_per_watt": per_watt[1] * 1.05}
     bench.approved(SystemCheckTarget(measured_at=morning - HOUR, **source | supplied))
     liquid = bench.check_liquid(reading(row), measured_at=morning)

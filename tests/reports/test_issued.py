@@ -9,8 +9,9 @@ from django.core.management import CommandError, call_command
 from django.urls import URLResolver, get_resolver, reverse
 from rest_framework.authtoken.models import Token
 
-from measurements.models import Acquisition, ReplacedPosition, Waiver
+from measurements.models import Acquisition, Nonconformity, ReplacedPosition, Waiver
 from measurements.services.acquisitions import start
+from measurements.services.nonconformities import save_nonconformity
 from measurements.services.plans import replace_position
 from records.services.approval import withdraw
 from reports import signing
@@ -61,7 +62,7 @@ def issued(_issued, bench):
         ("d 1", ["Serial number S1", "IMEI 001234567890128"]),
         ("d 2", ["2025-06-02 10:00 10:30 HSL-SAR-1 22 22 22 22 155 0.001"]),
         ("d 3", ["836.6 41.500 41.500 +0.00 0.902 0.902 +0.00"]),
-        ("d 4", ["2025-01-20 10:00 dipole #SAR-1-1 835 100 1 0.950 9.50 9.50 +0.00"]),
+        ("d 4", ["2025-01-20 10:00 dipole #SAR-1-1 835 100 15 25.0 1 0.950 9.50 9.50 +0.00"]),
         ("d 5", ["Left cheek 836.6 0.738 0.482", "Right tilt 836.6 0.0843 0.050", "7 × 7 × 7"]),
         ("e", ["Highest 1 g SAR: 0.738 W/kg", "0.738 3.36 Within the limit"]),
         ("6.1.4.1", ["Right tilt A hinge"]),
@@ -215,6 +216,9 @@ def _pages(bench):
         "acquisition": start(
             bench.engineer, Acquisition(kind="connection", bench=unwired_bench(bench))
         ),
+        "validation": bench.validation,
+        "round": bench.add_round(),
+        "nonconformity": save_nonconformity(bench.quality, Nonconformity(description="Fictional")),
         "status": bench.set_status("in_service", START, batch=bench.batch),
     }
     for group in get_resolver().url_patterns:
@@ -223,6 +227,7 @@ def _pages(bench):
                 known = {
                     "pk": getattr(records.get(page.name.split("-")[0]), "pk", None),
                     "project_id": bench.project.pk,
+                    "report_id": bench.report.pk,
                     "name": "shell",
                     "kind": "compression",
                     "method": "tem-line",
@@ -254,5 +259,5 @@ def test_every_page_opens_for_an_engineer(issued, client, language):
     only_posted = {"run-assess", "report-approve", "report-issue"}
     only_posted |= {"acquisition-connections", "acquisition-abort", "acquisition-continue"}
     for_quality = {"budget-edit", "budget-totals", "budget-import", "budget-calculate"}
-    for_quality |= {"equipment-import", "equipment-certificate"}
+    for_quality |= {"equipment-import", "equipment-certificate", "audit", "nonconformity-close"}
     assert closed == only_posted | {"portal", "report-preview"} | for_quality

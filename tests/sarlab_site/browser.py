@@ -72,6 +72,10 @@ class Visitor:
         self.fill(**values)
         self.press(button)
 
+    def approve(self):
+        self.press("Approve")
+        self.submit("Approve", reason="Checked against its file")
+
     def log_in(self, username):
         self.page.context.clear_cookies()
         self.page.goto("/")

@@ -99,7 +99,7 @@ def calibrate_the_probe(visitor, written):
     visitor.log_in("approver")
     visitor.follow("IN-1")
     visitor.photograph("48 approval")
-    visitor.press("Approve")
+    visitor.approve()
     visitor.sees("is approved")
     visitor.page.goto(probe)
     factor = re.search(r"850 950 (\S+)", pages_of(visitor.download("IN-1.pdf"))[0])[1]

@@ -104,31 +104,44 @@ def record_and_approve_the_system(visitor, file):
     save()
     add("measurements/validation", system="SAR-1", dipole="Dipole #1", frequency_mhz=835)
     visitor.fill(measured_at=ago(days=20), forward_power_mw=250, sar_1g=2.4, sar_10g=1.56)
+    visitor.fill(spacing_mm=15, return_loss_db=25, steps_done_by="Its maker", file=file)
     save()
+    add("measurements/budget", kind="Table 3, note 10: system validation", system="SAR-1")
+    visitor.fill(valid_from=LAST_MONTH)
+    save()
+    import_a_budget(visitor, file.with_name("validation.csv"))
     add("measurements/budget", system="SAR-1", valid_from=LAST_MONTH)
     save()
     fill_in_the_budget(visitor, file.with_name("budget.csv"))
 
     visitor.page.goto("/")
     visitor.follow("HSL835")
-    visitor.press("Approve")
+    visitor.approve()
     visitor.sees("someone else must approve it")
     visitor.log_in("approver")
     visitor.photograph("05 waiting")
     visitor.follow("835 MHz")
     visitor.photograph("06 validation")
-    for model in ("certificate", "systemsetup", "liquidbatch", "validation", "budget"):
+    for model in ("certificate", "systemsetup", "liquidbatch", "budget", "validation"):
         app = "measurements" if model in ("validation", "budget") else "calibration"
         visitor.page.goto(f"/admin/{app}/{model}/")
         visitor.page.locator("#action-toggle").check()
         visitor.submit("Go", action="Approve")
+        visitor.submit("Approve", reason="Checked against its file")
         visitor.sees("is approved")
         expect(visitor.page.locator(".tag.draft")).to_have_count(0)
     visitor.photograph("07 approved")
     visitor.follow("Validity periods")
-    visitor.submit(certificate_months=24)
+    visitor.submit(certificate_months=24, change_reason="Two years suffice")
     visitor.sees("was changed successfully")
     visitor.photograph("08 admin")
+
+
+def import_a_budget(visitor, file):
+    visitor.press("Import a budget")
+    blank = visitor.download("Download a table to fill in").decode("utf-8-sig")
+    file.write_text(re.sub(r",,([NR]),", r",3,\1,", blank), encoding="utf-8")
+    visitor.submit(file=file)
 
 
 def fill_in_the_budget(visitor, file):
@@ -143,10 +156,7 @@ def fill_in_the_budget(visitor, file):
         re.compile(r"Isotropy\s+64.0 %")
     )
 
-    visitor.press("Import a budget")
-    blank = visitor.download("Download a table to fill in").decode("utf-8-sig")
-    file.write_text(re.sub(r",,([NR]),", r",3,\1,", blank), encoding="utf-8")
-    visitor.submit(file=file)
+    import_a_budget(visitor, file)
     expect(totals).to_contain_text("18.36 %")
 
     visitor.press("Calculate 7.2.2.2")
@@ -199,6 +209,7 @@ def make_the_system_ready(visitor):
     visitor.sees("0.916")  # Table 1 at 850 MHz
     visitor.photograph("13 liquid check")
     visitor.follow("Record a system check")
+    visitor.fill(spacing_mm=15, return_loss_db=24)
     visitor.submit(frequency_mhz=835, measured_at=ago(hours=4), forward_power_mw=100, sar_1g=0.984)
     visitor.sees("+2.50")
     visitor.photograph("14 system check")

@@ -28,6 +28,7 @@ def test_the_demo_is_ready_signed_simulated_private_and_repeatable(installation)
     pdf = Path(demo["report_pdf"]).read_bytes()
     assert all("SIMULATED" in page for page in pages_of(pdf))
     assert Path(demo["report_xlsx"]).read_bytes().startswith(b"PK")
+    assert installation.json("verify_audit")["intact"]
     assert installation.json("verify_report", demo["report_pdf"])["intact"]
     assert installation.json("readiness", demo["system"], "--mhz", demo["frequency_mhz"])["ready"]
 

@@ -1,0 +1,34 @@
+"""What falls due among certificates and liquids. What is retired does not."""
+
+from datetime import datetime
+
+from django.utils.translation import gettext_lazy as _
+
+from calibration.models import Certificate, Equipment, LiquidBatch, Status
+from calibration.validity import Span, status_at
+from records.archive import Archive
+from records.due import Due, due_on
+
+
+def _is_kept(subject: Equipment | LiquidBatch, archive: Archive, now: datetime) -> bool:
+    return status_at(subject, Span(now, now, archive)) != Status.RETIRED
+
+
+def certificates_due(archive: Archive, now: datetime) -> list[Due]:
+    """Each item's latest."""
+    latest = {c.equipment: c for c in reversed(archive.in_force(Certificate, now))}
+    return [
+        due_on(
+            certificate.valid_until, archive.laboratory.day_of(now), _("Calibration"), certificate
+        )
+        for item, certificate in latest.items()
+        if _is_kept(item, archive, now)
+    ]
+
+
+def batches_due(archive: Archive, now: datetime) -> list[Due]:
+    return [
+        due_on(batch.use_until, archive.laboratory.day_of(now), _("Liquid batch"), batch)
+        for batch in archive.in_force(LiquidBatch, now)
+        if batch.use_until and _is_kept(batch, archive, now)
+    ]

@@ -1,0 +1,109 @@
+"""Which assessments rest on a record that is in doubt."""
+
+from datetime import datetime
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from calibration.models import (
+    Certificate,
+    CheckInterval,
+    Equipment,
+    LiquidBatch,
+    LiquidCheck,
+    ReferenceCheck,
+    Registration,
+    Status,
+    StatusChange,
+    SystemSetup,
+)
+from measurements.models import (
+    Assessment,
+    Budget,
+    Nonconformity,
+    Run,
+    SystemCheck,
+    SystemCheckTarget,
+    Validation,
+)
+
+# From an assessment to each kind of record that it may rest on.
+_PATHS: dict[type, tuple[str, ...]] = {
+    Certificate: ("certificate_uses__certificate",),
+    SystemSetup: ("setup",),
+    LiquidBatch: ("run__batch",),
+    LiquidCheck: ("liquid_check",),
+    CheckInterval: ("check_interval",),
+    ReferenceCheck: ("reference_check",),
+    SystemCheck: ("system_check",),
+    SystemCheckTarget: ("system_check__recorded_target",),
+    Validation: ("validation", "system_check__validated_target"),
+    Budget: ("budget", "validation__budget"),
+    Registration: ("run__acquisition__registration",),
+}
+
+
+def resting_on(record: Any) -> QuerySet[Assessment]:
+    """Assessments never change, so these stay known after a run is assessed again."""
+    if isinstance(record, StatusChange):
+        reach = _during_outage(record)
+    elif isinstance(record, Run):  # a run that nobody was told of casts no doubt
+        reach = Q(run=record, reported__isnull=False)
+    else:
+        reach = _any(Q(**{path: record}) for path in _PATHS.get(type(record), ()))
+        if isinstance(record, SystemSetup) and record.effective_from:
+            reach |= Q(validation__in=_validations_of(record))
+    return Assessment.objects.filter(pk__in=Assessment.objects.filter(reach).values("pk"))
+
+
+def _any(conditions: Any) -> Q:
+    return reduce(or_, conditions, Q(pk__in=[]))
+
+
+def _validations_of(setup: SystemSetup) -> QuerySet[Validation]:
+    approved = SystemSetup.objects.standing().filter(system=setup.system, state="approved")
+    later = approved.filter(effective_from__gt=setup.effective_from).order_by("effective_from")
+    until = next((other.effective_from for other in later[:1]), None)
+    made = _between("measured_at", "measured_at", setup.in_use_from, until)
+    return Validation.objects.filter(made, system=setup.system)
+
+
+def _between(start: str, end: str, since: datetime, until: datetime | None) -> Q:
+    return Q(**{f"{end}__gte": since}) & (Q(**{f"{start}__lt": until}) if until else Q())
+
+
+def _during_outage(change: StatusChange) -> Q:
+    """Whatever used the item or the batch between that change and its return to service."""
+    if not change.is_adverse:
+        return _any(())
+    subject = {"equipment": change.equipment, "batch": change.batch, "status": Status.IN_SERVICE}
+    back = StatusChange.objects.standing().filter(since__gt=change.since, **subject).last()
+    until = back.since if back else None
+    running = _between("run__started_at", "run__ended_at", change.since, until)
+    if change.equipment is None:
+        return running & Q(run__batch=change.batch)
+
+    def made(link: str) -> Q:
+        return _between(f"{link}__measured_at", f"{link}__measured_at", change.since, until)
+
+    item: Equipment = change.equipment
+    mounted = ("probe", "readout", "positioner", "phantom", "holder")
+    reach = running & _any(Q(**{f"setup__{part}": item}) for part in mounted)
+    reach |= made("liquid_check") & Q(liquid_check__analyser=item)
+    for link in ("system_check", "validation"):
+        used = Q(**{f"{link}__dipole": item}) | Q(**{f"{link}__power_meter": item})
+        # The probe and the readout of that day may since have been exchanged.
+        if item.kind in ("probe", "readout"):
+            used |= Q(certificate_uses__certificate__equipment=item)
+        reach |= made(link) & (used | Q(setup__flat_phantom=item))
+    return reach
+
+
+def open_against(assessments: QuerySet[Assessment]) -> list[Nonconformity]:
+    return [
+        nonconformity
+        for nonconformity in Nonconformity.objects.filter(closed_at=None).exclude(source_label="")
+        if resting_on(nonconformity.source).filter(pk__in=assessments).exists()
+    ]

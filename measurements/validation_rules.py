@@ -1,0 +1,125 @@
+"""Whether a system's validation held (5.1, D.3)."""
+
+from collections.abc import Hashable
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING
+
+from dateutil.relativedelta import relativedelta
+from django.utils.translation import gettext_noop as _
+
+from calibration.models import SystemSetup
+from calibration.validity import Span
+from dosimetry import dipole
+from dosimetry.findings import Finding, blocking
+from dosimetry.validation import STEPS, step_findings
+from measurements.models import Validation
+from measurements.software import version_at
+
+if TYPE_CHECKING:
+    from measurements.readiness import Readiness
+
+
+def lapse_of(validation: Validation, span: Span) -> datetime:
+    period = relativedelta(months=span.periods.validation_months)
+    return (validation.measured_at.astimezone(span.laboratory.zone) + period).astimezone(UTC)
+
+
+def require_validation(found: "Readiness") -> None:
+    """Passed within a calendar year, and since the last change that matters."""
+    span, frequencies = found.span, dipole.validating_frequencies(found.frequency_mhz)
+    about: dict[str, Hashable] = {"system": found.system, "frequency_mhz__in": tuple(frequencies)}
+    found.validation = validation = span.archive.latest(Validation, span.start, **about)
+    if validation is None:
+        text = _(
+            "%(system)s has no approved validation for %(mhz)s MHz before %(when)s. "
+            "Validate it at one of: %(known)s MHz."
+        )
+        found.block("validation.missing", "5.1", text, known=", ".join(map(str, frequencies)))
+        return
+    found.findings += validation.findings
+    _other_validations(found, validation, span.archive.in_force(Validation, span.end, **about))
+    found.require_calibrated(validation)
+    laboratory, day = span.laboratory, span.laboratory.day_of(validation.measured_at)
+    if span.end > (lapse := lapse_of(validation, span)):
+        text = _("The validation of %(day)s holds until %(lapse)s. Validate the system again.")
+        found.block("validation.lapsed", "5.1", text, day=day, lapse=laboratory.clock(lapse))
+    if validation.budget and not validation.budget.holds_at(validation.measured_at):
+        text = _(
+            "The budget by which the validation of %(day)s was judged was withdrawn or corrected. "
+            "Supersede that validation, or validate again."
+        )
+        found.block("validation.budget_ended", "D.3.5", text, day=day)
+    if found.probe_certificate and (calibrated := found.probe_certificate.calibrated_on) > day:
+        text = _(
+            "The probe was calibrated on %(calibrated)s, after the validation of %(day)s. "
+            "Validate the system again."
+        )
+        found.block("validation.probe_calibrated", "D.3.1", text, day=day, calibrated=calibrated)
+    if found.setup:
+        found.findings += _changes(found, found.setup, validation) or _further_steps(
+            found, found.setup
+        )
+
+
+def _other_validations(found: "Readiness", counted: Validation, approved: list[Validation]) -> None:
+    """Failures that the validation which counts does not clear."""
+    span = found.span
+    during = [other for other in approved if other.measured_at > span.start]
+    nearest = found.nearest([other for other in approved if other not in during])
+    for other in (*during, *([] if nearest == counted else [nearest])):
+        found.findings += other.findings
+    for draft in span.archive.drafts(Validation, system=found.system):
+        relevant = draft.frequency_mhz in dipole.validating_frequencies(found.frequency_mhz)
+        if relevant and counted.measured_at <= draft.measured_at <= span.end and draft.is_adverse:
+            text = _("A validation that failed awaits approval (%(draft)s). Approve or correct it.")
+            found.block("validation.failure_pending", "D.3.5", text, draft=draft)
+
+
+def _changes(found: "Readiness", now: SystemSetup, validation: Validation) -> list[Finding]:
+    """How the system differs from the version that was validated."""
+    if (then := found.setup_at(validation.measured_at)) is None:
+        text = _("The set-up that was validated no longer counts. Validate the system again.")
+        return [blocking("validation.setup_withdrawn", "5.1", text)]
+    moments = validation.measured_at, found.span.start
+    pairs = {
+        "probe_type": [f"{s.probe.manufacturer} {s.probe.model}" for s in (then, now)],
+        "readout": [then.readout, now.readout],
+        "software": [then.software, now.software],
+        "evaluation": [version_at(found.span.archive, moment) for moment in moments],
+    }
+    texts = {
+        "probe_type": _(
+            "The probe type changed from %(old)s to %(new)s. Validate the system again."
+        ),
+        "readout": _("The readout changed from %(old)s to %(new)s. Validate the system again."),
+        "software": _("The software changed from %(old)s to %(new)s. Validate the system again."),
+        "evaluation": _(
+            "SARLab's evaluation changed from %(old)s to %(new)s. Validate the system again."
+        ),
+    }
+    return [
+        blocking(f"validation.{part}_changed", "5.1", texts[part], old=old, new=new)
+        for part, (old, new) in pairs.items()
+        if old != new
+    ]
+
+
+def _further_steps(found: "Readiness", now: SystemSetup) -> list[Finding]:
+    """Steps b to f: once for a version of the system, at any frequency. The latest counts."""
+    approved = found.span.archive.in_force(Validation, found.span.start, system=found.system)
+    alike = [validation for validation in approved if not _changes(found, now, validation)]
+    findings, missing = [], []
+    for step in STEPS:
+        if measured := next((v for v in alike if step in v.steps), None):
+            findings += step_findings(measured.steps[step])
+        elif not any(validation.steps_done_by for validation in alike):
+            missing.append(step)
+    if missing:
+        text = _(
+            "This version of the system lacks steps %(steps)s of its validation. "
+            "Do them at one frequency, or name the laboratory that did."
+        )
+        findings.append(
+            blocking("validation.steps_missing", "D.3.5", text, steps=", ".join(missing))
+        )
+    return [finding for finding in findings if finding not in found.findings]

@@ -1,0 +1,181 @@
+"""Writing the audit trail: every entry is sealed with a key, over the seal before it."""
+
+import hashlib
+import hmac
+import json
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any
+
+from django.conf import settings
+from django.db import connection, models, transaction
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import Finding, blocking
+from records.keys import kept_secret
+from records.models.audit import AuditEntry
+
+Values = dict[str, Any]
+_SEALED = (
+    "number",
+    "at",
+    "actor_id",
+    "actor_name",
+    "act",
+    "label",
+    "record_id",
+    "changes",
+    "reason",
+    "route",
+)
+_UNRECORDED = ("id", "last_login")
+_LONGEST_VALUE = 2000  # a longer one stands as its hash; the record's history has it whole
+_LOCK = 62209
+
+
+@dataclass
+class Occasion:
+    """The request, job or command during which records are touched."""
+
+    route: str = ""
+    actor: Any = None
+    reason: str = ""
+    seen: int | None = None  # the trail's last number when the posted form was made
+    own: set[tuple[str, int]] = field(default_factory=set)  # records that it has changed
+
+
+_occasion: ContextVar[Occasion | None] = ContextVar("occasion", default=None)
+
+
+def occasion() -> Occasion:
+    return _occasion.get() or Occasion()
+
+
+@contextmanager
+def during(what: Occasion) -> Iterator[None]:
+    token = _occasion.set(what)
+    try:
+        yield
+    finally:
+        _occasion.reset(token)
+
+
+def take_turn() -> None:
+    """A chain has one end, so writers queue, until their transaction ends.
+
+    This comes before any lock on a row, or two writers could each wait for the other's.
+    SQLite's writers queue already.
+    """
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
+
+
+@cache
+def _key() -> bytes:
+    return kept_secret(settings.KEYS_DIR / "audit-key", lambda: secrets.token_hex(32).encode())
+
+
+def _keyed(text: str) -> str:
+    return hmac.new(_key(), text.encode(), hashlib.sha256).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    """The same from any database. PostgreSQL, for one, may give 1e22 back as an integer."""
+    if isinstance(value, Finding):
+        value = value.to_json()
+    if isinstance(value, dict):
+        return {key: _plain(value[key]) for key in sorted(value)}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return int(value) if abs(value) < 2**53 and value == int(value) else float(value)
+    return value if value is None or isinstance(value, str | bool) else str(value)
+
+
+def recorded(name: str, value: Any) -> Any:
+    plain = _plain(value)
+    if name == "password":
+        return f"keyed:{_keyed(value)[:16]}"
+    if isinstance(plain, str | list | dict) and len(text := json.dumps(plain)) > _LONGEST_VALUE:
+        return f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
+    return plain
+
+
+def values_of(row: models.Model | None) -> Values:
+    """Of a record as the database gave it."""
+    names = (column.attname for column in (row._meta.concrete_fields if row else ()))
+    return {name: recorded(name, getattr(row, name)) for name in names if name not in _UNRECORDED}
+
+
+def seal_of(entry: AuditEntry, previous: str) -> str:
+    return _keyed(json.dumps([previous, *(_plain(getattr(entry, name)) for name in _SEALED)]))
+
+
+def head() -> AuditEntry | None:
+    return AuditEntry.objects.only("seal").first()
+
+
+def entries_of(record: models.Model) -> models.QuerySet[AuditEntry]:
+    return AuditEntry.objects.filter(label=record._meta.label_lower, record_id=record.pk)
+
+
+def note_change(
+    before: models.Model | None, after: models.Model | None, actor: Any, reason: str
+) -> None:
+    """In the transaction that made it, after `take_turn`. Both are as the database gave them."""
+    old, new, record = values_of(before), values_of(after), after or before
+    changes = {
+        n: [old.get(n), new.get(n)] for n in old | new if not (old and new) or old[n] != new[n]
+    }
+    if record and changes:
+        acts = AuditEntry.Act
+        act = acts.CHANGED if before and after else acts.CREATED if after else acts.DELETED
+        _append(record, act, actor, reason, json.dumps(changes))
+        occasion().own.add((record._meta.label_lower, record.pk))
+
+
+@transaction.atomic
+def note_access(record: models.Model, act: AuditEntry.Act, actor: Any = None) -> None:
+    take_turn()
+    _append(record, act, actor, "", "{}")
+
+
+def _append(record: models.Model, act: str, actor: Any, reason: str, changes: str) -> None:
+    last, actor = head(), actor or occasion().actor
+    entry = AuditEntry(
+        number=last.number + 1 if last else 1,
+        at=timezone.now(),
+        actor_id=getattr(actor, "pk", None),
+        actor_name=getattr(actor, "username", ""),
+        act=str(act),
+        label=record._meta.label_lower,
+        record_id=record.pk,
+        changes=changes,
+        reason=reason,
+        route=occasion().route[:200],
+    )
+    entry.seal = seal_of(entry, last.seal if last else "")
+    entry.save()
+
+
+def stale_findings(record: models.Model) -> list[Finding]:
+    """Whether the form that is being saved was made before someone changed this record."""
+    now = occasion()
+    if now.seen is None or not record.pk or (record._meta.label_lower, record.pk) in now.own:
+        return []
+    if not (newer := entries_of(record).filter(number__gt=now.seen).exclude(changes="{}").first()):
+        return []
+    text = gettext_noop(
+        "%(name)s changed “%(record)s” after you opened this page, so nothing was saved. "
+        "Open it again, and make your change there."
+    )
+    return [blocking("record.stale", "", text, name=newer.actor_name, record=record)]

@@ -1,0 +1,1 @@
+"""What an assessor asks for: impact, traces, and printed validations and comparisons."""

@@ -1,0 +1,78 @@
+"""What a quality manager should know each morning, for the first page and the digest alike."""
+
+from datetime import datetime
+from functools import cached_property
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from django.apps import apps
+
+from calibration.models import MeasuringSystem
+from dosimetry.dipole import serves_band
+from dosimetry.findings import Finding
+from measurements.control_charts import control_charts
+from measurements.due import all_due, ready_until
+from measurements.models import Nonconformity, Validation
+from measurements.readiness import Readiness, readiness_at
+from records.admin.base import admin_url
+from records.due import HORIZONS_DAYS, Due, horizon_name
+from records.models import Approvable, State, User
+from records.services.approval import has_a_hand_in
+from reports.models import Report
+from reports.services import took_part
+
+
+class Outlook:
+    def __init__(self, now: datetime) -> None:
+        self.now = now
+
+    @cached_property
+    def readiness(self) -> list[tuple[Readiness, Any, list[Finding]]]:
+        """Each system at each validated frequency: until when it is ready, and any trend."""
+        systems, charts, rows = MeasuringSystem.objects.in_bulk(), control_charts(), []
+        validated = Validation.objects.filter(state=State.APPROVED).order_by(
+            "system__code", "frequency_mhz"
+        )
+        for system, mhz in validated.values_list("system", "frequency_mhz").distinct():
+            found = readiness_at(systems[system], mhz, self.now)
+            near = (
+                c for c in charts if c.system.pk == system and serves_band(c.frequency_mhz, mhz)
+            )
+            rows.append((found, ready_until(found), [f for chart in near for f in chart.findings]))
+        return rows
+
+    @cached_property
+    def due(self) -> list[tuple[str, list[Due]]]:
+        def horizon(item: Due) -> int:
+            return next(days for days in HORIZONS_DAYS if item.days_left <= days)
+
+        return [
+            (horizon_name(days), list(items)) for days, items in groupby(all_due(self.now), horizon)
+        ]
+
+    @cached_property
+    def nonconformities(self) -> list[Nonconformity]:
+        return list(Nonconformity.objects.filter(closed_at=None))
+
+
+class Waiting(NamedTuple):
+    record: Any
+    kind: Any
+    address: str
+    is_mine: bool
+
+
+def waiting_for(user: User) -> list[Waiting]:
+    """Drafts and unissued reports; first those on which this user can take the next step."""
+    found = [
+        Waiting(draft, model._meta.verbose_name, admin_url(draft), not has_a_hand_in(user, draft))
+        for model in apps.get_models()
+        if issubclass(model, Approvable) and user.is_quality_manager
+        for draft in model.objects.filter(state=State.DRAFT).select_related("made_by")
+    ]
+    for report in Report.objects.filter(state__in=["draft", "approved"]).select_related("made_by"):
+        is_mine = report.state == "approved" or (
+            user.is_quality_manager and not took_part(user, report)
+        )
+        found.append(Waiting(report, report.project, report.get_absolute_url(), is_mine))
+    return sorted(found, key=lambda item: not item.is_mine)
