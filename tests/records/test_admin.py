@@ -98,7 +98,8 @@ def test_validity_periods_are_edited_in_the_admin(bench, client):
     client.force_login(bench.quality)
     hours = {"liquid_check_hours": 12, "system_check_hours": 24}
     client.post(
-        admin_url(ValidityPeriods()), hours | {"validation_months": 6, "certificate_months": 24}
+        admin_url(ValidityPeriods()),
+        hours | {"validation_months": 6, "certificate_months": 24, "change_reason": "Stricter"},
     )
     assert ValidityPeriods.current().validation_months == 6
     assert ValidityPeriods.history.get().history_user == bench.quality
