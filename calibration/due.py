@@ -1,6 +1,6 @@
 """What falls due among certificates and liquids. What is retired does not."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
@@ -8,6 +8,7 @@ from calibration.models import Certificate, Equipment, LiquidBatch, Status
 from calibration.validity import Span, status_at
 from records.archive import Archive
 from records.due import Due, due_on
+from records.models import State
 
 
 def _is_kept(subject: Equipment | LiquidBatch, archive: Archive, now: datetime) -> bool:
@@ -15,13 +16,18 @@ def _is_kept(subject: Equipment | LiquidBatch, archive: Archive, now: datetime) 
 
 
 def certificates_due(archive: Archive, now: datetime) -> list[Due]:
-    """Each item's latest."""
-    latest = {c.equipment: c for c in reversed(archive.in_force(Certificate, now))}
+    """Each item's latest. If all of an item's were withdrawn, it has been due since then."""
+    day_of, withdrawn = archive.laboratory.day_of, archive.every(Certificate, state=State.WITHDRAWN)
+    latest = {
+        c.equipment: (c, day_of(c.withdrawn_at) - timedelta(days=1))
+        for c in sorted(withdrawn, key=lambda certificate: certificate.withdrawn_at)
+    }
+    latest |= {
+        c.equipment: (c, c.valid_until) for c in reversed(archive.in_force(Certificate, now))
+    }
     return [
-        due_on(
-            certificate.valid_until, archive.laboratory.day_of(now), _("Calibration"), certificate
-        )
-        for item, certificate in latest.items()
+        due_on(last_day, day_of(now), _("Calibration"), certificate)
+        for item, (certificate, last_day) in latest.items()
         if _is_kept(item, archive, now)
     ]
 

@@ -49,9 +49,21 @@ def hours_after(moment: datetime, hours: int) -> datetime:
     return moment.astimezone(UTC) + timedelta(hours=hours)
 
 
-def _status_changes(subject: Equipment | LiquidBatch, span: Span) -> Iterator[StatusChange]:
+def status_changes(subject: Equipment | LiquidBatch, archive: Archive) -> list[StatusChange]:
+    """Newest first. Only a return recorded after it ends an "out of tolerance"."""
     about = {"equipment" if isinstance(subject, Equipment) else "batch": subject}
-    return span.archive.checks_until(StatusChange, span.end, **about)
+    changes = archive.every(StatusChange, withdrawn_at=None, **about)
+    faults = [change for change in changes if change.status == Status.OUT_OF_TOLERANCE]
+    return [
+        change
+        for change in changes
+        if change.is_adverse
+        or not any(f.since <= change.since and f.pk > change.pk for f in faults)
+    ]
+
+
+def _status_changes(subject: Equipment | LiquidBatch, span: Span) -> Iterator[StatusChange]:
+    return (change for change in status_changes(subject, span.archive) if change.since <= span.end)
 
 
 def status_at(subject: Equipment | LiquidBatch, span: Span) -> Status:

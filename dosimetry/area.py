@@ -93,6 +93,16 @@ def rising_at_border(scan: AreaScan) -> list[tuple[float, float]]:
     return places
 
 
+def coverage_findings(scan: AreaScan, outline_mm: Sequence[float]) -> list[Finding]:
+    """`outline_mm` is the device's lowest and highest x, then y."""
+    sides = ((scan.x_mm, outline_mm[:2]), (scan.y_mm, outline_mm[2:]))
+    short_mm = max(max(lines[0] - low, high - lines[-1]) for lines, (low, high) in sides)
+    if at_most(short_mm, scan.scatter_mm):
+        return []
+    text = _("The device reaches %(mm)s mm beyond the area scan, which should cover all of it.")
+    return [warning("area.short_of_outline", "6.3 b", text, mm=f"{short_mm:.1f}")]
+
+
 def evaluate_area(scan: AreaScan, probe: Probe = ANY_PROBE) -> AreaResult:
     peaks = find_peaks(scan)
     findings = grid_findings(scan) + probe_findings(scan, probe)

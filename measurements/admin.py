@@ -34,6 +34,7 @@ class ValidationAdmin(ApprovableAdmin):
     fields = [
         "system",
         "dipole",
+        "batch",
         "frequency_mhz",
         "measured_at",
         "forward_power_mw",

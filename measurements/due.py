@@ -1,6 +1,6 @@
 """What falls due among validations and budgets, and until when a system stays ready."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
@@ -11,7 +11,7 @@ from calibration.models import Certificate, CheckInterval
 from calibration.validity import Span, hours_after
 from dosimetry.budget_templates import HANDSET
 from measurements.models import Budget, Validation
-from measurements.readiness import Readiness
+from measurements.readiness import Readiness, judge
 from measurements.validation_rules import lapse_of
 from records.archive import Archive
 from records.due import HORIZONS_DAYS, Due, due_on
@@ -28,10 +28,15 @@ def validations_due(archive: Archive, now: datetime) -> list[Due]:
         (v.system_id, v.frequency_mhz): v for v in reversed(archive.in_force(Validation, now))
     }
     day_of, span = archive.laboratory.day_of, Span(now, now, archive)
-    return [
-        due_on(day_of(lapse_of(validation, span)), day_of(now), _("System validation"), validation)
-        for validation in latest.values()
-    ]
+
+    def last_day(validation: Validation) -> date:
+        found = judge(validation.system, validation.frequency_mhz, span, None)
+        is_void = any(f.blocking and f.code.startswith("validation.") for f in found.findings)
+        return min(
+            day_of(lapse_of(validation, span)), day_of(now) - timedelta(1) if is_void else date.max
+        )
+
+    return [due_on(last_day(v), day_of(now), _("System validation"), v) for v in latest.values()]
 
 
 def figures_due(archive: Archive, now: datetime) -> list[Due]:

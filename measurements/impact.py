@@ -15,10 +15,10 @@ from calibration.models import (
     LiquidCheck,
     ReferenceCheck,
     Registration,
-    Status,
     StatusChange,
     SystemSetup,
 )
+from calibration.validity import status_changes
 from measurements.models import (
     Assessment,
     Budget,
@@ -28,19 +28,20 @@ from measurements.models import (
     SystemCheckTarget,
     Validation,
 )
+from records.archive import Archive
 
 # From an assessment to each kind of record that it may rest on.
 _PATHS: dict[type, tuple[str, ...]] = {
     Certificate: ("certificate_uses__certificate",),
     SystemSetup: ("setup",),
-    LiquidBatch: ("run__batch",),
+    LiquidBatch: ("run__batch", "validation__batch"),
     LiquidCheck: ("liquid_check",),
     CheckInterval: ("check_interval",),
     ReferenceCheck: ("reference_check",),
     SystemCheck: ("system_check",),
     SystemCheckTarget: ("system_check__recorded_target",),
-    Validation: ("validation", "system_check__validated_target"),
-    Budget: ("budget", "validation__budget"),
+    Validation: ("validation", "further_validation", "system_check__validated_target"),
+    Budget: ("budget", "validation__budget", "further_validation__budget"),
     Registration: ("run__acquisition__registration",),
 }
 
@@ -78,9 +79,9 @@ def _during_outage(change: StatusChange) -> Q:
     """Whatever used the item or the batch between that change and its return to service."""
     if not change.is_adverse:
         return _any(())
-    subject = {"equipment": change.equipment, "batch": change.batch, "status": Status.IN_SERVICE}
-    back = StatusChange.objects.standing().filter(since__gt=change.since, **subject).last()
-    until = back.since if back else None
+    subject: Any = change.equipment or change.batch
+    returns = (other for other in status_changes(subject, Archive()) if not other.is_adverse)
+    until = min((back.since for back in returns if back.since > change.since), default=None)
     running = _between("run__started_at", "run__ended_at", change.since, until)
     if change.equipment is None:
         return running & Q(run__batch=change.batch)
@@ -92,7 +93,7 @@ def _during_outage(change: StatusChange) -> Q:
     mounted = ("probe", "readout", "positioner", "phantom", "holder")
     reach = running & _any(Q(**{f"setup__{part}": item}) for part in mounted)
     reach |= made("liquid_check") & Q(liquid_check__analyser=item)
-    for link in ("system_check", "validation"):
+    for link in ("system_check", "validation", "further_validation"):
         used = Q(**{f"{link}__dipole": item}) | Q(**{f"{link}__power_meter": item})
         # The probe and the readout of that day may since have been exchanged.
         if item.kind in ("probe", "readout"):
@@ -101,9 +102,19 @@ def _during_outage(change: StatusChange) -> Q:
     return reach
 
 
-def open_against(assessments: QuerySet[Assessment]) -> list[Nonconformity]:
+def reach_of(nonconformity: Nonconformity) -> QuerySet[Assessment]:
+    refused = Q(run__in=list(nonconformity.refused_runs), made_at__lte=nonconformity.opened_at)
+    source = nonconformity.source if nonconformity.source_is_void else None
+    return Assessment.objects.filter(refused | Q(pk__in=resting_on(source)))
+
+
+def nonconformities_of(assessments: QuerySet[Assessment], **which: Any) -> list[Nonconformity]:
     return [
         nonconformity
-        for nonconformity in Nonconformity.objects.filter(closed_at=None).exclude(source_label="")
-        if resting_on(nonconformity.source).filter(pk__in=assessments).exists()
+        for nonconformity in Nonconformity.objects.filter(**which).exclude(source_label="")
+        if reach_of(nonconformity).filter(pk__in=assessments).exists()
     ]
+
+
+def open_against(assessments: QuerySet[Assessment]) -> list[Nonconformity]:
+    return nonconformities_of(assessments, closed_at=None)

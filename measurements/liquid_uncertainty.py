@@ -6,10 +6,12 @@ from django.utils.translation import gettext_noop
 
 from calibration.models import ReferenceCheck
 from dosimetry.annex_j.references import Repeat, budget_rows
+from dosimetry.bounds import between
 from dosimetry.contributions import Estimate
 from dosimetry.findings import refusal
 from dosimetry.liquid import Dielectric
-from measurements.models import Budget
+from measurements.models import Budget, Run
+from records.archive import Archive
 from records.models import State
 
 KINDS = ("j3-permittivity", "j3-conductivity")
@@ -50,3 +52,18 @@ def from_table(table: Any) -> Estimate:
     """J.7 f: its combined standard uncertainty."""
     total = Budget.objects.get(pk=table).totals[1]
     return Estimate(total.combined_pct, "N", total.dof and min(total.dof, 1e12))
+
+
+def tables_j3(run: Run, archive: Archive) -> dict[str, Budget | None]:
+    """Those in force when a run began, by kind. Its system's own comes before the laboratory's."""
+
+    def table(kind: str) -> Budget | None:
+        fitting = [
+            budget
+            for budget in archive.in_force(Budget, run.started_at, kind=kind)
+            if budget.system_id in (run.system_id, None)
+            and between(run.condition.frequency_mhz, budget.low_mhz, budget.high_mhz)
+        ]
+        return min(fitting, key=lambda budget: budget.system_id is None, default=None)
+
+    return {kind: table(kind) for kind in KINDS}

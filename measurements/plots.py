@@ -1,51 +1,127 @@
-"""Pictures of results. Their labels are symbols and units, the same in every language."""
+"""Pictures of results, as SVG. Their labels are symbols and units, the same in every language.
+
+They are drawn here, not by Matplotlib, which takes a quarter of a second for each.
+"""
 
 import io
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from django.template.loader import render_to_string
+from PIL import Image
 
 from dosimetry.area import interpolate
 from dosimetry.averaging import CUBE_SIDE_MM
-from measurements.scan_files import evaluated_area
-from records.charts import drawing
-from records.models import StoredFile
+from dosimetry.scans import AreaScan
+from records.charts import data_url
+
+_WIDTH, _LEFT, _TOP, _BOTTOM, _KEY = 640, 46, 20, 38, 84
+_MOST_MAP_HEIGHT, _CURVE_HEIGHT = 300, 140
+_MOST_PIXELS, _MOST_DOTS, _BANDS = 480, 2500, 16
+# Lighter is hotter throughout, so that a map also reads in grey.
+_COLOURS = ((8, 8, 40), (84, 22, 110), (186, 54, 86), (248, 140, 18), (252, 250, 170))
 
 
-def sar_map(file: StoredFile, details: dict[str, Any]) -> bytes:
-    """A PNG of the area scan, with its points, each zoom scan's outline and the cubes."""
-    from matplotlib.patches import Rectangle
-    from matplotlib.patheffects import withStroke
+@dataclass(frozen=True)
+class _Axis:
+    low: float
+    high: float
+    start: float
+    end: float
 
-    area = evaluated_area(file, details)
-    xs, ys, sar = interpolate(area, step_mm=1.0)
-    height = min(max(5.7 * (ys[-1] - ys[0]) / (xs[-1] - xs[0]) + 1.1, 2.5), 5.5)
-    with drawing(picture := io.BytesIO(), 7.2, height) as figure:
-        axes = figure.add_subplot(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
-        filled = axes.contourf(xs, ys, sar.clip(min=0).T, levels=14, cmap="inferno")
-        figure.colorbar(filled, label=f"SAR (W/kg), z = {area.depth_mm.mean():.3g} mm")
-        x, y = np.meshgrid(area.x_mm, area.y_mm)
-        axes.scatter(x, y, s=2, c="#999999", linewidths=0)
-        outline: dict[str, Any] = {
-            "fill": False,
-            "linewidth": 1.2,
-            "path_effects": [withStroke(linewidth=2, foreground="#333333")],
-        }
-        named = {}
-        for zoom in details.get("zooms", []):
-            (left, low, _), (right, high, _) = zoom["from_mm"], zoom["to_mm"]
-            axes.add_patch(Rectangle((left, low), right - left, high - low, color="w", **outline))
-            for cube in zoom["cubes"]:
-                side = CUBE_SIDE_MM[cube["mass_g"]]
-                corner = (cube["x_mm"] - side / 2, cube["y_mm"] - side / 2)
-                look = {1: ("#00c8ff", "-"), 10: ("#4ade80", "--")}[cube["mass_g"]]
-                style: dict[str, Any] = outline | {
-                    "color": look[0],
-                    "linestyle": look[1],
-                    "angle": cube["angle_deg"],
-                }
-                square = Rectangle(corner, side, side, rotation_point="center", **style)
-                named[f"{cube['mass_g']} g"] = axes.add_patch(square)
-        if named:
-            axes.legend(named.values(), named.keys(), loc="upper right", fontsize=8)
-    return picture.getvalue()
+    def at(self, value: float) -> float:
+        share = (value - self.low) / (self.high - self.low)
+        return round(self.start + share * (self.end - self.start), 2)
+
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        apart = 40 if self.end > self.start else 20  # labels side by side, or one above the other
+        least = (self.high - self.low) * apart / abs(self.end - self.start)
+        decade = 10 ** math.floor(math.log10(least))
+        step = next(n * decade for n in (1, 2, 5, 10) if n * decade >= least)
+        counts = range(math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1)
+        return [(self.at(n * step), f"{n * step:z.6g}") for n in counts]
+
+
+def _frame(x: _Axis, y: _Axis) -> dict[str, Any]:
+    return {
+        "x": x,
+        "y": y,
+        "box": _box(x, y, (x.low, y.low), (x.high, y.high)),
+        "middle": (round((x.start + x.end) / 2), round((y.start + y.end) / 2)),
+        "size": (_WIDTH, round(y.start + _BOTTOM)),
+    }
+
+
+def _box(x: _Axis, y: _Axis, low: Any, high: Any) -> str:
+    left, top = x.at(low[0]), y.at(high[1])
+    width, height = x.at(high[0]) - left, y.at(low[1]) - top
+    return f'x="{left}" y="{top}" width="{width:.2f}" height="{height:.2f}"'
+
+
+def _painted(shares: np.ndarray) -> str:
+    """`shares` of the highest value are indexed [x, y]."""
+    bands = np.minimum(shares.clip(min=0) * _BANDS, _BANDS - 1).astype(np.uint8)
+    stops = np.linspace(0, _BANDS - 1, len(_COLOURS))
+    palette = np.column_stack([np.interp(range(_BANDS), stops, c) for c in np.transpose(_COLOURS)])
+    Image.fromarray(palette.astype(np.uint8)[bands.T[::-1]]).save(png := io.BytesIO(), "PNG")
+    return data_url("image/png", png.getvalue())
+
+
+def _cube_corners(cube: dict[str, Any]) -> np.ndarray:
+    angles = np.radians(cube["angle_deg"] + np.array([45, 135, 225, 315]))
+    reach_mm = CUBE_SIDE_MM[cube["mass_g"]] / math.sqrt(2)
+    return np.c_[np.cos(angles), np.sin(angles)] * reach_mm + (cube["x_mm"], cube["y_mm"])
+
+
+def _points(x: _Axis, y: _Axis, places: Any) -> str:
+    return " ".join(f"{x.at(across)},{y.at(up)}" for across, up in places)
+
+
+def sar_map(area: AreaScan, details: dict[str, Any], outline_mm: list[float] | None) -> str:
+    """The area scan with its points, the device's outline, each zoom scan and the cubes."""
+    scanned = [(area.x_mm[0], area.y_mm[0]), (area.x_mm[-1], area.y_mm[-1])]
+    zooms = [(zoom["from_mm"][:2], zoom["to_mm"][:2]) for zoom in details["zooms"]]
+    device = [(outline_mm[0::2], outline_mm[1::2])] if outline_mm else []
+    corners = np.concatenate([scanned, *zooms, *device])
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    scale = min((_WIDTH - _LEFT - _KEY) / (high[0] - low[0]), _MOST_MAP_HEIGHT / (high[1] - low[1]))
+    width, height = np.maximum((high - low) * scale, 40).tolist()
+    left = _LEFT + (_WIDTH - _LEFT - _KEY - width) / 2
+    x = _Axis(float(low[0]), float(high[0]), left, left + width)
+    y = _Axis(float(low[1]), float(high[1]), _TOP + height, _TOP)
+    sar = interpolate(area, float(np.ptp(scanned, axis=0).max()) / _MOST_PIXELS)[2]
+    dots = ((a, b) for a in area.x_mm for b in area.y_mm if area.sar_w_kg.size <= _MOST_DOTS)
+    cubes = (cube for zoom in details["zooms"] for cube in zoom["cubes"])
+    context = _frame(x, y) | {
+        "scanned": _box(x, y, *scanned),
+        "field": _painted(sar / sar.max()),
+        "dots": "".join(f"M{x.at(a) - 0.7:.1f} {y.at(b) - 0.7:.1f}h1.4v1.4h-1.4z" for a, b in dots),
+        "zooms": [_box(x, y, *zoom) for zoom in zooms],
+        "device": [_box(x, y, *sides) for sides in device],
+        "cubes": [(cube["mass_g"], _points(x, y, _cube_corners(cube))) for cube in cubes],
+        "key": _Axis(0, float(sar.max()), y.start, y.end),
+        "key_left": round(x.end + 16),
+        "key_height": round(height, 2),
+        "key_colours": _painted((np.arange(_BANDS)[None] + 0.5) / _BANDS),
+    }
+    return render_to_string("measurements/sar_map.svg", context)
+
+
+def depth_plot(curve: dict[str, Any]) -> str:
+    """The readings of a zoom scan's hottest column, and the fit that reaches the surface."""
+    measured, fitted = np.array(curve["measured"]), np.array(curve["fitted"])
+    top = 1.08 * max(measured[:, 1].max(), fitted[:, 1].max())
+    x = _Axis(0, float(fitted[-1, 0]) * 1.02, _LEFT, _WIDTH - 12)
+    y = _Axis(min(float(measured[:, 1].min()), 0), float(top), _TOP + _CURVE_HEIGHT, _TOP)
+    first = (measured[0, 0], np.interp(measured[0, 0], *fitted.T))
+    unread = fitted[:, 0] < first[0]
+    context = _frame(x, y) | {
+        "extrapolated": _points(x, y, [*fitted[unread], first]),
+        "fitted": _points(x, y, [first, *fitted[~unread]]),
+        "surface": (x.at(0), y.at(fitted[0, 1])),
+        "measured": [(x.at(depth), y.at(sar)) for depth, sar in measured],
+    }
+    return render_to_string("measurements/depth_plot.svg", context)

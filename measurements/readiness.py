@@ -45,6 +45,7 @@ class Readiness:
     liquid: CheckedLiquid = field(default_factory=CheckedLiquid)
     system_check: SystemCheck | None = None
     validation: Validation | None = None
+    further_validation: Validation | None = None  # of steps b to f, if that is another one
     budget: Budget | None = None
     findings: list[Finding] = field(default_factory=list)
 
@@ -205,6 +206,9 @@ def _require_current(found: Readiness, check: SystemCheck) -> None:
             "Check the system again."
         )
         found.block("system_check.liquid_failed", "D.2.1", text, checked=clock(check.measured_at))
+    if (target := check.recorded_target) and (then := found.setup_at(target.measured_at)):
+        for item in (then.probe, then.readout, target.dipole):
+            found.certified.require_sound(item, found.span.instant(target.measured_at))
     if not check.target.holds_at(check.measured_at):
         text = _(
             "The target of the system check of %(checked)s was withdrawn or corrected. "

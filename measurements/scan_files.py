@@ -87,8 +87,8 @@ def zoom_scan(file: StoredFile, calibration: Calibration) -> ZoomScan:
     raise refusal("scan.not_zoom", "6.3 d", text, file=file.name)
 
 
-def evaluated_area(file: StoredFile, details: dict[str, Any]) -> AreaScan:
-    """The area scan as an evaluation saw it, from the constants that it recorded."""
+def as_evaluated(details: dict[str, Any]) -> Calibration:
+    """Reads files as an evaluation did, from the constants that it recorded."""
     constants = details["conversion"]
     conversion = (lambda: Conversion(**constants)) if constants else None
-    return area_scan(file, Calibration(conversion, lambda: details["sar_factor"]))
+    return Calibration(conversion, lambda: details["sar_factor"])

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext_noop as _
 
+from calibration.liquid_validity import batch_findings, checked_liquid
 from calibration.models import SystemSetup
 from calibration.validity import Span
 from dosimetry import dipole
-from dosimetry.findings import Finding, blocking
+from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.validation import STEPS, step_findings
 from measurements.models import Validation
 from measurements.software import version_at
@@ -38,17 +39,11 @@ def require_validation(found: "Readiness") -> None:
         return
     found.findings += validation.findings
     _other_validations(found, validation, span.archive.in_force(Validation, span.end, **about))
-    found.require_calibrated(validation)
+    _require_sound_basis(found, validation)
     laboratory, day = span.laboratory, span.laboratory.day_of(validation.measured_at)
     if span.end > (lapse := lapse_of(validation, span)):
         text = _("The validation of %(day)s holds until %(lapse)s. Validate the system again.")
         found.block("validation.lapsed", "5.1", text, day=day, lapse=laboratory.clock(lapse))
-    if validation.budget and not validation.budget.holds_at(validation.measured_at):
-        text = _(
-            "The budget by which the validation of %(day)s was judged was withdrawn or corrected. "
-            "Supersede that validation, or validate again."
-        )
-        found.block("validation.budget_ended", "D.3.5", text, day=day)
     if found.probe_certificate and (calibrated := found.probe_certificate.calibrated_on) > day:
         text = _(
             "The probe was calibrated on %(calibrated)s, after the validation of %(day)s. "
@@ -56,9 +51,27 @@ def require_validation(found: "Readiness") -> None:
         )
         found.block("validation.probe_calibrated", "D.3.1", text, day=day, calibrated=calibrated)
     if found.setup:
-        found.findings += _changes(found, found.setup, validation) or _further_steps(
-            found, found.setup
+        further = _changes(found, found.setup, validation) or _further_steps(found, found.setup)
+        found.findings += further
+
+
+def _require_sound_basis(found: "Readiness", validation: Validation) -> None:
+    """Its equipment, its liquid and the budget by which it was judged."""
+    found.require_calibrated(validation)
+    then = found.span.instant(validation.measured_at)
+    day = then.laboratory.day_of(then.start)
+    if validation.budget and not validation.budget.holds_at(then.start):
+        text = _(
+            "The budget by which the validation of %(day)s was judged was withdrawn or corrected. "
+            "Supersede that validation, or validate again."
         )
+        found.block("validation.budget_ended", "D.3.5", text, day=day)
+    if (batch := validation.batch) and blocks(
+        batch_findings(batch, then, validation.frequency_mhz)
+        + checked_liquid(batch, then, validation.frequency_mhz).findings
+    ):
+        text = _("Liquid %(batch)s held no passed check during the validation of %(day)s.")
+        found.block("validation.liquid", "D.3.2", text, batch=batch, day=day)
 
 
 def _other_validations(found: "Readiness", counted: Validation, approved: list[Validation]) -> None:
@@ -70,9 +83,23 @@ def _other_validations(found: "Readiness", counted: Validation, approved: list[V
         found.findings += other.findings
     for draft in span.archive.drafts(Validation, system=found.system):
         relevant = draft.frequency_mhz in dipole.validating_frequencies(found.frequency_mhz)
-        if relevant and counted.measured_at <= draft.measured_at <= span.end and draft.is_adverse:
+        is_latest = relevant and counted.measured_at <= draft.measured_at
+        if draft.measured_at <= span.end and (
+            (is_latest and draft.is_adverse) or _failed_a_further_step(found, draft)
+        ):
             text = _("A validation that failed awaits approval (%(draft)s). Approve or correct it.")
             found.block("validation.failure_pending", "D.3.5", text, draft=draft)
+
+
+def _failed_a_further_step(found: "Readiness", draft: Validation) -> bool:
+    """Steps b to f hold for every frequency, until one is done again."""
+    approved = found.span.archive.in_force(Validation, found.span.start, system=found.system)
+    again = {
+        step for later in approved if later.measured_at > draft.measured_at for step in later.steps
+    }
+    return any(
+        blocks(step_findings(done)) for step, done in draft.steps.items() if step not in again
+    )
 
 
 def _changes(found: "Readiness", now: SystemSetup, validation: Validation) -> list[Finding]:
@@ -108,12 +135,19 @@ def _further_steps(found: "Readiness", now: SystemSetup) -> list[Finding]:
     """Steps b to f: once for a version of the system, at any frequency. The latest counts."""
     approved = found.span.archive.in_force(Validation, found.span.start, system=found.system)
     alike = [validation for validation in approved if not _changes(found, now, validation)]
-    findings, missing = [], []
+    findings, missing, used = [], [], []
     for step in STEPS:
         if measured := next((v for v in alike if step in v.steps), None):
             findings += step_findings(measured.steps[step])
-        elif not any(validation.steps_done_by for validation in alike):
+            used.append(measured)
+        elif elsewhere := next((v for v in alike if v.steps_done_by), None):
+            used.append(elsewhere)
+        else:
             missing.append(step)
+    for other in dict.fromkeys(v for v in used if v != found.validation):
+        found.further_validation = found.further_validation or other
+        if other.steps:
+            _require_sound_basis(found, other)
     if missing:
         text = _(
             "This version of the system lacks steps %(steps)s of its validation. "

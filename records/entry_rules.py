@@ -10,7 +10,7 @@ from records.models import Laboratory
 
 # A scanner's clock may run a little ahead of the server's.
 _CLOCK_SLACK = timedelta(minutes=5)
-_EARLIEST_YEAR = 1950
+_EARLIEST_YEAR, _LATEST_YEAR = 1950, 2200
 
 
 def past_findings(when: date | datetime) -> list[Finding]:
@@ -35,6 +35,9 @@ def range_findings(low_mhz: float, high_mhz: float) -> list[Finding]:
 
 
 def last_day_findings(first: date, last: date | None) -> list[Finding]:
+    if last and last.year > _LATEST_YEAR:
+        text = gettext_noop("The year %(year)s is too far ahead. Check the date.")
+        return [blocking("entry.too_late", "", text, year=last.year)]
     if last is None or first <= last:
         return []
     text = gettext_noop("The last day, %(last)s, is before the first, %(first)s.")

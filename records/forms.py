@@ -16,6 +16,7 @@ from records import trail
 from records.language import say_with_clause
 from records.models import Client, StoredFile, User
 from records.services.files import refuse_if_too_large, store_file
+from records.services.identity import Proof
 
 T = TypeVar("T")
 
@@ -163,6 +164,23 @@ class ExplainedChange(forms.ModelForm):
 
 class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), widget=forms.Textarea({"rows": 2}))
+
+
+class ProofForm(forms.Form):
+    password = forms.CharField(
+        label=_("Your password"),
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+
+    def __init__(self, user: User, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+
+    @property
+    def proof(self) -> Proof:
+        """Whatever is missing is simply wrong."""
+        self.is_valid()
+        return Proof(*(self.cleaned_data.get(name, "") for name in Proof._fields))
 
 
 class ClientForm(ExplainedChange, PageForm):

@@ -57,7 +57,8 @@ class NumbersField(forms.CharField):
         return " ".join(f"{n:.15g}" for n in value) if isinstance(value, list) else value
 
     def clean(self, value: Any) -> Any:
-        return self.numbers(super().clean(self.prepare_value(value)))
+        text = super().clean(self.prepare_value(value))
+        return self.numbers(text) if text else None
 
     def numbers(self, text: str) -> list[float]:
         found = []

@@ -7,6 +7,7 @@ from datetime import timedelta
 from functools import wraps
 from typing import Any, TypeVar, cast
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
@@ -82,15 +83,23 @@ def note_viewing(request: HttpRequest, record: Record) -> None:
         trail.note_access(record, AuditEntry.Act.VIEWED, viewer)
 
 
-def download(actor: User, file: StoredFile, of: Record | None = None) -> FileResponse:
-    """Always an attachment, so that nothing uploaded runs as a page of ours."""
-    kind = "application/pdf" if file.name.endswith(".pdf") else "application/octet-stream"
+def attachment(actor: User, of: Record, name: str, content: bytes) -> FileResponse:
+    """Never shown in place, so that nothing uploaded runs as a page of ours."""
+    kind = "application/pdf" if name.endswith(".pdf") else "application/octet-stream"
     response = FileResponse(
-        io.BytesIO(file.read()), as_attachment=True, filename=file.name, content_type=kind
+        io.BytesIO(content), as_attachment=True, filename=name, content_type=kind
     )
-    trail.note_access(of or file, AuditEntry.Act.DOWNLOADED, actor)
+    trail.note_access(of, AuditEntry.Act.DOWNLOADED, actor)
     response["Cache-Control"] = "private, no-store"
     return response
+
+
+def download(actor: User, file: StoredFile, of: Record | None = None) -> FileResponse:
+    return attachment(actor, of or file, file.name, file.read())
+
+
+def site_url(request: HttpRequest) -> str:
+    return settings.SITE_URL or request.build_absolute_uri("/").rstrip("/")
 
 
 def blank_table(

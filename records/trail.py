@@ -86,14 +86,14 @@ def _keyed(text: str) -> str:
     return hmac.new(_key(), text.encode(), hashlib.sha256).hexdigest()
 
 
-def _plain(value: Any) -> Any:
+def canonical(value: Any) -> Any:
     """The same from any database. PostgreSQL, for one, may give 1e22 back as an integer."""
     if isinstance(value, Finding):
         value = value.to_json()
     if isinstance(value, dict):
-        return {key: _plain(value[key]) for key in sorted(value)}
+        return {key: canonical(value[key]) for key in sorted(value)}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [canonical(item) for item in value]
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat()
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -102,7 +102,7 @@ def _plain(value: Any) -> Any:
 
 
 def recorded(name: str, value: Any) -> Any:
-    plain = _plain(value)
+    plain = canonical(value)
     if name == "password":
         return f"keyed:{_keyed(value)[:16]}"
     if isinstance(plain, str | list | dict) and len(text := json.dumps(plain)) > _LONGEST_VALUE:
@@ -117,7 +117,7 @@ def values_of(row: models.Model | None) -> Values:
 
 
 def seal_of(entry: AuditEntry, previous: str) -> str:
-    return _keyed(json.dumps([previous, *(_plain(getattr(entry, name)) for name in _SEALED)]))
+    return _keyed(json.dumps([previous, *(canonical(getattr(entry, name)) for name in _SEALED)]))
 
 
 def head() -> AuditEntry | None:
@@ -167,12 +167,24 @@ def _append(record: models.Model, act: str, actor: Any, reason: str, changes: st
     entry.save()
 
 
+def _deleted_row(record: Any, now: Occasion) -> AuditEntry | None:
+    for relation in record.row_relations():
+        label = relation.related_model._meta.label_lower
+        since = {"label": label, "number__gt": now.seen, "act": AuditEntry.Act.DELETED}
+        for entry in AuditEntry.objects.filter(**since):
+            is_its = record.pk in entry.changed.get(relation.field.attname, ())
+            if is_its and (label, entry.record_id) not in now.own:
+                return entry
+    return None
+
+
 def stale_findings(record: models.Model) -> list[Finding]:
     """Whether the form that is being saved was made before someone changed this record."""
     now = occasion()
     if now.seen is None or not record.pk or (record._meta.label_lower, record.pk) in now.own:
         return []
-    if not (newer := entries_of(record).filter(number__gt=now.seen).exclude(changes="{}").first()):
+    changes = entries_of(record).filter(number__gt=now.seen).exclude(changes="{}")
+    if not (newer := changes.first() or _deleted_row(record, now)):
         return []
     text = gettext_noop(
         "%(name)s changed “%(record)s” after you opened this page, so nothing was saved. "

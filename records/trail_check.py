@@ -1,6 +1,6 @@
 """Finding what was done to the trail, the records or the files behind SARLab's back."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import merge
 from itertools import groupby, islice
 from typing import Any
@@ -14,6 +14,7 @@ from records import trail
 from records.models import AuditEntry, Record, StoredFile
 
 MOST_FINDINGS = 200
+_UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, ArithmeticError)
 # Each gives heads that were handed out, as "number:seal", with the name of what carries them.
 head_keepers: list[Callable[[], Iterable[tuple[str, str]]]] = []
 
@@ -60,7 +61,16 @@ def _changes_of(model: type[Record]) -> Any:
 
 def _records() -> Iterator[Finding]:
     for model in (model for model in apps.get_models() if issubclass(model, Record)):
-        for pk in _suspects(model):
+        try:
+            suspects, unreadable = _suspects(model), []
+        except _UNREADABLE:
+            suspects = _suspects(model, unreadable := _unreadable(model))
+        for pk in unreadable:
+            text = _("Record %(kind)s %(number)s was changed outside SARLab, and cannot be read.")
+            yield blocking(
+                "audit.record_changed", "", text, kind=model._meta.label_lower, number=pk
+            )
+        for pk in suspects:
             # Again with the writers held back, since the laboratory works meanwhile.
             with transaction.atomic():
                 trail.take_turn()
@@ -69,10 +79,25 @@ def _records() -> Iterator[Finding]:
             yield from filter(None, [finding])
 
 
-def _suspects(model: type[Record]) -> list[int]:
-    entries = _changes_of(model).order_by("record_id", "number").iterator()
+def _unreadable(model: type[Record]) -> list[int]:
+    broken = []
+    for pk in list(model._base_manager.values_list("pk", flat=True)):
+        try:
+            trail.values_of(model._base_manager.get(pk=pk))
+        except _UNREADABLE:
+            broken.append(pk)
+    return broken
+
+
+def _suspects(model: type[Record], but: Sequence[int] = ()) -> list[int]:
+    entries = (
+        _changes_of(model).exclude(record_id__in=but).order_by("record_id", "number").iterator()
+    )
     keyed = merge(
-        ((row.pk, row) for row in model._base_manager.order_by("pk").iterator()),
+        (
+            (row.pk, row)
+            for row in model._base_manager.exclude(pk__in=but).order_by("pk").iterator()
+        ),
         ((entry.record_id, entry) for entry in entries),
         key=lambda pair: pair[0],
     )
@@ -92,9 +117,7 @@ def _judge(model: type[Record], pk: int, row: Any, entries: list[AuditEntry]) ->
     values: trail.Values | None = None
     differing: set[str] = set()
     for entry in entries:
-        try:
-            changes = {name: (before, after) for name, (before, after) in entry.changed.items()}
-        except (ValueError, TypeError, AttributeError):
+        if not (changes := entry.changed):
             continue  # the chain has named this entry
         if entry.act == AuditEntry.Act.CREATED:
             values = dict(defaults)

@@ -7,7 +7,7 @@ from records.forms import ClientForm, attempt
 from records.history import changes_of
 from records.models import Client, Record, Role, StoredFile, User
 from records.pages import actor_of, download, for_laboratory, note_viewing, page_of, posted
-from records.services.files import as_jpeg
+from records.pictures import as_jpeg
 from records.services.people import save_client
 
 
@@ -45,5 +45,6 @@ def history(request: HttpRequest, label: str, pk: int) -> HttpResponse:
     if model is User:
         actor_of(request).require(Role.ADMINISTRATOR)
     record = get_object_or_404(model, pk=pk)
+    note_viewing(request, record)
     context = {"record": record, "changes": changes_of(record)}
     return render(request, "records/history.html", context)

@@ -15,7 +15,7 @@ from records.models import AuditEntry
 from records.pages import actor_of
 from reports.impact import in_doubt
 from reports.models import Report
-from reports.views import issued_file
+from reports.views.reports import issued_file
 
 
 class ReportSerializer(serializers.ModelSerializer):
@@ -28,6 +28,8 @@ class ReportSerializer(serializers.ModelSerializer):
         fields = [
             "id",
             "number",
+            "revision",
+            "replaces",
             "project",
             "language",
             "state",

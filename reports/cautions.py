@@ -1,4 +1,4 @@
-"""Warnings for a report's approver, of what its tables would not show."""
+"""Warnings for a report's signers, of what its tables would not show."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -6,9 +6,12 @@ from itertools import pairwise
 from django.utils.translation import gettext_noop as _
 
 from dosimetry.bands import STANDARD_BANDS
+from dosimetry.bounds import at_most
 from dosimetry.findings import Finding, warning
+from measurements.liquid_uncertainty import tables_j3
 from measurements.models import AntennaConfiguration, Band, Device, Mode, Project, Run
 from measurements.plan import Plan, compared_w_kg
+from records.archive import Archive
 
 
 def cautions(project: Project, plan: Plan, runs: Sequence[Run]) -> list[Finding]:
@@ -16,7 +19,31 @@ def cautions(project: Project, plan: Plan, runs: Sequence[Run]) -> list[Finding]
     findings = _device_findings(project, runs) + _narrowed_bands(project.device)
     if runs:
         findings += _plan_findings(plan, runs) + _changed_parts(project.device, runs)
-    return findings + _overlaps(runs)
+    return findings + _overlaps(runs) + _gaps(project, runs)
+
+
+def _gaps(project: Project, runs: Sequence[Run]) -> list[Finding]:
+    """What a certification body looks for, though the procedure does not demand it."""
+    findings, archive = [], Archive()
+    if not project.device.photographs.exists():
+        text = _("The device has no photograph.")
+        findings.append(warning("report.no_photograph", "8.2 a", text, device=project.device_id))
+    tables = {
+        (run.assessment.budget, *pair) for run in runs for pair in tables_j3(run, archive).items()
+    }
+    if any(table is None for _budget, _kind, table in tables):
+        text = _("No approved Table J.3 covers some runs' permittivity or conductivity.")
+        findings.append(warning("budget.no_table_j3", "J.7", text))
+    for budget, kind, table in tables:
+        row = f"{kind.removeprefix('j3-')}_measured"
+        if (
+            budget
+            and table
+            and not at_most(table.totals[1].combined_pct, budget.allowance_pct(row) + 0.005)
+        ):
+            text = _("%(table)s gives more than Table 3 allows for it, and the report prints both.")
+            findings.append(warning("budget.below_table_j3", "J.7", text, table=table))
+    return findings
 
 
 def _device_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
@@ -67,7 +94,15 @@ def _plan_findings(plan: Plan, runs: Sequence[Run]) -> list[Finding]:
             "Conditions of the plan without a result: %(count)s. "
             "The report lists them, and cannot state that the device complies."
         )
-        findings.append(warning("report.untested", "6.2", text, count=len(plan.left)))
+        findings.append(
+            warning(
+                "report.untested",
+                "6.2",
+                text,
+                count=len(plan.left),
+                project=runs[0].condition.project_id,
+            )
+        )
     highest = max(runs, key=compared_w_kg)
     if not any(highest in cell.runs for cell in plan.cells):
         text = _("Run %(run)s is the highest, but at no planned channel, so step 2 ignores it.")

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 
+from django.utils import timezone
 from django.utils.translation import gettext_noop as _
 
 from dosimetry.bounds import shown_sar
 from dosimetry.findings import Finding, blocking, warning
 from measurements.impact import open_against
-from measurements.models import Acquisition, Assessment, Origin, Project, Run
+from measurements.models import Acquisition, Assessment, Origin, Project, Run, Validation
 from measurements.models.runs import Status
 from measurements.plan import compared_w_kg, plan_of
 from measurements.services.assessment import is_outdated
 from measurements.services.evaluation import EVALUATE
+from measurements.software import version_at
 from records.archive import Archive
 from records.models import Job
 from reports.cautions import cautions
@@ -38,7 +40,7 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
         findings.append(blocking("laboratory.unnamed", "8.1", text))
     if not reportable:
         text = _("There is no conforming run to report. Upload scans or enter a result.")
-        findings.append(blocking("report.no_runs", "8.2 d", text))
+        findings.append(blocking("report.no_runs", "8.2 d", text, project=project.pk))
     plan = plan_of(project, runs)
     at_its_channel = {run: cell.runs for cell in plan.cells for run in cell.runs}
     for run in runs:
@@ -57,7 +59,10 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
         if run.origin == Origin.ENTERED and run.plot is None:
             text = _("Run %(run)s is its mode's maximum. Attach the scanner's plot to it.")
             findings.append(blocking("report.no_plot", "8.2 d", text, run=run.pk))
-    findings += _acquisition_findings(project)
+        elif run.has_scans and run.evaluation and not run.evaluation.outline_mm:
+            text = _("Run %(run)s is its mode's maximum. Evaluate it with the device's outline.")
+            findings.append(warning("report.no_outline", "8.2 d", text, run=run.pk))
+    findings += _acquisition_findings(project) + _version_findings(reportable, archive)
     relied_on = Assessment.objects.filter(pk__in=[run.assessment.pk for run in reportable])
     for nonconformity in open_against(relied_on):
         text = _("Its runs rest on a record that %(name)s puts in doubt.")
@@ -66,8 +71,31 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
     received = project.device.received_on
     if any(laboratory.day_of(run.started_at) < received for run in reportable):
         text = _("The device was received on %(day)s, after it was tested. Correct the date.")
-        findings.append(blocking("report.tested_before_receipt", "8.1", text, day=received))
+        findings.append(
+            blocking(
+                "report.tested_before_receipt", "8.1", text, day=received, device=project.device_id
+            )
+        )
     return findings + cautions(project, plan, reportable)
+
+
+def _version_findings(runs: Sequence[Run], archive: Archive) -> list[Finding]:
+    """5.1: scans from before an upgrade may be evaluated by a version not yet validated."""
+    for run in runs:
+        for version in (
+            f.values["new"] for f in run.findings if f.code == "validation.other_version"
+        ):
+            made = archive.in_force(Validation, timezone.now(), system=run.system)
+            if not any(
+                version_at(archive, v.measured_at) == version and not v.is_adverse for v in made
+            ):
+                text = _(
+                    "Run %(run)s was evaluated with %(new)s. Validate its system with that first."
+                )
+                return [
+                    blocking("validation.version_missing", "5.1", text, run=run.pk, new=version)
+                ]
+    return []
 
 
 def _acquisition_findings(project: Project) -> list[Finding]:

@@ -1,16 +1,17 @@
-"""One edition of a report: its snapshot, and who signed it off under which number."""
+"""One edition of a report: its snapshot, and who signed it under which number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, Self
+from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 from django.utils.translation import gettext as _
 
 from reports.content import Table
-from reports.content.cells import Cell
-from reports.models import Report
-from reports.snapshot import Data
+from reports.content.cells import Cell, day, moment
+from reports.models import Capacity, Report
+from reports.seal.keys import Key
+from reports.snapshot.data import Data
 
 
 def marks(*, is_draft: bool, simulated: bool) -> str:
@@ -19,27 +20,41 @@ def marks(*, is_draft: bool, simulated: bool) -> str:
     return " · ".join([draft] * is_draft + [unreal] * simulated)
 
 
+class Signed(NamedTuple):
+    capacity: str
+    name: str
+    at: str
+
+
 @dataclass(frozen=True)
 class Document:
     snapshot: Data
-    drafted_by: str
-    approved_by: str
-    number: str | None
-    issued_on: date | None
-    trail_head: str
+    digest: str
+    signatures: list[Signed]
+    number: str | None = None
+    issued_on: date | None = None
+    trail_head: str = ""
+    public_url: str = ""
+    seal_issuer: str | None = None
 
     @classmethod
-    def of(cls, report: Report) -> Self:
+    def of(cls, report: Report, key: Key | None = None) -> Self:
+        """Without a key, it is a preview."""
         zone = ZoneInfo(report.snapshot["laboratory"]["time_zone"])
-        issued_on = report.issued_at.astimezone(zone).date() if report.issued_at else None
-        approver = str(report.approved_by or "")
-        return cls(
-            report.snapshot,
-            str(report.made_by),
-            approver,
-            report.number,
-            issued_on,
-            report.trail_head,
+        signatures = [
+            Signed(one.capacity, one.name, one.signed_at.astimezone(zone).isoformat())
+            for one in report.standing_signatures
+        ]
+        preview = cls(report.snapshot, report.digest, signatures)
+        if key is None or report.issued_at is None:
+            return preview
+        return replace(
+            preview,
+            number=report.number,
+            issued_on=report.issued_at.astimezone(zone).date(),
+            trail_head=report.trail_head,
+            public_url=report.public_url,
+            seal_issuer=key.issuer,
         )
 
     @property
@@ -47,13 +62,50 @@ class Document:
         return marks(is_draft=not self.number, simulated=self.snapshot["simulated"])
 
     @property
-    def sign_off(self) -> Table:
-        rows: list[list[Any]] = [
-            [_("Report number"), self.number],
-            [_("Issued"), Cell(str(self.issued_on), self.issued_on) if self.issued_on else None],
+    def name(self) -> str:
+        revision = _("Revision %(number)s") % {"number": self.snapshot["revision"]}
+        return " · ".join(filter(None, [self.number, revision]))
+
+    @property
+    def sign_off(self) -> list[tuple[str, str, Cell]]:
+        given = {signed.capacity: (signed.name, moment(signed.at)) for signed in self.signatures}
+        return [(str(label), *given.get(key, ("", Cell("")))) for key, label in Capacity.choices]
+
+    @property
+    def revisions(self) -> Table:
+        this: Data = {
+            "revision": self.snapshot["revision"],
+            "reason": self.snapshot["amendment_reason"],
+        }
+        rows = [
+            [
+                str(one["revision"]),
+                day(str(one["issued_on"])) if one["issued_on"] else None,
+                one["reason"] or _("First issue"),
+            ]
+            for one in (*self.snapshot["replaces"], this | {"issued_on": self.issued_on})
+        ]
+        note = _("Each revision replaces the one before it.") if len(rows) > 1 else ""
+        return Table(_("Revisions"), [_("Revision"), _("Issued"), _("Reason")], rows, note)
+
+    @property
+    def seal_statement(self) -> str:
+        if self.seal_issuer is None:
+            return _("The laboratory's self-signed digital signature (PAdES).")
+        text = _("The laboratory's digital signature (PAdES), certified by %(issuer)s.")
+        return text % {"issuer": self.seal_issuer}
+
+    @property
+    def authenticity(self) -> Table:
+        rows: list[list[str | None]] = [
             [_("Tested by"), ", ".join(self.snapshot["testers"])],
-            [_("Drafted by"), self.drafted_by],
-            [_("Approved by"), self.approved_by],
+            [_("Seal"), self.seal_statement if self.number else None],
+            [_("Check it at"), self.public_url],
+            [_("SHA-256 of the content"), self.digest],
             [_("Head of the audit trail"), self.trail_head],
         ]
-        return Table("", [], rows)
+        note = _(
+            "Each signer entered their password to sign this content. Any change to the file "
+            "breaks the seal. The report may be reproduced only in full."
+        )
+        return Table(_("Authenticity"), [], rows, note)

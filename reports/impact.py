@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from measurements.impact import resting_on
+from measurements.impact import reach_of
 from measurements.models import Assessment, Nonconformity
 from reports.models import Report
 
@@ -28,5 +28,5 @@ def in_doubt(reports: Iterable[Any]) -> set[int]:
     """The keys of those, among standing reports, that an open nonconformity affects."""
     standing = {report.pk for report in reports if not report.withdrawn_at}
     causes = Nonconformity.objects.filter(closed_at=None).exclude(source_label="")
-    affected = (report.pk for cause in causes for report in reports_on(resting_on(cause.source)))
+    affected = (report.pk for cause in causes for report in reports_on(reach_of(cause)))
     return standing.intersection(affected) if standing else set()

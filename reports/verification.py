@@ -11,7 +11,7 @@ def verify(pdf: bytes) -> Report:
 
     The hash is compared as well as the seal, which does not cover its own padding.
     """
-    from reports.signing import is_sealed  # pyHanko is slow to import
+    from reports.seal.pades import is_sealed  # pyHanko is slow to import
 
     report: Report | None = Report.objects.filter(
         pdf__sha256=hashlib.sha256(pdf).hexdigest()
@@ -22,11 +22,11 @@ def verify(pdf: bytes) -> Report:
             "It was changed after signing, or it comes from elsewhere."
         )
         raise refusal("verify.unknown", "", text)
-    if not is_sealed(pdf, report.signing_certificate, report.issued_at):
+    if not is_sealed(pdf, report.seal_certificates, report.issued_at):
         raise refusal("verify.signature", "", gettext_noop("The report's signature does not hold."))
     return report
 
 
 def issued_heads() -> list[tuple[str, str]]:
-    issued = Report.objects.exclude(issued_at=None).values_list("trail_head", "number")
-    return [(head, str(number)) for head, number in issued]
+    issued = Report.objects.exclude(issued_at=None).only("trail_head", "number", "revision")
+    return [(report.trail_head, str(report)) for report in issued]

@@ -1,103 +1,171 @@
-"""The report's tables as an Excel workbook, with the unrounded numbers behind what is shown."""
+"""The report as an Excel workbook: unrounded numbers, live formulas and the scans.
+
+XlsxWriter, unlike openpyxl, stores each formula's value, so previews and scripts see it too.
+"""
 
 import io
 import re
 from datetime import datetime
+from functools import cache
 from typing import Any
 
+import numpy as np
+import xlsxwriter
 from django.utils import translation
 from django.utils.translation import gettext as _
-from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
+from xlsxwriter.utility import xl_rowcol_to_cell
 
+from dosimetry.scans import ZoomScan
+from measurements.scan_files import as_evaluated, read_scan
 from reports import content
 from reports.content import Cell, Table
 from reports.document import Document
+from reports.snapshot.data import Data, stored
 
-_BOLD = Font(bold=True)
-_HEADER = PatternFill("solid", fgColor="E8EDF2")
-_WRAPPED = Alignment(wrap_text=True, vertical="top")
 _LABELLED_SPAN = 6
+_MOST_ROWS = 1_000_000
+_REFERENCE = re.compile(r"\[(\d+)(?:(:)|\^(\d))?\]")
 
 
 def render_workbook(document: Document) -> bytes:
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    with translation.override(document.snapshot["language"]):
-        cover = content.cover(document.snapshot)
-        verdict = Table(
-            "", [], [[_("Result"), "\n".join([cover.verdict, cover.highest, *cover.caveats])]]
-        )
-        _sheet(book, document, _("SAR test report"), [verdict, cover.facts, document.sign_off])
-        for section in content.sections(document.snapshot):
+    stream, snapshot = io.BytesIO(), document.snapshot
+    with (
+        xlsxwriter.Workbook(stream, {"in_memory": True}) as book,
+        translation.override(snapshot["language"]),
+    ):
+        writer = _Writer(book, document)
+        writer.sheet(_("SAR test report"), _front(document))
+        for section in content.sections(snapshot):
             if section.tables:
-                _sheet(book, document, section.title, section.tables)
-    stream = io.BytesIO()
-    book.save(stream)
+                writer.sheet(section.title, section.tables)
+        writer.scans([run for run in snapshot["runs"] if run["scans"]])
     return stream.getvalue()
 
 
-def _sheet(book: Workbook, document: Document, title: str, tables: list[Table]) -> None:
-    sheet = book.create_sheet(title[:31])
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.oddHeader.center.text = document.marks
-    _put(sheet, 1, 1, Cell(f"{document.number or ''} {title}".strip())).font = Font(
-        bold=True, size=13
-    )
-    _put(sheet, 2, 1, Cell(document.marks)).font = Font(bold=True, color="B42318")
-    row = 4
-    for table in tables:
-        row = _table(sheet, row, table) + 1
-    for column in range(1, max(sheet.max_column, _LABELLED_SPAN) + 1):
-        sheet.column_dimensions[get_column_letter(column)].width = 32 if column == 1 else 17
+def _front(document: Document) -> list[Table]:
+    cover = content.cover(document.snapshot)
+    result = [[_("Result"), "\n".join([cover.verdict, cover.highest, *cover.caveats])]]
+    signatures = [list(signed) for signed in document.sign_off]
+    return [
+        Table("", [], result + [list(figure) for figure in cover.figures]),
+        cover.facts,
+        Table("", [_("Signed as"), _("Name"), _("Signed at")], signatures),
+        document.revisions,
+        document.authenticity,
+    ]
 
 
-def _table(sheet: Any, row: int, table: Table) -> int:
-    """Write a table from a row on, and return the first free row."""
-    if table.title:
-        _put(sheet, row, 1, Cell(table.title)).font = _BOLD
-        row += 1
-    for column, header in enumerate(table.headers, 1):
-        written = _put(sheet, row, column, Cell(header))
-        written.font, written.fill, written.alignment = _BOLD, _HEADER, _WRAPPED
-    row += bool(table.headers)
-    for cells in table.rows:
-        for column, cell in enumerate(cells, 1):
-            _put(sheet, row, column, cell).alignment = _WRAPPED
-        if len(cells) == 2:
-            _widen(sheet, row, cells[1])
-        row += 1
-    if table.note:
-        _put(sheet, row, 1, Cell(table.note)).font = Font(italic=True)
-        row += 1
-    return row
-
-
-def _widen(sheet: Any, row: int, cell: Cell) -> None:
-    """Give a sentence room. Excel does not fit the height of merged cells by itself."""
-    sheet.merge_cells(start_row=row, end_row=row, start_column=2, end_column=_LABELLED_SPAN)
-    sheet.cell(row, 2).alignment = Alignment(wrap_text=True, vertical="top", horizontal="left")
-    lines = sum(len(line.encode()) // 85 + 1 for line in cell.text.splitlines())
-    sheet.row_dimensions[row].height = min(15 * max(lines, 1), 409)
-
-
-def _put(sheet: Any, row: int, column: int, cell: Cell) -> Any:
-    written = sheet.cell(row, column)
+def _number_format(cell: Cell) -> str:
     if cell.value is None:
-        written.value = ILLEGAL_CHARACTERS_RE.sub(" ", cell.text) or None
-        # Left to itself, openpyxl stores text that starts with "=" as a formula.
-        written.data_type = "s"
-        written.quotePrefix = cell.text.startswith(("=", "+", "-", "@"))
-        return written
-    written.value = cell.value
-    if cell.is_number:
-        fraction = re.fullmatch(r"[+-]?\d+(\.\d+)?", cell.text)
-        shape = "0" + re.sub(r"\d", "0", fraction[1] or "") if fraction else "General"
-        written.number_format = f"+{shape};-{shape}" if cell.text.startswith("+") else shape
-    else:
-        is_moment = isinstance(cell.value, datetime)
-        written.number_format = "yyyy-mm-dd hh:mm" if is_moment else "yyyy-mm-dd"
-    return written
+        return "General"
+    if not cell.is_number:
+        return "yyyy-mm-dd hh:mm" if isinstance(cell.value, datetime) else "yyyy-mm-dd"
+    fraction = re.fullmatch(r"[+-]?\d+(\.\d+)?", cell.text)
+    shape = "0" + re.sub(r"\d", "0", fraction[1] or "") if fraction else "General"
+    return f"+{shape};-{shape}" if cell.text.startswith("+") else shape
+
+
+def _formula(text: str, row: int, body: range) -> str:
+    def address(match: re.Match[str]) -> str:
+        rows = (body[0], body[-1]) if match[2] else (row - int(match[3] or 0),)
+        return ":".join(xl_rowcol_to_cell(number, int(match[1])) for number in rows)
+
+    # A formula over whole columns is an array formula.
+    return ("{=%s}" if ":" in text else "=%s") % _REFERENCE.sub(address, text)
+
+
+class _Writer:
+    """Text goes through `write_string` alone, which never makes a formula or a link of it."""
+
+    page: Any
+    row: int
+
+    def __init__(self, book: Any, document: Document) -> None:
+        self.book, self.document = book, document
+        self.style = cache(lambda **look: book.add_format({"valign": "top", **look}))
+
+    def _start(self, title: str) -> None:
+        self.page, self.row = self.book.add_worksheet(title[:31]), 0
+        self.page.set_landscape()
+        self.page.set_paper(9)
+        self.page.fit_to_pages(1, 0)
+        self.page.set_header(self.document.marks and f"&C{self.document.marks}")
+        self._line(f"{self.document.name} · {title}", bold=True, font_size=13)
+        self._line(self.document.marks, bold=True, font_color="#B42318")
+        self.row += 1
+
+    def _line(self, text: str, **look: Any) -> None:
+        self._put(0, Cell(text), **look)
+        self.row += 1
+
+    def _put(self, column: int, cell: Cell, body: range = range(1), **look: Any) -> None:
+        quoted = cell.value is None and cell.text.startswith(("=", "+", "-", "@"))
+        style = self.style(num_format=_number_format(cell), quote_prefix=quoted, **look)
+        if cell.formula:
+            value = cell.text if cell.value is None else cell.value
+            formula = _formula(cell.formula, self.row, body)
+            self.page.write_formula(self.row, column, formula, style, value)
+        elif cell.value is not None:
+            self.page.write(self.row, column, cell.value, style)
+        elif cell.text:
+            # XlsxWriter takes text between <r> and </r> for its own markup.
+            text = f"{cell.text} " if cell.text.endswith("</r>") else cell.text
+            self.page.write_string(self.row, column, text, style)
+
+    def sheet(self, title: str, tables: list[Table]) -> None:
+        self._start(title)
+        self.page.set_column(0, 0, 32)
+        self.page.set_column(1, 14, 17)
+        for table in tables:
+            self._table(table)
+            self.row += 1
+
+    def _table(self, table: Table) -> None:
+        if table.title:
+            self._line(table.title, bold=True)
+        for column, header in enumerate(table.headers):
+            self._put(column, Cell(header), bold=True, bg_color="#E8EDF2", text_wrap=True)
+        self.row += bool(table.headers)
+        body = range(self.row, self.row + len(table.rows) - table.total_rows)
+        for cells in table.rows:
+            look: dict[str, Any] = {"text_wrap": True, "bold": self.row not in body}
+            if len(cells) == 2:
+                look["align"] = "left"
+                self._widen(cells[1])
+            for column, cell in enumerate(cells):
+                self._put(column, cell, body, **look)
+            self.row += 1
+        for line in table.note.splitlines():
+            self._line(line, italic=True)
+
+    def _widen(self, cell: Cell) -> None:
+        """Give a sentence room. Excel does not fit the height of merged cells by itself."""
+        self.page.merge_range(self.row, 1, self.row, _LABELLED_SPAN - 1, "", self.style())
+        lines = sum(len(line.encode()) // 85 + 1 for line in cell.text.splitlines())
+        self.page.set_row(self.row, min(15 * max(lines, 1), 409))
+
+    def scans(self, runs: list[Data]) -> None:
+        sheets = 0
+        for run in runs:
+            if not sheets or self.row > _MOST_ROWS // 2:
+                sheets += 1
+                self._start(_("Scans") + f" {sheets}" * (sheets > 1))
+                note = _("Local SAR (W/kg) at each point, as it was evaluated. x (mm) runs across.")
+                self._line(note, italic=True)
+            for file in (run["scans"]["area"], *run["scans"]["zooms"]):
+                self._scan(run, file)
+
+    def _scan(self, run: Data, file: Data) -> None:
+        scan = read_scan(file["file_name"], stored(file).read(), as_evaluated(run["scans"]))
+        depths_mm = scan.z_mm if isinstance(scan, ZoomScan) else [scan.depth_mm.mean()]
+        self.row += 1
+        name = _("Run %(number)s") % {"number": run["id"]}
+        self._line(f"{name} · {file['file_name']} · SHA-256 {file['sha256']}", bold=True)
+        header = self.style(bold=True, bg_color="#E8EDF2")
+        self.page.write_row(self.row, 0, ["z (mm)", "y (mm)", *scan.x_mm.tolist()], header)
+        for z_mm, layer in zip(depths_mm, np.atleast_3d(scan.sar_w_kg).T.tolist(), strict=True):
+            for y_mm, line in zip(scan.y_mm, layer, strict=True):
+                self.row += 1
+                for column, number in enumerate((float(z_mm), float(y_mm), *line)):
+                    self.page.write_number(self.row, column, number)
+        self.row += 1

@@ -19,6 +19,7 @@ app.conf.update(
     beat_schedule={
         "sweep-jobs": {"task": "records.sweep_jobs", "schedule": 30},
         "send-digests": {"task": "sarlab.send_digests", "schedule": 300},
+        "send-notices": {"task": "reports.send_notices", "schedule": 30},
         "prune-broker": {"task": "sarlab.prune_broker", "schedule": 3600},
     },
 )

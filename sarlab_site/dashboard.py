@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.models import Certificate, Equipment, LiquidBatch, MeasuringSystem, SystemSetup
 from measurements.models import Budget, Project, Validation
-from records.models import User
+from records.models import Role, User
 from records.models.people import LABORATORY_ROLES
 from records.pages import actor_of
 from sarlab_site.calendar import calendar_path
@@ -46,6 +46,10 @@ def _steps_left(user: User) -> list[tuple[Any, str | None]]:
     if User.objects.filter(is_quality_manager=True, is_active=True).count() < 2:
         text = _("Add accounts: an engineer, and a second quality manager to approve records")
         steps.append((text, "admin:records_user_add" if user.is_administrator else None))
+    signers = (Role.TECHNICAL_MANAGER, Role.LABORATORY_HEAD)
+    if not all(User.objects.filter(is_active=True, **{role.value: True}) for role in signers):
+        text = _("Name a technical manager and a head of laboratory, who sign reports")
+        steps.append((text, "admin:records_user_changelist" if user.is_administrator else None))
     for model, text in _FIRST_STEPS:
         if not model.objects.exists():
             url = f"admin:{model._meta.app_label}_{model._meta.model_name}_add"

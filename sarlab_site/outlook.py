@@ -19,7 +19,8 @@ from records.due import HORIZONS_DAYS, Due, horizon_name
 from records.models import Approvable, State, User
 from records.services.approval import has_a_hand_in
 from reports.models import Report
-from reports.services import took_part
+from reports.models.reports import OPEN_STATES
+from reports.services.signatures import may_sign
 
 
 class Outlook:
@@ -28,9 +29,9 @@ class Outlook:
 
     @cached_property
     def readiness(self) -> list[tuple[Readiness, Any, list[Finding]]]:
-        """Each system at each validated frequency: until when it is ready, and any trend."""
+        """Each system at each frequency ever validated: until when it is ready, and any trend."""
         systems, charts, rows = MeasuringSystem.objects.in_bulk(), control_charts(), []
-        validated = Validation.objects.filter(state=State.APPROVED).order_by(
+        validated = Validation.objects.exclude(approved_at=None).order_by(
             "system__code", "frequency_mhz"
         )
         for system, mhz in validated.values_list("system", "frequency_mhz").distinct():
@@ -70,9 +71,7 @@ def waiting_for(user: User) -> list[Waiting]:
         if issubclass(model, Approvable) and user.is_quality_manager
         for draft in model.objects.filter(state=State.DRAFT).select_related("made_by")
     ]
-    for report in Report.objects.filter(state__in=["draft", "approved"]).select_related("made_by"):
-        is_mine = report.state == "approved" or (
-            user.is_quality_manager and not took_part(user, report)
-        )
+    for report in Report.objects.filter(state__in=OPEN_STATES).select_related("made_by", "project"):
+        is_mine = report.state == Report.State.SIGNED or may_sign(user, report)
         found.append(Waiting(report, report.project, report.get_absolute_url(), is_mine))
     return sorted(found, key=lambda item: not item.is_mine)

@@ -1,5 +1,6 @@
 """Settings come from the environment; docs/operations.md lists them."""
 
+import os
 import secrets
 from functools import cache
 from typing import Any
@@ -146,7 +147,12 @@ SENDS_MAIL = bool(env.str("EMAIL_URL", ""))
 if SENDS_MAIL:
     globals().update(env.email_url("EMAIL_URL"))
 EMAIL_TIMEOUT = 30
+PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600  # an invitation's link, too
 DEFAULT_FROM_EMAIL = env.str("SARLAB_MAIL_FROM", "sarlab@localhost")
+
+SIGNING_KEY_FILE = env.str("SARLAB_SIGNING_KEY", "")
+SIGNING_PASSPHRASE = os.environ.get("SARLAB_SIGNING_PASSPHRASE", "")  # `env` would expand a "$"
+TIME_STAMP_URL = env.str("SARLAB_TIME_STAMP_URL", "")
 
 BROKER_FILE = DATA_DIR / "broker.sqlite3"
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or f"sqla+sqlite:///{BROKER_FILE}"

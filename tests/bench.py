@@ -44,9 +44,12 @@ from records.models import Client, Job, Laboratory, User
 from records.services import jobs
 from records.services.approval import approve, save_draft, save_register_entry, save_rows
 from records.services.files import store_file
+from records.services.identity import Proof
 from records.services.people import create_first_administrator, save_account, save_client
-from reports.models import Report
-from reports.services import approve_report, request_issue, save_report
+from reports.models import Capacity, Report
+from reports.services.drafts import amendment_of, save_report
+from reports.services.issuing import ISSUE
+from reports.services.signatures import sign_report
 from tests.support import SCANS, codes, png, table
 
 PASSWORD = "only-for-these-tests"
@@ -88,6 +91,8 @@ class Bench:
         self.engineer = self.account("engineer", is_engineer=True)
         self.quality = self.account("quality", is_quality_manager=True)
         self.approver = self.account("approver", is_quality_manager=True)
+        self.manager = self.account("manager", is_technical_manager=True)
+        self.head = self.account("head", is_laboratory_head=True)
         self.client_user = self.account("client", client=self.customer)
         self.rival_user = self.account("rival", client=self.rival)
 
@@ -164,11 +169,16 @@ class Bench:
             Validation(**self.dipole_reading(VALIDATED, elsewhere | changes)), *rows
         )
 
-    def add_budget(self, tolerances=None, **changes):
+    def add_budget(self, tolerances=None, dof=None, **changes):
         """By default a probe calibration of 10 % and a drift of 5 %: U = 20.8 %."""
         tolerances = {"probe_calibration": 10, "drift": 5} | (tolerances or {})
         rows = [
-            BudgetRow(item=key, tolerance_pct=tolerances.get(key, 0), distribution=row.distribution)
+            BudgetRow(
+                item=key,
+                tolerance_pct=tolerances.get(key, 0),
+                distribution=row.distribution,
+                dof=(dof or {}).get(key),
+            )
             for key, row in TEMPLATES[changes.get("kind", "handset")].rows.items()
         ]
         values = {"system": self.system, "valid_from": self.calibrated}
@@ -269,12 +279,20 @@ class Bench:
         report = Report(project=project or self.project, language=language, **changes)
         return save_report(self.engineer, report)
 
-    def approve_report(self, report):
-        return approve_report(self.quality, report, report.digest)
+    def draft_amendment(self, issued, reason="A slip"):
+        amendment = amendment_of(issued)
+        amendment.amendment_reason = reason
+        return save_report(self.engineer, amendment)
 
-    def issue(self, **changes):
-        report = self.approve_report(self.draft_report(**changes))
-        job = request_issue(self.quality, report)
+    def sign(self, report, count=3):
+        """The third signature queues the issue."""
+        signers = (self.engineer, self.manager, self.head)[:count]
+        for signer, capacity in zip(signers, Capacity, strict=False):
+            report = sign_report(signer, report, capacity, report.digest, Proof(PASSWORD))
+        return report
+
+    def issue(self, report=None, **changes):
+        report = self.sign(report or self.draft_report(**changes))
         work()
-        assert Job.objects.get(pk=job.pk).findings == []
-        return Report.objects.get(pk=report.pk)
+        assert Job.latest_for(ISSUE, report.pk).findings == []
+        return report.stored()

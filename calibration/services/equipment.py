@@ -1,6 +1,7 @@
 """The register: importing items and digital certificates, and changes of status."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 
 from dateutil.relativedelta import relativedelta
 from django.core.exceptions import ValidationError
@@ -9,11 +10,11 @@ from django.utils import translation
 from django.utils.translation import gettext, gettext_noop
 
 from calibration.dcc import read_dcc
-from calibration.models import Certificate, Equipment, Kind, StatusChange
+from calibration.models import Certificate, Equipment, Kind, Status, StatusChange
 from dosimetry.findings import Refusal, blocking, refusal, refuse_if_blocked
 from records.entry_rules import past_findings
 from records.models import Role, StoredFile, User
-from records.services.approval import doubt_cast, save_draft, save_register_entry
+from records.services.approval import cast_doubt, save_draft, save_register_entry
 from records.tables import Column, in_file, read_table
 from records.tables.columns import squeezed
 
@@ -136,5 +137,22 @@ def change_status(actor: User, change: StatusChange) -> StatusChange:
     """Anyone in the laboratory may take an item out of service; a quality manager returns it."""
     actor.require(Role.QUALITY_MANAGER, *([Role.ENGINEER] if change.is_adverse else []))
     change.made_by = actor
-    doubt_cast.send(StatusChange, actor=actor, record=change.save_as(actor))
+    change.save_as(actor)
+    if not change.is_adverse:
+        _refuse_to_undo_alone(change)
+    cast_doubt(actor, change, change.since, change.reason, is_void=change.is_adverse)
     return change
+
+
+def _refuse_to_undo_alone(back: StatusChange) -> None:
+    """A return dated back takes away what "out of tolerance" said, as a withdrawal would."""
+    own = StatusChange.objects.standing().filter(
+        equipment=back.equipment, batch=back.batch, made_by=back.made_by
+    )
+    found = own.filter(status=Status.OUT_OF_TOLERANCE, since__lte=back.since)
+    if found.filter(made_at__gt=back.since + timedelta(hours=1)).exists():
+        text = gettext_noop(
+            "You recorded it as out of tolerance after that time. "
+            "Give a later time, or let another quality manager return it."
+        )
+        raise refusal("record.own_failure", "", text)

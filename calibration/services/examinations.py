@@ -9,6 +9,7 @@ from calibration.models import Examination
 from dosimetry.findings import blocks, refusal, refuse_if_blocked
 from records.models import Role, User
 from records.number_fields import cleaned
+from records.services.approval import cast_doubt
 from records.tables import in_file, read_table
 
 
@@ -38,7 +39,8 @@ def record_examination(actor: User, examination: Examination) -> Examination:
         text = gettext_noop("These readings give no finite result. Check their values and units.")
         raise refusal("readings.meaningless", procedure.clause, text) from error
     examination.results, examination.passed = asdict(outcome), not blocks(outcome.findings)
-    return examination.save_as(actor)
+    cast_doubt(actor, examination.save_as(actor), examination.measured_at)
+    return examination
 
 
 def _earlier(examination: Examination, kind: str) -> Examination:

@@ -22,6 +22,7 @@ from dosimetry.scope import HIGHEST_MHZ, LOWEST_MHZ
 from dosimetry.waves import Complexes, complex_permittivity
 from records.models import Role, StoredFile, User
 from records.number_fields import cleaned
+from records.services.approval import cast_doubt
 
 MOST_READINGS = 250
 Files = dict[str, list[StoredFile]]
@@ -47,6 +48,7 @@ def record_liquid_check(
     check.save_as(actor)
     for reading in readings:
         LiquidReading(liquid_check=check, **reading._asdict()).save_as(actor)
+    cast_doubt(actor, check, check.measured_at)
     return check
 
 
@@ -74,6 +76,7 @@ def record_reference_check(actor: User, check: ReferenceCheck, files: Files) -> 
     check.readings = [list(reading) for reading in readings]
     check.save_as(actor)
     _keep(actor, files, reference_check=check)
+    cast_doubt(actor, check, check.measured_at)
     return check
 
 

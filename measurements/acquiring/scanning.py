@@ -13,6 +13,7 @@ from dosimetry.findings import Finding, Refusal, refusal
 from dosimetry.limits import LimitSet
 from dosimetry.probe import Conversion
 from dosimetry.scan_grids import Outline, Site
+from dosimetry.zoom import DEFAULT_METHOD, METHODS
 from instruments.measuring import Measuring, Scans, scan_file
 from instruments.rig import Rig
 from instruments.scanner import Scanner
@@ -138,7 +139,10 @@ class Scanning(Work):
             "response_s": data.response_ms / 1000,
             "integration_s": max(bench.integration_ms / 1000, least_integration_s),
         }
-        self.acquisition.results.setdefault("scanning", []).append(asdict(conversion) | pace)
+        method = {"method": DEFAULT_METHOD, "method_version": METHODS[DEFAULT_METHOD].version}
+        self.acquisition.results.setdefault("scanning", []).append(
+            asdict(conversion) | pace | method
+        )
         scanner = Scanner(rig, self.site, conversion, console, **pace)
         return Measuring(scanner, self.outline(self.current_registration()), data.probe)
 

@@ -89,7 +89,9 @@ class DipoleValidation(DipoleWork):
 
     def record(self, files: Files) -> None:
         acquisition = self.acquisition
-        drafted = Validation(tolerance_pct=self.inputs["tolerance_pct"], **self.reading)
+        drafted = Validation(
+            batch=acquisition.batch, tolerance_pct=self.inputs["tolerance_pct"], **self.reading
+        )
         draft_measured(acquisition.made_by, drafted, self.further)
         acquisition.findings += drafted.findings
         acquisition.validation = drafted

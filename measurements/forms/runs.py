@@ -8,6 +8,7 @@ from measurements.models import Condition, Evaluation, Mode, Project, Run
 from measurements.models.results import method_choices
 from records.forms import FileForm, PageForm, StoredFileField
 from records.models import User
+from records.number_fields import NumbersField
 
 
 class ConditionForm(PageForm):
@@ -53,10 +54,17 @@ class InputsForm(PageForm):
     """How scans are evaluated."""
 
     method = forms.ChoiceField(label=_("Method"), choices=method_choices)
+    outline_mm = NumbersField(
+        _("Device's outline (mm)"),
+        -2000,
+        count=4,
+        required=False,
+        help_text=Evaluation._meta.get_field("outline_mm").help_text,
+    )
 
     class Meta(PageForm.Meta):
         model = Evaluation
-        fields = ["method", "construction", *Evaluation.POWER, *Evaluation.CORRECTIONS]
+        fields = [name for name in Evaluation.SCAN_INPUTS if name != "reason"]
 
 
 class ScansForm(InputsForm):

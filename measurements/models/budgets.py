@@ -154,9 +154,11 @@ class Budget(Approvable):
         return next((row.calculation["details"] for row in rows if row.calculation), None)
 
 
+_ITEMS = {key: row.source for known in TEMPLATES.values() for key, row in known.rows.items()}
+
+
 def item_choices() -> list[tuple[str, Any]]:
-    rows = {key: row for template in TEMPLATES.values() for key, row in template.rows.items()}
-    return [(key, _(row.source)) for key, row in rows.items()]
+    return [(key, _(source)) for key, source in _ITEMS.items()]
 
 
 class BudgetRow(Row):
@@ -192,7 +194,8 @@ class BudgetRow(Row):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return self.source or self.get_item_display()
+        # Not `get_item_display`, which translates every choice each time.
+        return self.source or (gettext(_ITEMS[self.item]) if self.item in _ITEMS else self.item)
 
     def entry_findings(self) -> list[Finding]:
         if self.item or self.source:

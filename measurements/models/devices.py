@@ -73,10 +73,14 @@ class Device(Record):
         return past_findings(self.received_on)
 
     def locked_fields(self) -> set[str]:
-        """Its client decides who may read its reports, and an issued report names it."""
+        """Its client decides who may read its reports. An issued one names it, until amended."""
         if not (self.pk and self.projects.exists()):
             return set()
-        reported = self.projects.filter(reports__state="issued").exists()
+        issued = self.projects.filter(reports__state="issued").values("reports")
+        in_amendment = self.projects.filter(reports__state="draft").values("reports__replaces")
+        reported = {row["reports"] for row in issued} - {
+            r["reports__replaces"] for r in in_amendment
+        }
         return {"client", *(self.IDENTITY if reported else ())}
 
 

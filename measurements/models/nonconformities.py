@@ -18,6 +18,11 @@ class Nonconformity(Record):
     source_id = models.PositiveBigIntegerField(
         _("its number"), null=True, blank=True, editable=False
     )
+    source_is_void = models.BooleanField(
+        _("what rests on that record is in doubt"), default=False, editable=False
+    )
+    # Reported runs that the rules refuse because of it: the findings' codes, by the run's number.
+    refused_runs = models.JSONField(default=dict, blank=True, editable=False)
     cause = models.TextField(_("cause"), max_length=4000, blank=True)
     action = models.TextField(
         _("action taken"),

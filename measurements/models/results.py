@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from calibration.models import Certificate, CheckInterval, LiquidCheck, ReferenceCheck, SystemSetup
 from dosimetry import liquid
+from dosimetry.bounds import within
 from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION
 from dosimetry.findings import Finding, blocking, warning
 from dosimetry.limits import scaling_factor
@@ -38,13 +40,24 @@ def _optional(label: Any, low: float, high: float, help_text: Any = "") -> Any:
     )
 
 
+def valid_outline(sides: Any) -> None:
+    is_four = isinstance(sides, list) and len(sides) == 4
+    if not (
+        is_four
+        and all(type(side) in (int, float) and within(side, 2000) for side in sides)
+        and min(sides[1] - sides[0], sides[3] - sides[2]) >= 1
+    ):
+        text = _("Give four numbers within ±2000: the lowest and highest x, then y.")
+        raise ValidationError(text, code="outline")
+
+
 class Evaluation(WrittenOnce):
     """A run's SAR values as measured, and the method and inputs that gave them."""
 
     parent_field = "run"
     POWER = ("measured_power_dbm", "maximum_power_dbm", "duty_factor")
     CORRECTIONS = ("scanner_conductivity_s_m", "scanner_conversion_factor", "crest_factor")
-    SCAN_INPUTS = ("method", "construction", *POWER, *CORRECTIONS, "reason")
+    SCAN_INPUTS = ("method", "construction", *POWER, *CORRECTIONS, "outline_mm", "reason")
 
     run = models.ForeignKey(Run, models.PROTECT, verbose_name=_("run"), related_name="evaluations")
     revision = models.PositiveSmallIntegerField(_("revision"), default=1, editable=False)
@@ -99,8 +112,15 @@ class Evaluation(WrittenOnce):
         validators=ranging(1, 1000),
         help_text=_("For files of voltages: peak over mean power, such as 8.3 for GSM."),
     )
+    outline_mm = models.JSONField(
+        _("device's outline (mm)"),
+        null=True,
+        blank=True,
+        validators=[valid_outline],
+        help_text=_("In the scan's coordinates: lowest x, highest x, lowest y, highest y."),
+    )
     reason = models.CharField(_("reason"), max_length=500, blank=True)
-    # The peaks of the area scan, and each zoom scan's grid and cubes.
+    # The peaks of the area scan, and each zoom scan's grid and cubes, and the depth curve.
     details = models.JSONField(default=dict, blank=True, editable=False)
     findings = FindingsField()
     made_by = person(_("recorded by"))
@@ -151,9 +171,9 @@ class Evaluation(WrittenOnce):
         return f"{method}, v{self.method_version} · {self.get_construction_display()}"
 
 
-def _relied_on(model: type[models.Model], label: Any) -> Any:
+def _relied_on(model: type[models.Model], label: Any, reverse: str = "assessments") -> Any:
     return models.ForeignKey(
-        model, models.PROTECT, verbose_name=label, related_name="assessments", null=True, blank=True
+        model, models.PROTECT, verbose_name=label, related_name=reverse, null=True, blank=True
     )
 
 
@@ -169,6 +189,7 @@ class Assessment(WrittenOnce):
         "reference_check",
         "system_check",
         "validation",
+        "further_validation",
         "budget",
     )
 
@@ -180,6 +201,7 @@ class Assessment(WrittenOnce):
     reference_check = _relied_on(ReferenceCheck, _("reference measurement"))
     system_check = _relied_on(SystemCheck, _("system check"))
     validation = _relied_on(Validation, _("system validation"))
+    further_validation = _relied_on(Validation, _("validation of steps b to f"), "+")
     budget = _relied_on(Budget, _("uncertainty budget"))
     permittivity = Quantity(_("relative permittivity"), null=True, blank=True)
     conductivity_s_m = Quantity(_("conductivity (S/m)"), null=True, blank=True)

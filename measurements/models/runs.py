@@ -49,10 +49,19 @@ class RunQuerySet(WithdrawableQuerySet):
 
     def with_basis(self) -> Self:
         """Also the records that the results rest on."""
-        links = ("setup", "liquid_check", "check_interval", "system_check", "validation")
+        links = (
+            "setup",
+            "liquid_check",
+            "check_interval",
+            "system_check",
+            "validation",
+            "further_validation",
+        )
         return self.with_results().prefetch_related(
             "assessments__certificate_uses__certificate__equipment",
+            "assessments__liquid_check__files__file",
             "acquisition__registration",
+            "acquisition__files__file",
             *(f"assessments__{link}" for link in links),
         )
 

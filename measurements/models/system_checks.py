@@ -11,12 +11,11 @@ from django.utils.translation import gettext_noop
 
 from calibration.models import Kind, LiquidBatch
 from calibration.models.equipment import equipment_of
-from dosimetry.bounds import within
 from dosimetry.dipole import (
     CHECK_TOLERANCE_PCT,
-    SPACING_MM,
     Comparison,
     compare,
+    serves_band,
     system_check_findings,
 )
 from dosimetry.findings import Finding, blocking, blocks
@@ -68,12 +67,21 @@ class SystemCheckTarget(Approvable):
 
     def approval_findings(self) -> list[Finding]:
         """A new target must not be the way to make a drifting system pass."""
-        same = {"system": self.system, "dipole": self.dipole, "frequency_mhz": self.frequency_mhz}
-        validation = Archive().latest(Validation, self.measured_at, **same)
-        if validation is None or not within(self.spacing_mm - validation.spacing_mm, SPACING_MM):
+        made = Archive().in_force(
+            Validation, self.measured_at, system=self.system, dipole=self.dipole
+        )
+        near = (v for v in made if serves_band(v.frequency_mhz, self.frequency_mhz))
+        if (validation := next((v for v in near if not v.is_adverse), None)) is None:
             return []
-        watt = validation.per_watt
-        if not system_check_findings(compare({g: self.per_watt[g] for g in watt}, 1000, watt)):
+        # SAR falls with the spacing, though no faster than with its square.
+        low, high = sorted((1, (validation.spacing_mm / self.spacing_mm) ** 2))
+        expected = {
+            g: min(max(self.per_watt[g], low * read), high * read)
+            for g, read in validation.per_watt.items()
+        }
+        if not system_check_findings(
+            compare({g: self.per_watt[g] for g in expected}, 1000, expected)
+        ):
             return []
         text = gettext_noop(
             "The target is more than 10 percent from what the validation with this dipole read "

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from calibration.models import SystemSetup
+from calibration.models import LiquidBatch, SystemSetup
 from calibration.models.equipment import missing_setup
 from dosimetry.budget_templates import VALIDATION
 from dosimetry.dipole import TABLE_D1, Comparison, reference_spacing_mm, validation_findings
@@ -26,9 +26,20 @@ from records.models import Approvable, Laboratory, Row, StoredFile, WrittenOnce
 class Validation(DipoleReading, Approvable):
     """At one frequency of Table D.1: step a, and any others. A failure is approved as one."""
 
-    read_with = ("dipole", "power_meter", "readings", "budget__lines")
+    read_with = ("dipole", "power_meter", "batch", "readings", "budget__lines")
 
     system = system_field("validations")
+    batch = models.ForeignKey(
+        LiquidBatch,
+        models.PROTECT,
+        verbose_name=_("liquid batch"),
+        related_name="+",
+        null=True,
+        blank=True,
+        help_text=_(
+            "If named, it must have held a passed check for the validation to count (D.3.2)."
+        ),
+    )
     tolerance_pct = Quantity(
         _("tolerance (%)"),
         default=10,

@@ -86,9 +86,12 @@ def finish(actor: User, acquisition: Acquisition, run: Run) -> Run:
         run.bench_findings.append(warning("ambient.entered_late", "5.1", text, minutes=minutes))
     origin = Origin.SIMULATED if acquisition.simulated else Origin.MEASURED
     (area,), zooms = acquisition.files_as("area"), acquisition.files_as("zoom")
+    assert acquisition.registration is not None
+    inputs, (low, high) = work.evaluation, work.outline(acquisition.registration)
+    inputs.outline_mm = [low[0], high[0], low[1], high[1]]
     acquisition.run = run  # its assessment asks for the registration
     acquisition.run = record_scans(
-        actor, work.condition, run, origin, area, zooms, work.evaluation, acquisition.made_by
+        actor, work.condition, run, origin, area, zooms, inputs, acquisition.made_by
     )
     acquisition.write_as(actor)
     return run

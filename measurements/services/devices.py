@@ -10,8 +10,8 @@ from dosimetry.findings import refusal
 from measurements.models import AntennaConfiguration, Band, Device, Mode, Photograph, Project
 from measurements.models.devices import DevicePart
 from records.models import Role, StoredFile, User
+from records.pictures import as_jpeg
 from records.services.approval import locked
-from records.services.files import as_jpeg
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,13 @@ from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from calibration.models import Certificate
+from dosimetry.area import coverage_findings
 from dosimetry.bounds import between
+from dosimetry.depth_curve import depth_curve
 from dosimetry.findings import Finding, blocking, refusal, refuse_if_blocked, warning
 from dosimetry.measurement import evaluate_measurement
 from dosimetry.probe import ANY_PROBE, Conversion
-from dosimetry.scans import ZoomScan
+from dosimetry.scans import Floats, ZoomScan
 from dosimetry.zoom import ZoomResult, method_named
 from measurements import scan_files
 from measurements.models import Assessment, Evaluation, Run, RunFile
@@ -125,8 +127,9 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     for number, file in enumerate(run.files_as(RunFile.Role.ZOOM), 1):
         name = f"{file.name} ({number})" if file.name in zooms else file.name
         zooms[name] = scan_files.zoom_scan(file, calibration)
+    area_scan = scan_files.area_scan(area, calibration)
     result = evaluate_measurement(
-        scan_files.area_scan(area, calibration),
+        area_scan,
         zooms,
         run.condition.project.limits,
         evaluation.method,
@@ -137,7 +140,11 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     evaluation.run, evaluation.assessment = run, assessment
     evaluation.method_version = method_named(evaluation.method).version
     evaluation.sar_1g, evaluation.sar_10g = result.sar_w_kg[1], result.sar_w_kg[10]
+    mass_g = assessment.mass_g
+    hottest = max(zooms, key=lambda name: result.zooms[name].sar_w_kg(mass_g) or 0)
     evaluation.details = {
+        "area": _grid(area_scan.x_mm, area_scan.y_mm) | {"z_mm": float(area_scan.depth_mm.mean())},
+        "depth_curve": depth_curve(zooms[hottest], evaluation.method)._asdict(),
         "peaks": [asdict(peak) for peak in result.area.peaks],
         "zooms": [_describe(name, scan, result.zooms[name]) for name, scan in zooms.items()],
         "conversion": asdict(constants.used) if constants.used else None,
@@ -150,17 +157,24 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         + _budget_findings(evaluation)
         + _version_findings(assessment)
     )
+    # The bench reports for itself where the phantom's wall cut its scan short.
+    if evaluation.outline_mm and not hasattr(run, "acquisition"):
+        evaluation.findings += coverage_findings(area_scan, evaluation.outline_mm)
     return evaluation
 
 
-def _describe(name: str, scan: ZoomScan, result: ZoomResult) -> dict[str, Any]:
-    axes = (scan.x_mm, scan.y_mm, scan.z_mm)
+def _grid(*axes: Floats) -> dict[str, Any]:
     return {
-        "name": name,
         "points": [len(axis) for axis in axes],
         "steps_mm": [round(float(np.diff(axis).max()), 1) for axis in axes],
         "from_mm": [float(axis[0]) for axis in axes],
         "to_mm": [float(axis[-1]) for axis in axes],
+    }
+
+
+def _describe(name: str, scan: ZoomScan, result: ZoomResult) -> dict[str, Any]:
+    return _grid(scan.x_mm, scan.y_mm, scan.z_mm) | {
+        "name": name,
         "curved": scan.surface_mm is not None,
         "cubes": [asdict(cube) for cube in result.cubes.values()],
     }

@@ -12,8 +12,8 @@ from measurements.models.results import ENTERED
 from measurements.services.assessment import store_assessment
 from measurements.services.evaluation import request_evaluation, standing
 from records.models import Laboratory, Role, StoredFile, User
+from records.pictures import as_jpeg
 from records.services.approval import locked, required_reason
-from records.services.files import as_jpeg
 
 
 @transaction.atomic

@@ -7,6 +7,7 @@ from dosimetry.findings import Refusal, refusal, refuse_if_blocked
 from measurements.models import SystemCheck, SystemCheckTarget, Validation
 from records.archive import Archive
 from records.models import Laboratory, Role, User
+from records.services.approval import cast_doubt
 
 
 @transaction.atomic
@@ -27,7 +28,8 @@ def record_system_check(actor: User, check: SystemCheck) -> SystemCheck:
     if not check.comparisons:
         text = gettext_noop("The target is for %(mass)s g. Enter that SAR.")
         raise refusal("entry.other_mass", "D.2.5", text, mass=next(iter(target.per_watt)))
-    return check.save_as(actor)
+    cast_doubt(actor, check.save_as(actor), check.measured_at)
+    return check
 
 
 def _target_for(check: SystemCheck) -> Validation | SystemCheckTarget:

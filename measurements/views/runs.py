@@ -21,6 +21,7 @@ from measurements.forms.runs import (
 from measurements.impact import open_against
 from measurements.models import Assessment, Condition, Evaluation, Project, Run, RunFile
 from measurements.models.results import ENTERED
+from measurements.scan_files import area_scan, as_evaluated
 from measurements.services.assessment import assess_again, is_outdated
 from measurements.services.evaluation import EVALUATE, last_inputs, request_evaluation
 from measurements.services.runs import attach_plot, correct_result, enter_result, import_scans
@@ -99,13 +100,17 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @for_laboratory
-def run_map(request: HttpRequest, pk: int) -> HttpResponse:
+def run_picture(request: HttpRequest, pk: int, *, of_depth: bool) -> HttpResponse:
     found = get_object_or_404(Run, pk=pk)
-    if not (found.evaluation and (areas := found.files_as(RunFile.Role.AREA))):
+    if not ((evaluation := found.evaluation) and (areas := found.files_as(RunFile.Role.AREA))):
         raise Http404
     note_viewing(request, areas[0])
-    picture = plots.sar_map(areas[0], found.evaluation.details)
-    return HttpResponse(picture, content_type="image/png")
+    if of_depth:
+        picture = plots.depth_plot(evaluation.details["depth_curve"])
+    else:
+        area = area_scan(areas[0], as_evaluated(evaluation.details))
+        picture = plots.sar_map(area, evaluation.details, evaluation.outline_mm)
+    return HttpResponse(picture, content_type="image/svg+xml")
 
 
 @for_engineers

@@ -17,6 +17,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from dosimetry.findings import Refusal
+from records import trail
 from records.archive import Archive
 from records.due import HORIZONS_DAYS, horizon_name
 from records.forms import ExplainedChange, ReasonForm, StoredFileField, page_field
@@ -82,6 +83,7 @@ class RoleGuard:
 class RecordAdmin(RoleGuard, admin.ModelAdmin):
     view_on_site = False
     change_form_template = "admin/record_form.html"
+    delete_confirmation_template = "admin/record_deletion.html"
 
     def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         form: Any = super().get_form(request, *args, **kwargs)
@@ -109,7 +111,15 @@ class RecordAdmin(RoleGuard, admin.ModelAdmin):
         except Refusal as refused:
             for finding in refused.findings:
                 messages.error(request, say_with_clause(finding))
+        except forms.ValidationError as invalid:  # such as two rows that swap a unique name
+            messages.error(request, " ".join(invalid.messages))
+        return redirect(request.get_full_path())
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if request.method == "POST" and not trail.occasion().reason:
+            messages.error(request, _("Give a reason."))
             return redirect(request.get_full_path())
+        return super().delete_view(request, *args, **kwargs)
 
     def history_view(
         self, request: HttpRequest, object_id: str, extra_context: Any = None

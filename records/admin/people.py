@@ -8,13 +8,11 @@ from django.utils.translation import gettext_lazy as _
 
 from records.admin.base import RecordAdmin
 from records.models import Client, Role, User
+from records.models.people import LABORATORY_ROLES
 from records.pages import actor_of
 from records.services.people import save_account, save_client
 
-_ROLES: Any = (
-    _("Roles"),
-    {"fields": ["is_administrator", "is_quality_manager", "is_engineer", "client"]},
-)
+_ROLES: Any = (_("Roles"), {"fields": [*(role.value for role in LABORATORY_ROLES), "client"]})
 
 
 @admin.register(User)

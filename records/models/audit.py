@@ -54,9 +54,15 @@ class AuditEntry(models.Model):
 
     @cached_property
     def changed(self) -> dict[str, list[Any]]:
-        changes: dict[str, list[Any]] = json.loads(self.changes)
-        return changes
+        """Empty if it was tampered with, so that the page which verifies it still opens."""
+        try:
+            return {name: [old, new] for name, (old, new) in json.loads(self.changes).items()}
+        except (ValueError, TypeError, AttributeError):
+            return {}
 
     @property
     def kind(self) -> str:
-        return str(apps.get_model(self.label)._meta.verbose_name)
+        try:
+            return str(apps.get_model(self.label)._meta.verbose_name)
+        except (LookupError, ValueError):
+            return self.label

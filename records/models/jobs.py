@@ -24,6 +24,7 @@ class Job(models.Model):
     claim = models.UUIDField(null=True)
     heartbeat_at = models.DateTimeField(null=True)
     attempts = models.PositiveSmallIntegerField(default=0)
+    progress_pct = models.PositiveSmallIntegerField(default=0)
     finished_at = models.DateTimeField(null=True)
     findings = FindingsField()
 

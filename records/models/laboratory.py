@@ -10,8 +10,10 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from dosimetry.findings import Finding
 from records.fields import ranging
 from records.models.base import Approvable, Record, Withdrawable
+from records.pictures import picture_findings
 
 
 def known_zone(name: str) -> None:
@@ -47,6 +49,15 @@ class Laboratory(Single):
         default="SAR",
         help_text=_("SAR gives SAR-2027-0001."),
     )
+    logo = models.ForeignKey(
+        "StoredFile",
+        models.PROTECT,
+        verbose_name=_("logo"),
+        related_name="+",
+        null=True,
+        blank=True,
+        help_text=_("A picture for the cover and the head of each page of a report."),
+    )
     is_demo = models.BooleanField(_("demonstration"), default=False, editable=False)
 
     class Meta(Single.Meta):
@@ -55,6 +66,9 @@ class Laboratory(Single):
 
     def __str__(self) -> str:
         return self.name or str(self._meta.verbose_name)
+
+    def entry_findings(self) -> list[Finding]:
+        return picture_findings(self.logo) if self.logo else []
 
     def locked_fields(self) -> set[str]:
         """The zone decides on which day a measurement fell, so it is fixed by the first one."""

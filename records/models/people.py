@@ -33,10 +33,12 @@ class Role(Enum):
     ADMINISTRATOR = "is_administrator"
     QUALITY_MANAGER = "is_quality_manager"
     ENGINEER = "is_engineer"
+    TECHNICAL_MANAGER = "is_technical_manager"
+    LABORATORY_HEAD = "is_laboratory_head"
     CLIENT = "client_id"
 
 
-LABORATORY_ROLES = (Role.ADMINISTRATOR, Role.QUALITY_MANAGER, Role.ENGINEER)
+LABORATORY_ROLES = tuple(role for role in Role if role != Role.CLIENT)
 
 
 class AccountManager(BaseUserManager):
@@ -57,10 +59,18 @@ class User(AbstractBaseUser, Record):
     is_quality_manager = models.BooleanField(
         _("quality manager"),
         default=False,
-        help_text=_("Keeps the calibration records, and approves records and reports."),
+        help_text=_("Keeps the calibration records, and approves them."),
     )
     is_engineer = models.BooleanField(
         _("engineer"), default=False, help_text=_("Records checks and tests, and drafts reports.")
+    )
+    is_technical_manager = models.BooleanField(
+        _("technical manager"), default=False, help_text=_("Signs reports after their tester.")
+    )
+    is_laboratory_head = models.BooleanField(
+        _("head of laboratory"),
+        default=False,
+        help_text=_("Signs reports last, which issues them."),
     )
     client = models.ForeignKey(
         Client,
@@ -83,8 +93,7 @@ class User(AbstractBaseUser, Record):
         constraints = [
             models.CheckConstraint(
                 name="client_has_no_laboratory_role",
-                condition=Q(client=None)
-                | Q(is_administrator=False, is_quality_manager=False, is_engineer=False),
+                condition=Q(client=None) | Q(**{role.value: False for role in LABORATORY_ROLES}),
                 violation_error_message=_("A client's account cannot have a laboratory role."),
             )
         ]

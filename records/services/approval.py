@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import reduce
+from operator import or_
 from typing import Any, TypeVar
 
 from django.db import transaction
@@ -17,8 +19,17 @@ R = TypeVar("R", bound=Record)
 A = TypeVar("A", bound=Approvable)
 W = TypeVar("W", bound=Withdrawable)
 _finishers: dict[type, Any] = {}
-# Sent, with `actor` and `record`, when a record shows that work already done may be wrong.
 doubt_cast = Signal()
+
+
+def cast_doubt(
+    actor: User, record: Record, since: datetime | None, why: str = "", *, is_void: bool = False
+) -> None:
+    """The records now say something else of the time from `since` on, when work may have been done.
+
+    `is_void` says that whatever rests on this very record is in doubt.
+    """
+    doubt_cast.send(type(record), actor=actor, record=record, since=since, why=why, is_void=is_void)
 
 
 def locked(record: R) -> R:
@@ -105,7 +116,10 @@ def delete_unused(actor: User, record: Record) -> None:
 
 
 def has_a_hand_in(user: User, draft: Approvable) -> bool:
-    return bool(draft.history.filter(history_user=user).exists())
+    """The history knows of rows since deleted; the trail cannot be edited unseen."""
+    entries = (trail.entries_of(part).exclude(changes="{}") for part in (draft, *draft.rows()))
+    changed = reduce(or_, entries).filter(actor_id=user.pk)
+    return bool(draft.history.filter(history_user=user).exists() or changed.exists())
 
 
 @transaction.atomic
@@ -125,9 +139,17 @@ def approve(actor: User, record: A, seen_at: datetime | None = None, reason: str
     record.approved_by, record.approved_at = actor, timezone.now()
     if finish := _finishers.get(type(record)):
         finish(actor, record)
-    if record.supersedes:
-        _end_predecessors(actor, record, locked(record.supersedes))
-    return record.save_as(actor, reason.strip())
+    if predecessor := record.supersedes and locked(record.supersedes):
+        _end_predecessors(actor, record, predecessor)
+    record.save_as(actor, reason.strip())
+    if predecessor and not record.predecessor_held:
+        since = min(predecessor.takes_effect(), record.takes_effect())
+        why = f"{State.SUPERSEDED.label}: {record.supersession_reason}"
+        cast_doubt(actor, predecessor, since, why, is_void=True)
+        record.follow_up = predecessor.follow_up or record.follow_up
+    else:
+        cast_doubt(actor, record, record.effective_from)
+    return record
 
 
 @transaction.atomic
@@ -145,14 +167,17 @@ def _end_predecessors(actor: User, successor: Approvable, predecessor: Approvabl
         text = gettext_noop("“%(record)s” is about something else than the record it supersedes.")
         raise refusal("record.other_subject", "", text, record=successor)
     begins = successor.takes_effect()
+    if successor.predecessor_held and begins <= predecessor.takes_effect():
+        text = gettext_noop(
+            "“%(record)s” does not begin after the record it renews. Change its date, or "
+            "reject it and supersede that record as a correction."
+        )
+        raise refusal("record.not_later", "", text, record=successor)
     predecessor.state = State.SUPERSEDED
     predecessor.superseded_from = (
         begins if successor.predecessor_held else predecessor.effective_from
     )
     predecessor.write_as(actor, successor.supersession_reason)
-    if not successor.predecessor_held:
-        doubt_cast.send(type(predecessor), actor=actor, record=predecessor)
-        successor.follow_up = predecessor.follow_up
     earlier = predecessor.supersedes
     while earlier:
         if earlier.superseded_from and earlier.superseded_from > begins:
@@ -201,7 +226,9 @@ def withdraw(actor: User, record: W, reason: str) -> W:
     if hasattr(record, "state"):
         record.state = State.WITHDRAWN
     _set_aside(actor, record, reason)
-    doubt_cast.send(type(record), actor=actor, record=record)
+    since = getattr(record, "effective_from", None) or getattr(record, record.time_field, None)
+    why = f"{State.WITHDRAWN.label}: {record.withdrawal_reason}"
+    cast_doubt(actor, record, since, why, is_void=True)
     return record
 
 

@@ -1,14 +1,12 @@
-"""Keeping uploaded bytes, and making pictures of them safe to show."""
+"""Keeping uploaded bytes."""
 
 import hashlib
-import io
 import re
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils.translation import gettext_noop
-from PIL import Image, ImageOps
 
 from dosimetry.findings import refusal
 from records.models import StoredFile, User
@@ -16,7 +14,6 @@ from records.models.files import storage_path
 from records.models.people import LABORATORY_ROLES
 
 MOST_UPLOAD_MB = 50
-_MOST_PIXELS = 80_000_000
 
 
 def refuse_if_too_large(name: str, size_bytes: int) -> None:
@@ -40,22 +37,3 @@ def store_file(actor: User, name: str, content: bytes) -> StoredFile:
     return known or StoredFile(
         sha256=sha256, name=name, size_bytes=len(content), stored_by=actor
     ).save_as(actor)
-
-
-def as_jpeg(file: StoredFile, longest_px: int = 1400) -> bytes:
-    """The picture encoded afresh, upright, without whatever else the upload held."""
-    content = file.read()
-    try:
-        with Image.open(io.BytesIO(content), formats=["JPEG", "PNG", "WEBP", "BMP"]) as opened:
-            if opened.width * opened.height > _MOST_PIXELS:
-                raise Image.DecompressionBombError
-            opened.thumbnail((longest_px, longest_px))
-            upright = ImageOps.exif_transpose(opened).convert("RGBA")
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        text = gettext_noop("“%(name)s” is not a JPEG, PNG, WebP or BMP of at most 80 megapixels.")
-        raise refusal("file.not_a_picture", "", text, name=file.name) from error
-    page = Image.new("RGB", upright.size, "white")
-    page.paste(upright, mask=upright)
-    encoded = io.BytesIO()
-    page.save(encoded, "JPEG", quality=88)
-    return encoded.getvalue()

@@ -104,6 +104,12 @@ def finishing(job: Job) -> Iterator[None]:
         yield
 
 
+def show_progress(job: Job, percent: int) -> None:
+    if percent > job.progress_pct:
+        job.progress_pct = percent
+        _claimed(job).update(progress_pct=percent)
+
+
 def require_claim(job: Job) -> None:
     if not _claimed(job).exists():
         raise ClaimLost

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 # From a unit, as `squeezed` spells it, to the unit in the column's name.
 LENGTH_MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
@@ -13,6 +13,7 @@ _MICROVOLTS = {"uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
 SAR_W_KG = {"wkg": 1.0, "wkg1": 1.0, "mwg": 1.0, "mwkg": 1e-3}
 
 
+@lru_cache(maxsize=1024, typed=True)
 def squeezed(header: object) -> str:
     """Letters and digits only, so that `SAR (W/kg)` and `sar_w_kg` are one header."""
     text = unicodedata.normalize("NFKC", str(header)).casefold().replace("%", "pct")

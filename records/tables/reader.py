@@ -66,16 +66,17 @@ def read_table(
                 "If commas are decimal marks, separate the columns with semicolons."
             )
             raise refusal("table.extra_cells", "", text, row=number)
-        filled = {
-            n: cells[i] for n, (i, _) in table.places.items() if i < len(cells) and cells[i] != ""
-        }
-        if is_aside and is_aside(filled):
+        if is_aside and is_aside(_filled(table, cells)):
             continue
         values = {c.name: _value(c, table, (number, cells), numbers) for c in columns}
         rows.append(TableRow(number, values))
     if not rows:
         raise refusal("table.empty", "", gettext_noop("There are no rows under the header."))
     return rows
+
+
+def _filled(table: _Table, cells: list[Any]) -> dict[str, Any]:
+    return {n: cells[i] for n, (i, _) in table.places.items() if i < len(cells) and cells[i] != ""}
 
 
 def _refuse_the_unread(content: bytes, table: _Table, columns: Sequence[Column]) -> None:

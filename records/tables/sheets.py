@@ -110,7 +110,7 @@ def _limited(lines: Iterable[Line]) -> Iterator[Line]:
     """Trim cells, and drop empty rows."""
     for number, cells in lines:
         trimmed = [c.strip() if isinstance(c, str) else "" if c is None else c for c in cells]
-        if all(cell == "" for cell in trimmed):
+        if trimmed.count("") == len(trimmed):
             continue
         if number > MOST_ROWS:
             text = gettext_noop("The table has more than %(limit)s rows.")

@@ -43,13 +43,13 @@ _CURES = {
 def _cure(finding: Finding, user: User | None) -> tuple[str, Any] | None:
     if run := finding.values.get("run"):
         return reverse("run", args=[run]), _("Open the run")
-    for page in ("acquisition", "nonconformity"):
-        if number := finding.values.get(page):
+    for page in ("acquisition", "nonconformity", "device", "project", "report"):
+        if (number := finding.values.get(page)) and str(number).isdigit():
             return reverse(page, args=[number]), _("Open it")
     cure = _CURES.get(finding.code) or _CURES.get(finding.code.partition(".")[0])
     if finding.code.startswith("trend.") and user:
         return reverse("control-charts"), _("Control charts")
-    if not (cure and user and finding.blocking):
+    if not (cure and user and (finding.blocking or finding.code.endswith("table_j3"))):
         return None
     allowed = user.is_quality_manager if cure[0].startswith("admin:") else user.is_engineer
     return (reverse(cure[0]), cure[1]) if allowed else None

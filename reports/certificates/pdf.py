@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from typing import Any
 
 from django.template.loader import render_to_string
@@ -6,7 +5,6 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from calibration.models import Certificate, Examination, FrequencyWindow, ProbeData
-from dosimetry.findings import refuse_if_blocked
 from measurements.models import Budget
 from records.charts import chart_url
 from records.language import say_with_clause
@@ -16,7 +14,7 @@ from reports.certificates.steps import Steps
 from reports.content import Table
 from reports.content.cells import Cell, fixed, plain
 from reports.document import marks
-from reports.pdf import glyph_findings, typeset
+from reports.typesetting.engine import typeset
 
 
 def render_certificate(
@@ -26,7 +24,6 @@ def render_certificate(
     with translation.override(certificate.language):
         cover = [_identity(certificate, laboratory, steps), _sensors(constants), _windows(windows)]
         budgets = [_budget(budget) for budget in steps.budgets]
-        refuse_if_blocked(glyph_findings([asdict(table) for table in (*cover, *budgets)]))
         context = {
             "certificate": certificate,
             "laboratory": laboratory,

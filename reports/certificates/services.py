@@ -12,6 +12,7 @@ from records.services.files import store_file
 from reports.certificates.pdf import render_certificate
 from reports.certificates.steps import BUDGET_OF, Steps, latest_steps
 from reports.models import CertificateBasis
+from reports.seal.keys import current_key
 
 MOST_HALF_WINDOW_MHZ = 100
 
@@ -87,7 +88,7 @@ def _window(examination: Examination, half_mhz: float) -> FrequencyWindow:
 @on_approval(Certificate)
 def seal_certificate(actor: User, certificate: Certificate) -> None:
     """The approved certificate's file names its approver, and is signed."""
-    from reports.signing import sign  # pyHanko is slow to import
+    from reports.seal.pades import seal  # pyHanko is slow to import
 
     if not certificate.in_house:
         return
@@ -106,4 +107,4 @@ def seal_certificate(actor: User, certificate: Certificate) -> None:
         certificate, certificate.constants.get(), list(certificate.windows.all()), steps
     )
     name = f"{certificate.number}.pdf".replace("/", "-")
-    certificate.file = store_file(actor, name, sign(pdf, Laboratory.current().name)[0])
+    certificate.file = store_file(actor, name, seal(pdf, current_key(Laboratory.current().name))[0])

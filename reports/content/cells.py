@@ -1,4 +1,4 @@
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -7,14 +7,22 @@ from dosimetry import bounds
 
 @dataclass(frozen=True)
 class Cell:
-    """`text` is what is printed; `value` is the unrounded number or the date behind it."""
+    """`text` is what is printed; `value` is the unrounded number or the date behind it.
+
+    In `formula`, [2] is this row's third cell, [2^1] the one above that, and [2:] the column
+    without its totals.
+    """
 
     text: str
     value: float | date | None = None
+    formula: str = ""
 
     @property
     def is_number(self) -> bool:
         return isinstance(self.value, int | float)
+
+    def by(self, formula: str) -> "Cell":
+        return replace(self, formula=formula)
 
 
 _NOTHING = Cell("–")
@@ -62,29 +70,27 @@ class Table:
         self.rows = [[c if isinstance(c, Cell) else Cell(c or "–") for c in r] for r in self.rows]
 
     @property
+    def is_short(self) -> bool:
+        """Whether it is better moved to the next page than split."""
+        return len(self.rows) < (32 if self.total_rows else 14)
+
+    @property
     def columns(self) -> list[tuple[str, bool]]:
         """Each header, and whether numbers stand under it."""
         return [(h, any(row[i].is_number for row in self.rows)) for i, h in enumerate(self.headers)]
 
-    @property
-    def body(self) -> list[tuple[bool, list[tuple[Cell, bool]]]]:
-        """Each row with whether it is a total; each cell with whether it is set to the right."""
-        right = [numeric for _, numeric in self.columns] or [False, False]
-        first_total = len(self.rows) - self.total_rows
-        return [
-            (number >= first_total, list(zip(row, right, strict=True)))
-            for number, row in enumerate(self.rows)
-        ]
+
+@dataclass(frozen=True)
+class Photograph:
+    file: dict[str, Any]
+    caption: str
 
 
 @dataclass(frozen=True)
-class Figure:
-    """A stored picture, or with `details` the map drawn from a stored area scan."""
-
-    file_id: int
-    caption: str
-    details: dict[str, Any] | None = None
-    facts: Table | None = None
+class PlotPage:
+    run: dict[str, Any]
+    title: str
+    facts: tuple[Table, Table]
 
 
 @dataclass
@@ -92,7 +98,8 @@ class Section:
     title: str
     clause: str
     tables: list[Table] = field(default_factory=list)
-    figures: list[Figure] = field(default_factory=list)
+    photographs: list[Photograph] = field(default_factory=list)
+    plots: list[PlotPage] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.tables = [table for table in self.tables if table.rows]

@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from dosimetry.environment import DRIFT_TOLERANCE_PCT
 from dosimetry.limits import GRADE_1_W_KG, MOST_UNCERTAINTY_PCT
 from dosimetry.liquid import TOLERANCE_PCT
-from reports.content.cells import Cell, Figure, Table, deviation, fixed, moment, plain, sar
-from reports.snapshot import Data
+from reports.content.cells import Cell, Table, deviation, fixed, moment, plain, sar
+from reports.snapshot.data import Data
 
 
 def run_numbered(snapshot: Data, number: int) -> Data:
@@ -29,6 +29,10 @@ def compared(snapshot: Data, run: Data) -> Cell:
     return sar(run["compared_w_kg"], *_bounds(snapshot))
 
 
+def scaled(snapshot: Data, run: Data) -> Cell:
+    return sar(run["scaled_w_kg"], *_bounds(snapshot))
+
+
 def condition_text(run: Data) -> str:
     frequency = f"{plain(run['frequency_mhz']).text} MHz"
     return " · ".join([run["band"], run["mode"], frequency, run["position"], run["antenna"]])
@@ -40,28 +44,37 @@ def _condition(run: Data) -> tuple[list[str], list[Any]]:
     return headers, [plain(run["id"]), *names, plain(run["frequency_mhz"])]
 
 
-def summary(snapshot: Data) -> Table:
+def _highest(snapshot: Data, *keys: str) -> list[Data]:
     highest: dict[tuple[str, ...], Data] = {}
     for run in snapshot["runs"]:
-        key = (run["band"], run["mode"], run["antenna"], run["position"])
-        highest[key] = max(highest.get(key, run), run, key=lambda r: r["compared_w_kg"])
+        group = tuple(run[key] for key in keys)
+        highest[group] = max(highest.get(group, run), run, key=lambda r: r["compared_w_kg"])
+    return list(highest.values())
+
+
+def _judged(title: str, snapshot: Data, runs: list[Data]) -> Table:
+    margin = f"10*LOG10({snapshot['limits']['limit_w_kg']}/[6])"
     rows = [
         [
             *_condition(run)[1],
             compared(snapshot, run),
-            fixed(run["margin_db"], 2, 0),
+            fixed(run["margin_db"], 2, 0).by(margin if run["compared_w_kg"] else ""),
             _("Within the limit") if run["complies"] else _("Exceeds the limit"),
         ]
-        for run in highest.values()
+        for run in runs
     ]
     judged = _("%(mass)s g SAR (W/kg)") % {"mass": snapshot["limits"]["mass_g"]}
-    headers = [*_condition(snapshot["runs"][0])[0], judged, _("Margin (dB)"), _("Result")]
-    return Table(
-        _("Highest SAR by band, mode, antenna and position"),
-        headers,
-        rows,
-        "\n".join(adjustments(snapshot)),
-    )
+    headers = [*_condition(runs[0])[0], judged, _("Margin (dB)"), _("Result")]
+    return Table(title, headers, rows, "\n".join(adjustments(snapshot)))
+
+
+def by_mode(snapshot: Data) -> Table:
+    return _judged(_("Highest SAR of each mode"), snapshot, _highest(snapshot, "band", "mode"))
+
+
+def summary(snapshot: Data) -> Table:
+    runs = _highest(snapshot, "band", "mode", "antenna", "position")
+    return _judged(_("Highest SAR by band, mode, antenna and position"), snapshot, runs)
 
 
 def adjustments(snapshot: Data) -> list[str]:
@@ -105,6 +118,7 @@ def every_run(snapshot: Data) -> Table:
         *_condition(snapshot["runs"][0])[0],
         _("1 g SAR (W/kg)"),
         _("10 g SAR (W/kg)"),
+        _("Scaled %(mass)s g (W/kg)") % {"mass": snapshot["limits"]["mass_g"]},
         _("Drift (%)"),
         "U (%)",
         _("Origin"),
@@ -113,6 +127,7 @@ def every_run(snapshot: Data) -> Table:
         [
             *_condition(run)[1],
             *averages(snapshot, run),
+            scaled(snapshot, run),
             deviation(run["drift_pct"], DRIFT_TOLERANCE_PCT),
             fixed(run["uncertainty_pct"], 1, MOST_UNCERTAINTY_PCT),
             run["origin"],
@@ -140,8 +155,10 @@ def scaling(snapshot: Data) -> Table:
             fixed(run["measured_power_dbm"], 2),
             fixed(run["maximum_power_dbm"], 2),
             plain(run["duty_factor"]),
-            fixed(run["scaling"], 3),
-            sar(run["scaled_w_kg"], *_bounds(snapshot)),
+            fixed(run["scaling"], 3).by(
+                "[4]" if run["measured_power_dbm"] is None else "10^(MAX([3]-[2],0)/10)*[4]"
+            ),
+            scaled(snapshot, run).by("[1]*[5]"),
         ]
         for run in snapshot["runs"]
         if run["scaling"] != 1 or run["measured_power_dbm"] is not None
@@ -220,33 +237,17 @@ def liquids(snapshot: Data) -> Table:
             plain(liquid["frequency_mhz"]),
             fixed(liquid["permittivity"], 3),
             fixed(liquid["target_permittivity"], 3),
-            deviation(liquid["permittivity_pct"], liquid["permittivity_tolerance_pct"]),
+            deviation(liquid["permittivity_pct"], liquid["permittivity_tolerance_pct"]).by(
+                "100*([4]-[5])/[5]"
+            ),
             fixed(liquid["conductivity_s_m"], 3),
             fixed(liquid["target_conductivity_s_m"], 3),
-            deviation(liquid["conductivity_pct"], TOLERANCE_PCT),
+            deviation(liquid["conductivity_pct"], TOLERANCE_PCT).by("100*([7]-[8])/[8]"),
         )
         rows.append(row)
     against = [_("Target"), _("Deviation (%)")]
     headers = [_("Liquid"), _("Checked"), "°C", "MHz", "εr", *against, "σ (S/m)", *against]
     distinct = [list(row) for row in dict.fromkeys(rows)]
-    return Table(_("Liquids against Table 1"), headers, distinct, "\n".join(recipes.values()))
-
-
-def mode_figure(snapshot: Data, run: Data) -> Figure:
-    sar_1g, sar_10g = averages(snapshot, run)
-    grids = [
-        " × ".join(map(str, zoom["points"]))
-        + " ({} mm)".format(" × ".join(f"{step:g}" for step in zoom["steps_mm"]))
-        for zoom in run["details"].get("zooms", [])
-    ]
-    facts: list[list[Any]] = [
-        [_("Run"), plain(run["id"])],
-        [_("1 g SAR (W/kg)"), sar_1g],
-        [_("10 g SAR (W/kg)"), sar_10g],
-        [_("Method"), run["method"]],
-        *([[_("Zoom scan"), "; ".join(grids)]] if grids else []),
-    ]
-    caption, table = condition_text(run), Table("", [], facts)
-    if run["area_file"]:
-        return Figure(run["area_file"], caption, run["details"], table)
-    return Figure(run["plot_file"], caption, None, table)
+    allowed = _("Allowed: ±5 percent, or ±10 percent in permittivity above 2000 MHz (6.1.1).")
+    note = "\n".join([allowed, *recipes.values()])
+    return Table(_("Liquids against Table 1"), headers, distinct, note)

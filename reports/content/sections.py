@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from reports.content import results, system
-from reports.content.cells import Figure, Section, Table, day, plain
-from reports.snapshot import Data
+from reports.content import budgets, results, system
+from reports.content.cells import Photograph, Section, Table, day, fixed, plain, sar
+from reports.content.plot_pages import plot_pages
+from reports.snapshot.data import Data
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,7 @@ class Cover:
     verdict: str
     highest: str
     caveats: list[str]
+    figures: list[tuple[str, str]]
     facts: Table
 
 
@@ -40,27 +43,54 @@ def cover(snapshot: Data) -> Cover:
         [_("Tested"), " – ".join(days)],
         [_("Limit"), snapshot["limits"]["name"]],
     ]
-    if grade := snapshot["korean_grade"]:
-        facts.append([_("Korean SAR grade"), _("Grade %(grade)s") % {"grade": grade}])
+    if snapshot["replaces"]:
+        replaced = snapshot["replaces"][-1]["name"]
+        facts.append([_("Replaces"), f"{replaced}: {_start_of(snapshot['amendment_reason'])}"])
     verdict = {
         True: _("Within the limit"),
         False: _("Exceeds the limit"),
         None: _("Incomplete: no statement of compliance"),
     }[snapshot["complies"]]
-    return Cover(snapshot["complies"], verdict, highest, caveats, Table("", [], facts))
+    figures = _key_figures(snapshot, run)
+    return Cover(snapshot["complies"], verdict, highest, caveats, figures, Table("", [], facts))
+
+
+def _start_of(text: str) -> str:
+    """The cover is one page. The list of revisions has the whole text."""
+    return Truncator(" ".join(text.split())).chars(160)
+
+
+def _key_figures(snapshot: Data, highest: Data) -> list[tuple[str, str]]:
+    def most(mass_g: int) -> str:
+        if mass_g == snapshot["limits"]["mass_g"]:
+            return results.compared(snapshot, highest).text
+        values = [run[f"sar_{mass_g}g"] for run in snapshot["runs"]]
+        if None in values:
+            return sar(None).text
+        return sar(max(run[f"sar_{mass_g}g"] * run["scaling"] for run in snapshot["runs"])).text
+
+    figures = [(_("Highest %(mass)s g SAR (W/kg)") % {"mass": g}, most(g)) for g in (1, 10)]
+    figures.append((_("Margin (dB)"), fixed(highest["margin_db"], 2, 0).text))
+    if grade := snapshot["korean_grade"]:
+        figures.append((_("Korean SAR grade"), _("Grade %(grade)s") % {"grade": grade}))
+    return figures
 
 
 def sections(snapshot: Data) -> list[Section]:
     photographs = [
-        Figure(file_id, _("Photograph %(number)s") % {"number": number})
-        for number, file_id in enumerate(snapshot["device"]["photographs"], 1)
+        Photograph(file, _("Photograph %(number)s") % {"number": number})
+        for number, file in enumerate(snapshot["device"]["photographs"], 1)
     ]
-    maxima = [results.run_numbered(snapshot, number) for number in snapshot["mode_maxima"]]
+    uncertainties = [
+        *map(budgets.table_3, snapshot["budgets"]),
+        *map(budgets.table_j3, snapshot["liquid_budgets"]),
+    ]
     return [
         Section(
             _("Summary"),
             "8.2 e",
             [
+                results.by_mode(snapshot),
                 results.summary(snapshot),
                 results.untested(snapshot),
                 results.waived(snapshot),
@@ -84,7 +114,7 @@ def sections(snapshot: Data) -> list[Section]:
                 system.methods(snapshot),
             ],
         ),
-        Section(_("Uncertainty"), "8.2 c", [*map(system.budget, snapshot["budgets"])]),
+        Section(_("Uncertainty"), "8.2 c", uncertainties),
         Section(
             _("Liquids and system checks"),
             "8.2 d",
@@ -106,11 +136,7 @@ def sections(snapshot: Data) -> list[Section]:
                 results.positioning(snapshot),
             ],
         ),
-        Section(
-            _("Area scan of each mode's maximum"),
-            "8.2 d",
-            figures=[results.mode_figure(snapshot, run) for run in maxima],
-        ),
+        Section(_("Plots of each mode's maximum"), "8.2 d", plots=plot_pages(snapshot)),
     ]
 
 

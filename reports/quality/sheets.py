@@ -13,7 +13,7 @@ from records.language import say_with_clause
 from records.models import Approvable, Laboratory
 from reports.content.cells import Cell, Table, deviation, fixed, plain, sar
 from reports.document import marks
-from reports.pdf import glyph_findings, typeset
+from reports.typesetting.engine import typeset
 
 
 def _verdict(holds: bool) -> str:
@@ -30,9 +30,6 @@ def _sheet(
         [_("Approved by"), str(record.approved_by or "")],
     ]
     tables = [Table("", [], facts), *(table for table in tables if table.rows)]
-    refuse_if_blocked(
-        glyph_findings(laboratory.name, [c.text for t in tables for row in t.rows for c in row])
-    )
     context = {
         "title": title,
         "laboratory": laboratory,

@@ -90,7 +90,8 @@ def _evaluation(evaluation: Evaluation) -> Node | None:
 
 
 def trace(evaluation: Evaluation, assessment: Assessment) -> list[Node]:
-    check, validation, liquid = assessment.system_check, assessment.validation, assessment.liquid
+    check, liquid = assessment.system_check, assessment.liquid
+    validations = assessment.validation, assessment.further_validation
     measured = (
         f"εr = {liquid.measured.permittivity:.3f}, σ = {liquid.measured.conductivity_s_m:.4f} S/m"
         if liquid
@@ -111,9 +112,7 @@ def trace(evaluation: Evaluation, assessment: Assessment) -> list[Node]:
             _swept(assessment.reference_check),
         ),
         _dipole(check, _node(check.target) if check else None),
-        _dipole(
-            validation, *([_file(validation.file), _node(validation.budget)] if validation else [])
-        ),
+        *(_dipole(v, _file(v.file), _node(v.batch), _node(v.budget)) for v in validations if v),
         _node(budget, expanded),
     ]
     return [node for node in nodes if node]

@@ -1,12 +1,14 @@
+from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from dosimetry.limits import Verdict
-from measurements.impact import open_against, resting_on
+from measurements.impact import open_against, reach_of
 from measurements.models import Assessment, Evaluation, Nonconformity, Round, Run, Validation
 from measurements.services.nonconformities import close_nonconformity, save_nonconformity
-from records.forms import PageForm, ReasonForm, attempt
+from records.forms import PageForm, attempt
 from records.models import Client, Role
 from records.pages import (
     actor_of,
@@ -35,6 +37,16 @@ class HandlingForm(PageForm):
         fields = ["cause", "action"]
 
 
+class ClosingForm(forms.Form):
+    closure = forms.CharField(
+        label=gettext_lazy("How it was verified"), widget=forms.Textarea({"rows": 2})
+    )
+    reports_stand = forms.BooleanField(
+        label=gettext_lazy("Its valid reports stand, even where the rules now refuse their runs"),
+        required=False,
+    )
+
+
 @for_laboratory
 def nonconformity_list(request: HttpRequest) -> HttpResponse:
     page = page_of(request, Nonconformity.objects.select_related("opened_by"))
@@ -55,7 +67,7 @@ def nonconformity(request: HttpRequest, pk: int) -> HttpResponse:
     form = HandlingForm(instance=found, **posted(request))
     if attempt(form, lambda: save_nonconformity(actor_of(request), found)):
         return redirect(found)
-    affected = resting_on(found.source)
+    affected = reach_of(found)
     runs = Run.objects.filter(pk__in=affected.values("run")).order_by("pk").with_results()
     context = {
         "nonconformity": found,
@@ -71,11 +83,8 @@ def nonconformity(request: HttpRequest, pk: int) -> HttpResponse:
 
 @for_quality
 def nonconformity_close(request: HttpRequest, pk: int) -> HttpResponse:
-    found, form = get_object_or_404(Nonconformity, pk=pk), ReasonForm(**posted(request))
-    form.fields["reason"].label = _("How it was verified")
-    if attempt(
-        form, lambda: close_nonconformity(actor_of(request), found, form.cleaned_data["reason"])
-    ):
+    found, form = get_object_or_404(Nonconformity, pk=pk), ClosingForm(**posted(request))
+    if attempt(form, lambda: close_nonconformity(actor_of(request), found, **form.cleaned_data)):
         return redirect(found)
     lead = _(
         "Its reports are then no longer marked as under review. Withdraw any that is wrong first."
@@ -116,9 +125,11 @@ def run_trace(request: HttpRequest, pk: int, report_id: int | None = None) -> Ht
 
 @for_laboratory
 def validation_pdf(request: HttpRequest, pk: int) -> HttpResponse:
-    return HttpResponse(validation_sheet(get_object_or_404(Validation, pk=pk)), "application/pdf")
+    note_viewing(request, found := get_object_or_404(Validation, pk=pk))
+    return HttpResponse(validation_sheet(found), "application/pdf")
 
 
 @for_laboratory
 def round_pdf(request: HttpRequest, pk: int) -> HttpResponse:
-    return HttpResponse(round_sheet(get_object_or_404(Round, pk=pk)), "application/pdf")
+    note_viewing(request, found := get_object_or_404(Round, pk=pk))
+    return HttpResponse(round_sheet(found), "application/pdf")

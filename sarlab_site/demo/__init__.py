@@ -22,7 +22,7 @@ DEFAULT_SPEEDUP = 20.0
 
 
 @transaction.atomic
-def prepare_demo() -> dict[str, Any]:
+def prepare_demo(site_url: str = "") -> dict[str, Any]:
     """Build the demo, or bring an earlier one up to date. Returns what a visitor needs."""
     now = timezone.now()
     if not Laboratory.current().is_demo:
@@ -37,7 +37,7 @@ def prepare_demo() -> dict[str, Any]:
         system = bench.equip(staff, now)
         simulation.set_up_bench(staff, system, now - timedelta(days=30))
         bench.check_for_a_fortnight(staff, system, now)
-        projects.measure_phones(staff, system, now)
+        projects.measure_phones(staff, system, now, site_url)
         calibration.examine_a_spare_probe(staff, now)
         calibration.qualify_an_analyser(staff, now)
         calibration.take_part_in_a_comparison(staff, now)
@@ -63,7 +63,7 @@ def prepare_demo() -> dict[str, Any]:
         "report_api_path": reverse("api-report-pdf", args=[report.pk]),
         "tokens": {
             name: Token.objects.get_or_create(user=staff[name])[0].key
-            for name in ("engineer", "quality", "client", "other_client")
+            for name in ("engineer", "quality", "manager", "head", "client", "other_client")
         },
         "passwords": people.renew_passwords(staff),
     }

@@ -21,6 +21,7 @@ from dosimetry import liquid, validation
 from dosimetry.budget_templates import HANDSET, TABLE_3, TEMPLATES, VALIDATION
 from dosimetry.dipole import TABLE_D1, reference_spacing_mm
 from instruments.simulator import world
+from measurements import liquid_uncertainty
 from measurements.models import Budget, BudgetRow, SystemCheck, Validation, ValidationReading
 from measurements.readiness import readiness_at
 from measurements.services.system_checks import record_system_check
@@ -35,7 +36,8 @@ _POWER_MW = 100.0
 _TOLERANCES_PCT = (
     6, 4.7, 1, 4.7, 1, 0.3, 0.8, 2.6, 3, 3, 0.4, 2.9, 4, 2.9, 3.6, 5, 4, 5, 2.5, 5, 2.5,
 )  # fmt: skip
-_DEGREES_OF_FREEDOM = {"device_position": 29, "holder": 5}
+_TABLE_J3_PCT = {"repeatability": 1.2, "reference_liquid": 2.5, "analyser": 1.5, "cable": 0.8}
+_DEGREES_OF_FREEDOM = {"repeatability": 4, "device_position": 29, "holder": 5}
 
 
 def batch_for(frequency_mhz: float) -> LiquidBatch:
@@ -127,6 +129,8 @@ def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
         approved(
             Budget(kind=kind, system=system, valid_from=day, **days), *_budget_rows(kind, figures)
         )
+    for kind in liquid_uncertainty.KINDS:
+        approved(Budget(kind=kind, valid_from=day), *_budget_rows(kind, _TABLE_J3_PCT))
     for mhz in FREQUENCIES_MHZ:
         batch = LiquidBatch(code=f"HSL{mhz}-DEMO", description="Fictional head liquid")
         batch.low_mhz, batch.high_mhz, batch.prepared_on = mhz - 100, mhz + 100, day

@@ -1,11 +1,23 @@
 import secrets
+from collections.abc import Sequence
 
 from records.models import Client, Laboratory, User
 from records.services.approval import save_register_entry
+from records.services.files import store_file
 from records.services.people import create_first_administrator, save_account, save_client
+from sarlab_site.demo import samples
 
 Accounts = dict[str, User]
-_USERNAMES = ("engineer", "quality", "approver", "admin", "client", "other_client")
+_USERNAMES = (
+    "engineer",
+    "quality",
+    "approver",
+    "manager",
+    "head",
+    "admin",
+    "client",
+    "other_client",
+)
 
 
 def found_laboratory() -> Accounts:
@@ -15,6 +27,7 @@ def found_laboratory() -> Accounts:
         address="1 Nowhere-ro, Example City",
         report_prefix="DEMO",
         is_demo=True,
+        logo=store_file(admin, "fictional-logo.png", samples.logo()),
     )
     save_register_entry(admin, laboratory)
     client, other = (
@@ -28,6 +41,8 @@ def found_laboratory() -> Accounts:
         User(username="engineer", full_name="Eun Example", is_engineer=True),
         User(username="quality", full_name="Quinn Sample", is_quality_manager=True),
         User(username="approver", full_name="April Specimen", is_quality_manager=True),
+        User(username="manager", full_name="Tae Mockup", is_technical_manager=True),
+        User(username="head", full_name="Hana Standin", is_laboratory_head=True),
         User(username="client", full_name="Cleo Imaginary", client=client),
         User(username="other_client", full_name="Otto Pretend", client=other),
     ):
@@ -40,10 +55,10 @@ def demo_accounts() -> Accounts:
     return {name: User.objects.get(username=name) for name in _USERNAMES}
 
 
-def renew_passwords(accounts: Accounts) -> dict[str, str]:
+def renew_passwords(accounts: Accounts, names: Sequence[str] = _USERNAMES) -> dict[str, str]:
     """Only hashes are kept, so the way to print a password is to set a new one."""
-    passwords = {name: secrets.token_hex(8) for name in accounts}
-    for name, account in accounts.items():
-        account.set_password(passwords[name])
-        save_account(accounts["admin"], account)
+    passwords = {name: secrets.token_hex(8) for name in names}
+    for name, password in passwords.items():
+        accounts[name].set_password(password)
+        save_account(accounts["admin"], accounts[name])
     return passwords

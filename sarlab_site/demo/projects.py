@@ -5,17 +5,20 @@ from itertools import count
 
 from calibration.models import MeasuringSystem
 from dosimetry.findings import refuse_if_blocked
-from measurements.models import Condition, Device, Mode, Position, Project, Run
+from measurements.models import Condition, Device, Evaluation, Mode, Position, Project, Run
 from measurements.services.devices import BandEntry, save_device, save_project
 from measurements.services.evaluation import EVALUATE
 from measurements.services.runs import import_scans
 from records.models import Job, Laboratory, User
 from records.services import jobs
 from records.services.files import store_file
-from reports.models import Report
-from reports.services import approve_report, request_issue, save_report
+from records.services.identity import Proof
+from reports.models import Capacity, Report
+from reports.services.drafts import save_report
+from reports.services.issuing import ISSUE
+from reports.services.signatures import sign_report
 from sarlab_site.demo import bench, samples
-from sarlab_site.demo.people import Accounts
+from sarlab_site.demo.people import Accounts, renew_passwords
 from sarlab_site.demo.simulation import HOT_MODEL
 
 _BAND_5 = BandEntry("LTE B5", 824, 849, ["QPSK 10 MHz"], "LTE B5", 10)
@@ -25,10 +28,15 @@ _TESTS = (
     (_BAND_5, (836.5, 829.0, 844.0), (0.78, 0.46, 0.71, 0.43)),
     (_BAND_2, (1880.0, 1852.4, 1907.6), (1.24, 0.52, 0.97, 0.49)),
 )
+_SIGNERS = ("engineer", "manager", "head")
+_OPINIONS = {
+    "en": "The device is within the limit in every condition that was tested.",
+    "ko": "시험한 모든 조건에서 제한치를 만족합니다.",
+}
 _RUN_TIME = timedelta(minutes=12)
 
 
-def measure_phones(staff: Accounts, system: MeasuringSystem, now: datetime) -> None:
+def measure_phones(staff: Accounts, system: MeasuringSystem, now: datetime, site_url: str) -> None:
     engineer, numbers = staff["engineer"], count(1)
     morning = (now - timedelta(hours=4)).replace(second=0, microsecond=0)
     bench.make_daily_checks(staff, system, morning)
@@ -63,7 +71,10 @@ def measure_phones(staff: Accounts, system: MeasuringSystem, now: datetime) -> N
                 ("area", "zoom"), samples.scan_files(sar, mhz, number), strict=True
             )
         )
-        import_scans(engineer, condition, run, area, [zoom], simulated=True)
+        inputs = Evaluation(
+            outline_mm=samples.OUTLINE_MM, measured_power_dbm=23.7, maximum_power_dbm=24
+        )
+        import_scans(engineer, condition, run, area, [zoom], inputs, simulated=True)
         _finish(Job.latest_for(EVALUATE, run.pk))
 
     finished = _project(staff, staff["client"], "Daydream 1", "001234567890128", morning)
@@ -72,10 +83,13 @@ def measure_phones(staff: Accounts, system: MeasuringSystem, now: datetime) -> N
             measure(finished, band.name, middle, position, level)
         for mhz, ratio in zip(edges, (0.93, 1.04), strict=True):
             measure(finished, band.name, mhz, Position.LEFT_CHEEK, levels[0] * ratio)
-    for language in ("en", "ko"):
-        report = save_report(engineer, Report(project=finished, language=language))
-        approve_report(staff["quality"], report, report.digest)
-        _finish(request_issue(staff["quality"], report))
+    passwords = renew_passwords(staff, _SIGNERS)
+    for language, opinion in _OPINIONS.items():
+        report = save_report(engineer, Report(project=finished, language=language, opinion=opinion))
+        for name, capacity in zip(_SIGNERS, Capacity, strict=True):
+            proof = Proof(passwords[name])
+            sign_report(staff[name], report, capacity, report.digest, proof, site_url)
+        _finish(Job.latest_for(ISSUE, report.pk))
 
     unfinished = _project(staff, staff["other_client"], HOT_MODEL, "", morning)
     measure(unfinished, _BAND_2.name, 1880, Position.LEFT_CHEEK, 3.1)

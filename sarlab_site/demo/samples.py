@@ -1,9 +1,11 @@
-"""Made-up scans and a made-up photograph."""
+"""Made-up scans and pictures."""
 
 import io
 
 import numpy as np
 from PIL import Image, ImageDraw
+
+OUTLINE_MM = [-72, 73, -35, 35]
 
 
 def scan_files(surface_w_kg: float, frequency_mhz: float, seed: int) -> tuple[bytes, bytes]:
@@ -40,4 +42,15 @@ def photograph() -> bytes:
     pen.text((450, 560), "Fictional device", fill="#27323f", anchor="mm", font_size=28)
     stream = io.BytesIO()
     picture.save(stream, "PNG")
+    return stream.getvalue()
+
+
+def logo() -> bytes:
+    picture = Image.new("RGB", (400, 400), "white")
+    pen = ImageDraw.Draw(picture)
+    pen.rounded_rectangle((0, 0, 399, 399), 80, fill="#16324f")
+    for radius, colour in ((90, "#f88c12"), (160, "#fcc96a"), (230, "#ffffff")):
+        pen.arc((100 - radius, 300 - radius, 100 + radius, 300 + radius), 270, 360, colour, 30)
+    pen.ellipse((76, 276, 124, 324), fill="#f88c12")
+    picture.save(stream := io.BytesIO(), "PNG")
     return stream.getvalue()

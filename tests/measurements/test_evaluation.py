@@ -60,7 +60,7 @@ def test_voltages_are_converted_with_the_certificate_and_the_measured_conductivi
     assert run.evaluation.sar_1g == pytest.approx(0.74, rel=0.002)
     assert run.evaluation.details["sar_factor"] == 1
     client.force_login(ready.engineer)
-    assert client.get(f"/runs/{run.pk}/map.png").content.startswith(b"\x89PNG")
+    assert client.get(f"/runs/{run.pk}/map.svg").text.startswith("<svg")
 
     first = run.evaluation.sar_1g
     ready.check_liquid((835, 41.5, 0.927), measured_at=CHECKED + SECOND)

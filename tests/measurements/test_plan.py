@@ -6,7 +6,7 @@ from measurements.plan import plan_of
 from measurements.services.devices import BandEntry, save_device
 from measurements.services.plans import waive
 from records.services.approval import withdraw
-from reports.services import current_findings
+from reports.services.drafts import current_findings
 from tests.support import codes, refused
 
 

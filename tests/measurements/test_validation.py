@@ -5,14 +5,16 @@ from datetime import date, timedelta
 
 import pytest
 import time_machine
+from django.utils import timezone
 
 from dosimetry.zoom import METHODS
 from measurements.control_charts import control_chart
 from measurements.due import all_due, ready_until
-from measurements.models import SystemCheckTarget, Validation
+from measurements.models import SystemCheckTarget, Validation, ValidationReading
 from measurements.software import note_evaluation_version
 from records.services.approval import approve, delete_unused, draft_successor, reject, withdraw
 from reports.quality.sheets import validation_sheet
+from sarlab_site.outlook import Outlook
 from tests.bench import CHECKED, HOUR, SECOND, START, VALIDATED, seoul
 from tests.dosimetry.test_quality import sound_steps
 from tests.reports.reading import pages_of
@@ -61,6 +63,50 @@ def test_a_failed_step_is_not_cleared_by_repeating_only_step_a(ready):
     assert ready.blocked() == {"validation.failed"}
     ready.validate(offset, measured_at=MAY + 2 * HOUR)
     assert ready.blocked() == set()
+
+
+def test_a_failed_step_that_awaits_approval_blocks_every_frequency(ready):
+    reading = ready.dipole_reading(MAY, {"frequency_mhz": 1900, "sar_1g": 3.97, "sar_10g": 2.05})
+    offset = ValidationReading(step="e", forward_power_mw=1.26, sar_1g=0.06)
+    ready.draft(Validation(**reading), offset)
+    assert ready.blocked() == {"validation.failure_pending"}
+
+
+def test_steps_b_to_f_count_only_with_sound_equipment_and_are_linked(ready):
+    ready.add_budget(ROWS, kind="validation", valid_from=MAY.date())
+    uncertified = ready.item("dipole", "D2")
+    further = ready.validate(*sound_steps(), measured_at=MAY, dipole=uncertified)
+    ready.validate(measured_at=MAY + HOUR, steps_done_by="")
+    assert ready.blocked() == {"certificate.missing"}
+    ready.certify(uncertified)
+    assert (ready.blocked(), ready.enter().assessment.further_validation) == (set(), further)
+
+
+def test_a_named_liquid_must_have_passed_its_check(ready):
+    ready.validate(measured_at=MAY, batch=ready.batch)
+    assert ready.blocked() == {"validation.liquid"}
+    ready.check_liquid(measured_at=MAY - HOUR)
+    assert ready.blocked() == set()
+
+
+@pytest.mark.parametrize("changes", [{}, {"frequency_mhz": 836}, {"spacing_mm": 15.3}])
+def test_a_low_target_is_refused_at_any_nearby_frequency_or_spacing(ready, changes):
+    low = {"sar_1g_per_watt": 9.5 * 0.7, "sar_10g_per_watt": 6.2 * 0.7, "measured_at": MAY}
+    same = {"system": ready.system, "dipole": ready.dipole, "frequency_mhz": 835, "spacing_mm": 15}
+    with refused("validation.contradicted"):
+        ready.approved(SystemCheckTarget(**same | low | changes))
+
+
+def test_what_a_withdrawal_or_a_calibration_voids_is_overdue_at_once(ready):
+    ready.certify(ready.probe, number="NEW", calibrated_on=MAY.date())
+    withdraw(ready.quality, ready.certificates["readout"], "Forged")
+    with time_machine.travel(ready.certificates["readout"].stored().withdrawn_at):
+        assert ready.certificates["readout"] in {d.record for d in all_due(timezone.now(), -1)}
+    assert ready.validation in {due.record for due in all_due(START, -1)}
+    withdraw(ready.quality, ready.validation, "Wrong")
+    assert [found.ready for found, _until, _trends in Outlook(START).readiness] == [False]
+    with refused("entry.too_late"):
+        ready.certify(ready.readout, valid_until=date.max)
 
 
 def test_half_a_step_cannot_be_approved(ready):
@@ -122,6 +168,7 @@ def test_what_falls_due_is_each_things_latest_unless_it_is_retired(bench):
 
     assert due("2025-10-11 12:00") == set()
     assert {left for _what, _record, left in due("2025-10-12 12:00")} == {90}
+    assert ("System validation", bench.validation, 9) in due("2026-01-11 12:00")
     bench.certify(bench.probe, calibrated_on=date(2025, 12, 1))
     bench.set_status("retired", MAY, equipment=bench.dipole)
     renewed = draft_successor(bench.quality, bench.budget, "Yearly", held=True)
@@ -133,7 +180,7 @@ def test_what_falls_due_is_each_things_latest_unless_it_is_retired(bench):
             for kind in ("readout", "positioner", "phantom")
         ),
         ("Positioning figure (7.2.2.4.2)", renewed, -1),
-        ("System validation", bench.validation, 9),
+        ("System validation", bench.validation, -1),  # the probe was calibrated since
     }
 
 

@@ -73,7 +73,12 @@ def test_an_approved_record_can_be_neither_edited_nor_deleted(bench, client):
     client.force_login(bench.quality)
     approved = bench.certificates["readout"]
     assert client.post(admin_url(approved), certificate_form(bench)).status_code == 403
-    assert client.post(f"{LIST}{approved.pk}/delete/", {"post": "yes"}).status_code == 403
+    assert (
+        client.post(
+            f"{LIST}{approved.pk}/delete/", {"post": "yes", "change_reason": "A slip"}
+        ).status_code
+        == 403
+    )
     act(client, "delete_selected", approved, post="yes")
     assert approved.stored().number == approved.number
 
@@ -81,7 +86,7 @@ def test_an_approved_record_can_be_neither_edited_nor_deleted(bench, client):
 def test_a_draft_can_be_deleted(bench, client):
     client.force_login(bench.quality)
     draft = bench.draft(bench.certificate(bench.readout))
-    client.post(f"{LIST}{draft.pk}/delete/", {"post": "yes"})
+    client.post(f"{LIST}{draft.pk}/delete/", {"post": "yes", "change_reason": "A slip"})
     assert draft.stored() is None
 
 

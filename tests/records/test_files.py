@@ -6,7 +6,7 @@ from django.core.files.storage import default_storage
 
 from records.keys import kept_secret
 from records.models.files import storage_path
-from records.services.files import as_jpeg
+from records.pictures import as_jpeg
 from tests.support import png, refused
 
 

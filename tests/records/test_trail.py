@@ -99,6 +99,15 @@ def test_what_is_done_in_the_database_is_noticed(lab, capsys, statement, code, s
     assert any(f["code"] == f"audit.{code}" and said in f["message"] for f in findings)
 
 
+def test_what_cannot_even_be_read_is_named_and_the_trails_page_still_opens(lab, client):
+    behind_its_back("UPDATE measurements_assessment SET findings = '[{}]'")
+    last = f"number = {trail.head().number}"
+    behind_its_back(f"UPDATE records_auditentry SET changes = 'x', label = 'x' WHERE {last}")
+    assert {"audit.record_changed", "audit.entry_changed"} <= codes(verify_trail())
+    client.force_login(lab.quality)
+    assert client.get("/audit/").status_code == 200
+
+
 def test_a_later_change_through_sarlab_does_not_launder_one_made_outside(lab):
     behind_its_back("UPDATE records_client SET address = 'Elsewhere'")
     for client in Client.objects.all():
@@ -121,7 +130,7 @@ def test_a_changed_stored_file_is_noticed(lab):
 
 
 def test_a_report_carries_the_head_by_which_its_reader_can_show_a_cut(lab):
-    assert lab.report.trail_head in "".join(pages_of(lab.report.pdf.read())[0].split())
+    assert lab.report.trail_head in "".join(pages_of(lab.report.pdf.read())[1].split())
     trail.note_access(lab.report, AuditEntry.Act.VIEWED, lab.admin)
     last = trail.head()
     behind_its_back(f"DELETE FROM records_auditentry WHERE number = {last.number}")

@@ -10,8 +10,8 @@ def pages_of(pdf):
     return [re.sub(r"\s+", " ", page.extract_text()) for page in pages]
 
 
-def book_of(report):
-    return openpyxl.load_workbook(io.BytesIO(report.workbook.read()))
+def book_of(report, **options):
+    return openpyxl.load_workbook(io.BytesIO(report.workbook.read()), **options)
 
 
 def cells_of(sheet):

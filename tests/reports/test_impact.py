@@ -1,19 +1,24 @@
 """From a record in doubt to runs, reports and clients; and from a value back to its records."""
 
 import copy
+from dataclasses import replace
+from datetime import date
 
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
-from measurements.impact import resting_on
+from dosimetry.zoom import METHODS
+from measurements.impact import reach_of
 from measurements.models import Nonconformity, Run
 from measurements.services.assessment import assess_again
 from measurements.services.nonconformities import close_nonconformity, save_nonconformity
+from measurements.software import note_evaluation_version
 from records.services.approval import approve, draft_successor, withdraw
 from reports.impact import in_doubt, reports_on
 from reports.models import Report
 from reports.quality.sheets import round_sheet
-from reports.services import current_findings
+from reports.services.drafts import current_findings
 from tests.bench import CHECKED, HOUR, START, VALIDATED, work
 from tests.reports.reading import pages_of
 from tests.support import codes, refused
@@ -42,7 +47,7 @@ def lab(_two_days, db):
 
 
 def affected(record):
-    assessments = resting_on(record.follow_up.source)
+    assessments = reach_of(record.follow_up)
     return {assessment.run for assessment in assessments}, set(reports_on(assessments))
 
 
@@ -89,7 +94,6 @@ def test_a_correction_casts_the_same_doubt_as_a_withdrawal(lab):
         ("probe", CHECKED - HOUR, CHECKED + HOUR / 2, ["first"]),
         ("probe", VALIDATED - HOUR, VALIDATED + HOUR, ["first", "second"]),
         ("dipole", CHECKED + HOUR / 2, None, ["second"]),
-        ("phantom", CHECKED - HOUR, CHECKED + HOUR / 2, []),
         ("probe", LATER + HOUR, None, []),
     ],
 )
@@ -99,10 +103,17 @@ def test_out_of_tolerance_reaches_just_the_runs_that_the_rules_then_refuse(
     subject = {"equipment": getattr(lab, item)}
     change = lab.set_status("out_of_tolerance", since, **subject)
     if back:
-        lab.set_status("in_service", back, **subject)
+        lab.set_status("in_service", back, lab.approver, **subject)
     expected = {getattr(lab, name) for name in runs}
     assert affected(change)[0] == expected
     assert {run for run in Run.objects.all() if assess_again(lab.quality, run).findings} == expected
+
+
+def test_a_reported_run_stays_listed_when_a_later_return_clears_it(lab):
+    change = lab.set_status("out_of_tolerance", CHECKED - HOUR, equipment=lab.phantom)
+    lab.set_status("in_service", CHECKED + HOUR / 2, lab.approver, equipment=lab.phantom)
+    assert affected(change)[0] == {lab.first}
+    assert [assess_again(lab.quality, run).findings for run in Run.objects.all()] == [[], []]
 
 
 def test_a_nonconformity_flags_until_it_is_closed_with_its_cause_and_action(lab, client):
@@ -120,11 +131,77 @@ def test_a_nonconformity_flags_until_it_is_closed_with_its_cause_and_action(lab,
     with refused("nonconformity.unresolved"):
         close_nonconformity(lab.quality, opened, "Fine")
     opened.cause, opened.action = "A forgery", "Calibrated again"
-    close_nonconformity(lab.quality, save_nonconformity(lab.quality, opened), "Saw the new one")
+    with refused("nonconformity.reports_refused"):
+        close_nonconformity(lab.quality, save_nonconformity(lab.quality, opened), "Fine")
+    closed = close_nonconformity(lab.quality, opened, "Saw the new one", reports_stand=True)
+    assert f"refuse these runs: {lab.first.pk}." in closed.closure
+    assert lab.check_liquid(measured_at=CHECKED - HOUR).follow_up is None
     assert "Under review" not in client.get("/portal/").text
     assert codes(current_findings(lab.drafted)) == {"report.run_outdated"}
     with refused("record.locked"):
         save_nonconformity(lab.quality, opened)
+    client.force_login(lab.engineer)
+    assert "Reviewed" in client.get(lab.issued.get_absolute_url()).text
+
+
+def _renewed_too_soon(lab):
+    renewal = draft_successor(lab.quality, lab.certificates["readout"], "Renewed", held=True)
+    renewal.valid_until = date(2025, 3, 1)
+    with refused("record.not_later"):
+        approve(lab.approver, lab.draft(renewal))
+    renewal.calibrated_on = date(2025, 2, 1)
+    return approve(lab.approver, lab.draft(renewal))
+
+
+def _return_withdrawn(lab):
+    back = lab.set_status("in_service", START - 99 * HOUR, equipment=lab.phantom)
+    lab.set_status("out_of_service", START - 100 * HOUR, equipment=lab.phantom)
+    return withdraw(lab.quality, back, "Mistyped")
+
+
+def _fault_before_an_old_return(lab):
+    lab.set_status("in_service", START - 99 * HOUR, equipment=lab.phantom)
+    return lab.set_status("out_of_tolerance", START - 100 * HOUR, equipment=lab.phantom)
+
+
+@pytest.mark.parametrize(
+    "news",
+    [
+        lambda lab: lab.check_system(measured_at=CHECKED + HOUR / 2, sar_1g=2),
+        lambda lab: lab.check_liquid(
+            (835, 30, 1.3), (900, 30, 1.3), measured_at=CHECKED + HOUR / 2
+        ),
+        lambda lab: lab.validate(measured_at=CHECKED - HOUR, sar_1g=2),
+        lambda lab: lab.set_up(software="Scan 2", in_use_from=CHECKED - HOUR),
+        lambda lab: lab.certify(lab.probe, number="LATE", calibrated_on=date(2025, 5, 1)),
+        _renewed_too_soon,
+        _return_withdrawn,
+        _fault_before_an_old_return,
+    ],
+)
+def test_late_news_by_which_a_reported_run_broke_a_rule_flags_its_report(lab, news):
+    assert lab.issued in affected(news(lab))[1]
+    assert in_doubt(Report.objects.all()) >= {lab.issued.pk}
+    assert Nonconformity.objects.count() == 1
+
+
+def test_whoever_found_a_fault_cannot_date_its_end_back(lab):
+    lab.set_status("out_of_tolerance", CHECKED - HOUR, equipment=lab.phantom)
+    with refused("record.own_failure"):
+        lab.set_status("in_service", CHECKED, equipment=lab.phantom)
+    assert lab.set_status("in_service", timezone.now(), equipment=lab.phantom).pk
+
+
+def test_a_result_by_a_version_that_was_never_validated_is_not_reported(lab, monkeypatch):
+    note_evaluation_version()
+    monkeypatch.setitem(METHODS, "log-fit", replace(METHODS["log-fit"], version="2"))
+    note_evaluation_version()
+    lab.upload(position="left_tilt")
+    work()
+    with refused("validation.version_missing"):
+        lab.draft_report()
+    lab.validate(measured_at=timezone.now())
+    assert len(lab.draft_report().snapshot["runs"]) == 2
 
 
 def test_a_reported_value_is_traced_as_it_was_reported(lab, client):

@@ -1,51 +1,25 @@
 """One report, really typeset and signed, and who may have it."""
 
 import io
-from datetime import date, datetime
+import os
+import re
+import shutil
+import subprocess
+from datetime import datetime
 
+import openpyxl
 import pypdf
 import pytest
 from django.core.management import CommandError, call_command
-from django.urls import URLResolver, get_resolver, reverse
+from django.urls import reverse
 from rest_framework.authtoken.models import Token
 
-from measurements.models import Acquisition, Nonconformity, ReplacedPosition, Waiver
-from measurements.services.acquisitions import start
-from measurements.services.nonconformities import save_nonconformity
-from measurements.services.plans import replace_position
 from records.services.approval import withdraw
-from reports import signing
+from reports.seal import pades
 from reports.verification import verify
-from tests.bench import START, work
+from tests.reports.conftest import MARKUP
 from tests.reports.reading import book_of, cells_of, pages_of
-from tests.rigged import unwired_bench
-from tests.support import png, refused
-
-MARKUP = '=1+1 <img src="file:///etc/hostname"> {{ 7 }}'
-
-
-@pytest.fixture(scope="module")
-def _issued(_module_bench):
-    bench = _module_bench
-    bench.liquid, bench.system_check = bench.check_liquid(), bench.check_system()
-    bench.add_budget({"drift": 7.5}, valid_from=date(2025, 6, 1))
-    photograph = bench.file("front.png", png("blue"))
-    bench.project = bench.add_project(imei="001234567890128", photographs=[photograph])
-    bench.run = bench.upload(simulated=True, method="annex-c")
-    bench.enter(
-        0.0843, 0.05, position="right_tilt", drift_db=0.3, drift_explanation="Output logged"
-    )
-    work()
-    replaced = ReplacedPosition(project=bench.project, position="right_tilt", reason="A hinge")
-    bench.replaced = replace_position(bench.engineer, replaced)
-    bench.report = bench.issue(opinion=MARKUP)
-    bench.pages = pages_of(bench.report.pdf.read())
-    bench.unissued = bench.draft_report()
-
-
-@pytest.fixture
-def issued(_issued, bench):
-    return bench
+from tests.support import points_of, refused
 
 
 @pytest.mark.parametrize(
@@ -65,10 +39,20 @@ def issued(_issued, bench):
         ("d 4", ["2025-01-20 10:00 dipole #SAR-1-1 835 100 15 25.0 1 0.950 9.50 9.50 +0.00"]),
         ("d 5", ["Left cheek 836.6 0.738 0.482", "Right tilt 836.6 0.0843 0.050", "7 × 7 × 7"]),
         ("e", ["Highest 1 g SAR: 0.738 W/kg", "0.738 3.36 Within the limit"]),
+        ("J.7", ["Table J.3: measuring permittivity", "Repeatability J.7 2.00 N"]),
+        ("plot", ["Zoom scan 7 × 7 × 7", "White: the device's outline", "hottest column"]),
+        ("Article 13", ["假想 Fictional", "1 Nowhere", "2 Nowhere", "Received 2025-01-10"]),
         ("6.1.4.1", ["Right tilt A hinge"]),
         ("6.2", ["Incomplete: no statement of compliance", "836.5 Left tilt, Right cheek"]),
         ("6.3 f", ["Drift was +7.15 %", "Output logged"]),
-        ("people", ["Tested by Engineer Example", "Approved by Quality Example"]),
+        (
+            "people",
+            [
+                "Tested by Engineer Example",
+                "Technical manager Manager Example",
+                "Head of laboratory Head Example Signed 20",
+            ],
+        ),
     ],
 )
 def test_the_pdf_holds_every_item_of_8_2(issued, clause, texts):
@@ -78,9 +62,9 @@ def test_the_pdf_holds_every_item_of_8_2(issued, clause, texts):
 
 def test_every_page_and_sheet_carries_the_number_and_the_simulated_mark(issued):
     for number, page in enumerate(issued.pages, 1):
-        assert issued.report.number in page
+        assert f"{issued.report.number} · Revision 0" in page
         assert "SIMULATED" in page
-        assert f"{number} / {len(issued.pages)}" in page
+        assert f"Page {number} of {len(issued.pages)}" in page
     for sheet in book_of(issued.report):
         assert "SIMULATED" in sheet["A2"].value
 
@@ -99,6 +83,62 @@ def test_users_text_stays_text(issued, client):
     assert "=1+1 &lt;img" in client.get(issued.report.get_absolute_url()).text
 
 
+def test_contents_and_bookmarks_lead_to_their_pages(issued):
+    reader = pypdf.PdfReader(io.BytesIO(issued.report.pdf.read()))
+    marked = {
+        m.title: reader.get_destination_page_number(m)
+        for m in reader.outline
+        if not isinstance(m, list)
+    }
+    listed = re.findall(
+        r"(\d\. [A-Z][\w' ]+?)[ .]+(\d+)(?= |$)", issued.pages[1].replace(" .", ".")
+    )
+    assert len(listed) == 7
+    for title, number in listed:
+        assert title in issued.pages[int(number) - 1]
+        assert marked[next(name for name in marked if name.startswith(title))] == int(number) - 1
+    assert reader.xmp_metadata.pdfaid_part == "2"
+
+
+def test_libreoffice_recalculates_the_workbook_to_the_reports_values(issued, tmp_path):
+    if not (office := shutil.which("soffice")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed")
+    formulas, stated = book_of(issued.report), book_of(issued.report, data_only=True)
+    formulas.save(tmp_path / "in.xlsx")  # without the values that SARLab stored
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    convert = ["--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
+    subprocess.run([office, profile, *convert, tmp_path / "in.xlsx"], check=True, timeout=240)
+    again = openpyxl.load_workbook(tmp_path / "out" / "in.xlsx", data_only=True)
+    live = [(s.title, c.coordinate) for s in formulas for c in cells_of(s) if c.data_type == "f"]
+    assert {title for title, _at in live} == {
+        "Summary",
+        "Uncertainty",
+        "Liquids and system checks",
+        "Results",
+    }
+    for title, at in live:
+        assert again[title][at].value == pytest.approx(stated[title][at].value, abs=1e-8), (
+            title,
+            at,
+        )
+    # Table J.3 has one row of four degrees of freedom, so k is t(4).
+    assert pytest.approx(2.776, abs=5e-4) in [again[title][at].value for title, at in live]
+
+
+def test_the_workbook_holds_every_point_of_the_scans(issued):
+    rows = list(book_of(issued.report)["Scans"].iter_rows(values_only=True))
+    points = set()
+    for row in rows:
+        if row[0] == "z (mm)":
+            xs = [x for x in row[2:] if x is not None]
+        elif isinstance(row[0], int | float):
+            points |= {
+                (x, row[1], round(row[0], 6), sar) for x, sar in zip(xs, row[2:], strict=False)
+            }
+    files = ("dipole-835-area.csv", "dipole-835-7x7x7-a.csv")
+    assert points == {tuple(point) for name in files for point in points_of(name).tolist()}
+
+
 def test_a_preview_is_marked_as_a_draft(issued, client):
     client.force_login(issued.quality)
     preview = client.get(reverse("report-preview", args=[issued.unissued.pk])).content
@@ -110,7 +150,7 @@ def _flipped(pdf, at):
 
 
 def _with_appended_edit(pdf):
-    writer = signing.IncrementalPdfFileWriter(io.BytesIO(pdf))
+    writer = pades.IncrementalPdfFileWriter(io.BytesIO(pdf))
     writer.update_root()
     writer.write(edited := io.BytesIO())
     return edited.getvalue()
@@ -131,20 +171,9 @@ def test_the_seal_holds_for_the_issued_bytes_alone(issued, tamper):
     report = issued.report
     pdf = report.pdf.read()
     assert verify(pdf) == report
-    assert not signing.is_sealed(tamper(pdf), report.signing_certificate, report.issued_at)
+    assert not pades.is_sealed(tamper(pdf), report.seal_certificates, report.issued_at)
     with refused("verify.unknown"):
         verify(tamper(pdf))
-
-
-def test_another_keys_seal_does_not_hold(issued, settings, tmp_path):
-    settings.KEYS_DIR = tmp_path
-    blank = pypdf.PdfWriter()
-    blank.add_blank_page(100, 100)
-    blank.write(stream := io.BytesIO())
-    _, other_certificate = signing.sign(stream.getvalue(), "Fictional Lab")
-    assert not signing.is_sealed(
-        issued.report.pdf.read(), other_certificate, issued.report.issued_at
-    )
 
 
 def test_verify_report_exits_by_whether_the_file_is_intact(issued, tmp_path, capsys):
@@ -183,81 +212,3 @@ def test_a_token_sees_what_its_user_does(issued, client):
     assert numbers(issued.rival_user) == []
     assert numbers(issued.engineer) == [None, issued.report.number]
     assert "/api/v1/reports/{id}/pdf/" in client.get("/api/v1/schema/").text
-
-
-def _pages(bench):
-    """Every page outside the admin and the API, with the key of a real record."""
-    records = {
-        "client": bench.customer,
-        "file": bench.report.pdf,
-        "picture": bench.project.device.photographs.get().file,
-        "liquid": bench.liquid,
-        "system": bench.system_check,
-        "device": bench.project.device,
-        "project": bench.project,
-        "run": bench.run,
-        "report": bench.report,
-        "history": bench.run,
-        "budget": bench.budget,
-        "replacement": bench.replaced,
-        "waiver": Waiver(
-            condition=bench.run.condition, reason="None", made_by=bench.engineer
-        ).save_as(bench.engineer),
-        "equipment": bench.probe,
-        "batch": bench.batch,
-        "examination": bench.examine(
-            bench.item("holder", "H1"),
-            "holder-conformity",
-            permittivity=3,
-            loss_tangent=0.02,
-            tilt_error_deg=0.5,
-        ),
-        "reference": bench.check_reference(bench.item("analyser", "A1")),
-        "acquisition": start(
-            bench.engineer, Acquisition(kind="connection", bench=unwired_bench(bench))
-        ),
-        "validation": bench.validation,
-        "round": bench.add_round(),
-        "nonconformity": save_nonconformity(bench.quality, Nonconformity(description="Fictional")),
-        "status": bench.set_status("in_service", START, batch=bench.batch),
-    }
-    for group in get_resolver().url_patterns:
-        if isinstance(group, URLResolver) and str(group.pattern) == "":
-            for page in group.url_patterns:
-                known = {
-                    "pk": getattr(records.get(page.name.split("-")[0]), "pk", None),
-                    "project_id": bench.project.pk,
-                    "report_id": bench.report.pk,
-                    "name": "shell",
-                    "kind": "compression",
-                    "method": "tem-line",
-                    "label": "measurements.run",
-                }
-                yield (
-                    page.name,
-                    reverse(page.name, kwargs={k: known[k] for k in page.pattern.converters}),
-                )
-
-
-def test_no_page_of_the_laboratory_opens_to_a_client_or_a_stranger(issued, client):
-    pages = [*_pages(issued), ("admin", "/admin/records/user/")]
-    assert len(pages) > 40
-    for name, url in pages:
-        assert client.get(url).status_code == 302, name
-    client.force_login(issued.rival_user)
-    for name, url in pages:
-        for response in (client.get(url, follow=True), client.post(url, follow=True)):
-            assert response.status_code in ((200,) if name == "portal" else (403, 404, 405)), name
-            assert issued.report.number not in response.text
-
-
-@pytest.mark.parametrize("language", ["en", "ko"])
-def test_every_page_opens_for_an_engineer(issued, client, language):
-    client.force_login(issued.engineer)
-    client.cookies["django_language"] = language
-    closed = {name for name, url in _pages(issued) if client.get(url).status_code != 200}
-    only_posted = {"run-assess", "report-approve", "report-issue"}
-    only_posted |= {"acquisition-connections", "acquisition-abort", "acquisition-continue"}
-    for_quality = {"budget-edit", "budget-totals", "budget-import", "budget-calculate"}
-    for_quality |= {"equipment-import", "equipment-certificate", "audit", "nonconformity-close"}
-    assert closed == only_posted | {"portal", "report-preview"} | for_quality

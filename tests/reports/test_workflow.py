@@ -1,24 +1,9 @@
-import pytest
-from django.core.exceptions import PermissionDenied
-from django.utils import timezone
-
 from measurements.models import Position, Project
 from measurements.services.devices import save_project
-from records.models import Job, Laboratory
 from records.services.approval import withdraw
-from reports import services
-from reports.models import Report
-from tests.bench import CHECKED, HOUR, SECOND, START, work
+from reports.services.drafts import current_findings
+from tests.bench import HOUR, START, work
 from tests.support import codes, refused
-
-
-@pytest.fixture
-def quick(ready, monkeypatch):
-    """These tests are about the steps; typesetting and signing have their own."""
-    monkeypatch.setattr(services, "render_pdf", lambda document: document.number.encode())
-    monkeypatch.setattr("reports.signing.sign", lambda pdf, name: (pdf, ""))
-    ready.run = ready.enter()
-    return ready
 
 
 def test_there_is_no_report_without_a_conforming_run(ready):
@@ -42,10 +27,10 @@ def test_an_earlier_run_is_no_repeat(quick):
 
 
 def test_the_report_and_its_approver_are_told_what_was_left_out(quick):
-    report = quick.approve_report(quick.draft_report())
+    report = quick.draft_report()
     withdraw(quick.approver, quick.enter(2.3, mhz=848.8), "Wrong phone")
     quick.enter(0.5, liquid_depth_mm=149)
-    findings = services.current_findings(report)
+    findings = current_findings(report)
     assert codes(findings) == {"report.stale"}
     assert {"report.run_withdrawn", "report.run_repeated"} <= codes(findings, blocking=False)
     shallow, withdrawn = quick.draft_report().snapshot["left_out"]
@@ -61,7 +46,7 @@ def test_the_approver_is_told_of_a_renamed_device_and_of_its_failures_elsewhere(
     quick.enter(2.3, project=save_project(quick.engineer, Project(device=device, title="Other")))
     device.serial_number = "S2"
     device.save_as(quick.engineer)
-    warnings = codes(services.current_findings(quick.draft_report()), blocking=False)
+    warnings = codes(current_findings(quick.draft_report()), blocking=False)
     assert {"report.device_changed", "report.exceeds_elsewhere"} <= warnings
     quick.issue()
     device.serial_number = "S3"
@@ -113,84 +98,28 @@ def test_a_character_that_the_font_lacks_is_named(quick):
     assert "U+1F419" in str(caught.value)
 
 
-def test_neither_drafter_nor_tester_approves(quick):
-    both = quick.account("both", is_engineer=True, is_quality_manager=True)
-    own = services.save_report(both, Report(project=quick.project, language="en"))
-    with refused("record.self_approval"):
-        services.approve_report(both, own, own.digest)
-    quick.enter(actor=both)
-    report = quick.draft_report()
-    with refused("record.self_approval"):
-        services.approve_report(both, report, report.digest)
-    with pytest.raises(PermissionDenied):
-        services.approve_report(quick.account("colleague", is_engineer=True), report, report.digest)
+def test_names_in_hanja_can_be_printed(quick):
+    assert quick.draft_report(opinion="洪吉童").snapshot["opinion"] == "洪吉童"
 
 
-def test_approval_is_of_the_draft_that_was_read(quick):
-    report = quick.draft_report()
-    read = report.digest
-    report.opinion = "Changed"
-    services.save_report(quick.engineer, report)
-    with refused("report.changed"):
-        services.approve_report(quick.quality, report, read)
-
-
-def test_a_change_sends_an_approved_report_back_to_draft(quick):
-    report = quick.approve_report(quick.draft_report())
-    services.save_report(quick.engineer, report)
-    with refused("report.not_approved"):
-        services.request_issue(quick.quality, report)
-
-
-@pytest.mark.parametrize(
-    ("happening", "code"),
-    [
-        (lambda b: b.enter(1.7, position="left_tilt"), "report.stale"),
-        (lambda b: withdraw(b.quality, b.certificates["probe"], "Recalled"), "report.run_outdated"),
-        (lambda b: b.check_system(measured_at=CHECKED + SECOND, sar_1g=2), "report.run_outdated"),
-        (lambda b: withdraw(b.quality, b.run, "Wrong phone"), "report.no_runs"),
-    ],
-    ids=["new run", "withdrawn certificate", "back-dated failure", "withdrawn run"],
-)
-def test_what_happens_after_approval_stops_the_issue_even_while_it_is_typeset(
-    quick, monkeypatch, happening, code
-):
-    report = quick.approve_report(quick.draft_report())
-    monkeypatch.setattr(services, "render_workbook", lambda document: happening(quick) and b"xlsx")
-    services.request_issue(quick.quality, report)
+def test_the_check_lists_what_a_certification_body_would_miss(quick):
+    quick.upload(position="left_tilt")
     work()
-    assert code in codes(Job.objects.get().findings)
-    assert (report.stored().state, report.stored().number) == (Report.State.APPROVED, None)
-    with refused(code):
-        services.request_issue(quick.quality, report)
+    missing = {
+        "report.no_photograph",
+        "report.no_opinion",
+        "report.no_outline",
+        "budget.no_table_j3",
+    }
+    assert missing <= codes(current_findings(quick.draft_report()), blocking=False)
 
 
-def test_numbers_have_no_gaps_when_another_report_is_issued_meanwhile(quick, monkeypatch):
-    others = []
-
-    def interrupted(document):
-        if not others:
-            others.append(None)
-            others[0] = quick.issue()
-        return b"xlsx"
-
-    monkeypatch.setattr(services, "render_workbook", interrupted)
-    report, year = quick.issue(), Laboratory.current().day_of(timezone.now()).year
-    assert (others[0].number, report.number) == (f"SAR-{year}-0001", f"SAR-{year}-0002")
-    assert report.pdf.read() == report.number.encode()
-
-
-def test_an_issued_report_does_not_change_and_names_its_results(quick):
-    report = quick.issue()
-    assert report.results.get().evaluation == quick.run.evaluation
-    report.opinion = "Rewritten"
-    with refused("record.locked"):
-        services.save_report(quick.engineer, report)
-    with refused("record.locked"):
-        report.save()
-    with pytest.raises(PermissionDenied):
-        withdraw(quick.engineer, report, "Regret")
-    assert withdraw(quick.quality, report, "Wrong phone").state == Report.State.WITHDRAWN
+def test_table_3_may_not_allow_less_for_the_liquid_than_table_j3_gives(quick):
+    quick.add_budget({"repeatability": 2}, kind="j3-permittivity", system=None)
+    quick.add_budget({"repeatability": 9}, kind="j3-conductivity", system=None, low_mhz=1700)
+    report = quick.draft_report()
+    assert [table["total_1g"]["combined_pct"] for table in report.snapshot["liquid_budgets"]] == [2]
+    assert {"budget.below_table_j3", "budget.no_table_j3"} <= codes(current_findings(report), False)
 
 
 def test_a_device_cannot_be_tested_before_it_arrived(ready):

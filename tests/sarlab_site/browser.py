@@ -76,6 +76,15 @@ class Visitor:
         self.press("Approve")
         self.submit("Approve", reason="Checked against its file")
 
+    def sign_in_turn(self, signers=("engineer", "manager", "head")):
+        """On a report's page, which ends up issued."""
+        address = self.page.url
+        for name, button in zip(signers, ("Sign", "Sign", "Sign and issue"), strict=True):
+            self.log_in(name)
+            self.page.goto(address)
+            self.submit(button, password=self.passwords.get(name, PASSWORD))
+        expect(self.page.locator("h1 .tag")).to_have_text("Issued")
+
     def log_in(self, username):
         self.page.context.clear_cookies()
         self.page.goto("/")

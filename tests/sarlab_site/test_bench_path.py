@@ -6,7 +6,7 @@ from tests.reports.reading import pages_of
 from tests.sarlab_site.browser import chromium
 
 
-def test_a_two_band_phone_goes_from_plan_to_complete_matrix_and_fails(installation):
+def test_a_two_band_phone_goes_from_plan_to_complete_matrix_and_fails(installation, tmp_path):
     with (
         installation.started("demo", "--speedup", "2000") as (_, announced),
         chromium(announced["url"]) as visitor,
@@ -18,7 +18,9 @@ def test_a_two_band_phone_goes_from_plan_to_complete_matrix_and_fails(installati
         project = open_a_project(visitor)
         steps = measure_the_plan(visitor, project)
         assert steps == ["Step 1"] * 8 + ["Step 2"] * 4
-        report(visitor)
+        (evidence := tmp_path / "evidence.zip").write_bytes(report(visitor))
+    values = installation.json("verify_evidence", evidence)["values"]
+    assert sum(value["name"] == "sar_1g" for value in values) > 12  # the bench's system check too
 
 
 def state_is(visitor, text):
@@ -113,12 +115,8 @@ def measure_the_plan(visitor, project):
 def report(visitor):
     visitor.follow("Draft a report")
     visitor.press("Save the draft")
-    address = visitor.page.url
-    visitor.log_in("quality")
-    visitor.page.goto(address)
-    visitor.press("Approve")
-    visitor.press("Sign and issue")
-    visitor.sees("Issued")
+    visitor.sign_in_turn()
     text = "".join(pages_of(visitor.download("PDF")))
     for expected in ("Exceeds the limit", "Generic curved surface (not SAM)", "keysight-daq"):
         assert expected in text
+    return visitor.download("Evidence archive")

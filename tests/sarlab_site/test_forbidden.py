@@ -17,9 +17,8 @@ from records.admin.base import admin_url
 from records.models import AuditEntry, Job
 from records.services import approval, jobs
 from records.services.people import save_account
-from reports.models import Report
-from reports.services import ISSUE
-from tests.bench import START, work
+from reports.services.issuing import ISSUE
+from tests.bench import PASSWORD, START, work
 from tests.support import codes, refused, table
 
 LAPSED = START + timedelta(days=2)  # both daily checks
@@ -32,10 +31,10 @@ def world(_module_bench):
     bench = _module_bench
     bench.check_liquid(), bench.check_system(), bench.enter()
     bench.issued = bench.issue()
-    bench.quality.is_engineer = True
+    bench.quality.is_engineer = bench.quality.is_technical_manager = True
     bench.engineer = save_account(bench.admin, bench.quality)
     bench.own_budget = approval.draft_successor(bench.quality, bench.budget, "Yearly")
-    bench.own_report = bench.draft_report()
+    bench.own_report = bench.sign(bench.draft_report(), 1)
     bench.token = {"Authorization": f"Token {Token.objects.create(user=bench.quality).key}"}
     return bench
 
@@ -148,6 +147,10 @@ def import_over_the_rows(lab, client):
         import_budget(lab.quality, lab.budget, budget_file(lab))
 
 
+def second_signature(lab):
+    return {"capacity": "technical_manager", "digest": lab.own_report.digest, "password": PASSWORD}
+
+
 def refused_page(response):
     assert response.status_code in (403, 404, 405)
 
@@ -171,7 +174,7 @@ FORBIDDEN = {
     ),
     ("self-approval", "bulk action"): lambda lab, c: act(c, "approve", lab.own_budget),
     ("self-approval", "page"): lambda lab, c: c.post(
-        reverse("report-approve", args=[lab.own_report.pk]), {"digest": lab.own_report.digest}
+        reverse("report-sign", args=[lab.own_report.pk]), second_signature(lab)
     ),
     ("self-approval", "API"): lambda lab, c: api(lab, c, "patch", lab.own_report, state="approved"),
     ("self-approval", "import"): approve_what_one_imported,
@@ -185,7 +188,7 @@ FORBIDDEN = {
     ("change", "import"): import_rows,
     ("change", "task"): lambda lab, c: issue_in_a_task(lab, lab.issued),
     ("deletion", "admin form"): lambda lab, c: refused_page(
-        c.post(f"{BUDGETS}{lab.budget.pk}/delete/", {"post": "yes"})
+        c.post(f"{BUDGETS}{lab.budget.pk}/delete/", {"post": "yes", "change_reason": "Because"})
     ),
     ("deletion", "bulk action"): lambda lab, c: act(c, "delete_selected", lab.budget),
     ("deletion", "page"): lambda lab, c: edit_a_row(lab, c, DELETE="on"),
@@ -220,11 +223,8 @@ def test_it_is_refused(world, db, client, forbidden, route):
     before, last = [trail.values_of(record.stored()) for record in guarded], trail.head().number
     FORBIDDEN[forbidden, route](lab, client)
     assert [trail.values_of(record.stored()) for record in guarded] == before
-    assert (
-        Budget.objects.get(pk=lab.own_budget.pk).state
-        == Report.objects.get(pk=lab.own_report.pk).state
-        == "draft"
-    )
+    assert Budget.objects.get(pk=lab.own_budget.pk).state == "draft"
+    assert (lab.own_report.stored().state, lab.own_report.signatures.count()) == ("signing", 1)
     assert not AuditEntry.objects.filter(number__gt=last, changes__contains='"approved"').exists()
     late = Run.objects.filter(started_at__gte=LAPSED)
     if forbidden == "lapsed record" and route in ("page", "import", "task"):

@@ -60,7 +60,9 @@ def found_the_laboratory(visitor, setup_url):
         visitor.page.goto("/clients/new/")
         visitor.submit(name=name, address="2 Nowhere")
     for username, role in {
-        "approver": {"is_quality_manager": True},
+        "approver": dict.fromkeys(
+            ("is_quality_manager", "is_technical_manager", "is_laboratory_head"), True
+        ),
         "engineer": {"is_engineer": True},
         "client": {"client": "Fictional Phones"},
         "rival": {"client": "Fictional Rival"},
@@ -314,13 +316,8 @@ def issue_the_report(visitor, project):
     visitor.follow("Draft a report")
     visitor.submit("Save the draft", opinion="Sound.")
     expect(visitor.page.locator(".verdict strong")).to_have_text("Within the limit")
-    expect(visitor.page.get_by_role("button", name="Approve")).to_have_count(0)
-    visitor.log_in("approver")
-    visitor.follow("Report draft")
     visitor.photograph("20 draft report")
-    visitor.press("Approve")
-    visitor.press("Sign and issue")
-    expect(visitor.page.locator("h1 .tag")).to_have_text("Issued")
+    visitor.sign_in_turn(("engineer", "approver", "approver"))
 
 
 def download_as_the_client(visitor):

@@ -2,11 +2,8 @@
 
 import socket
 from datetime import date, timedelta
-from email import message_from_bytes, policy
 
-import pytest
 import time_machine
-from aiosmtpd.controller import Controller
 from icalendar import Calendar
 
 from records import trail
@@ -17,36 +14,6 @@ from sarlab_site.outlook import waiting_for
 from tests.bench import START, seoul
 
 MORNING = seoul("2025-12-20 07:00")
-
-
-class MailServer:
-    def __init__(self):
-        self.taken, self.answer = [], "250 OK"
-
-    async def handle_DATA(self, server, session, envelope):
-        if not self.answer.startswith("4"):
-            self.taken.append(message_from_bytes(envelope.content, policy=policy.default))
-        if not self.answer:
-            server.transport.close()
-        return self.answer
-
-
-@pytest.fixture
-def mail(bench, settings):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-    settings.EMAIL_HOST, settings.EMAIL_PORT, settings.SENDS_MAIL = "127.0.0.1", port, True
-    for account in (bench.approver, bench.engineer):
-        account.email = f"{account.username}@example.org"
-        save_account(bench.admin, account)
-    server = MailServer()
-    server.controller = Controller(
-        server, "127.0.0.1", port, server_hostname="localhost", ready_timeout=30
-    )
-    server.controller.start()
-    yield server
-    server.controller.stop()
 
 
 def beat(*moments):

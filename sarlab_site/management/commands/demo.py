@@ -29,14 +29,14 @@ class Command(base.Command):
             self.describe(self.build(), None)
             return
         with serving.listen(host, port) as listener:
-            demo = self.build()
+            demo = self.build(serving.address_of(listener))
             with demo_bench(speedup):
                 serving.serve(listener, lambda: self.describe(demo, serving.address_of(listener)))
 
-    def build(self) -> dict[str, Any]:
+    def build(self, site_url: str = "") -> dict[str, Any]:
         self.stderr.write("Preparing the demonstration laboratory…", style_func=str)
         base.migrate()
-        return prepare_demo()
+        return prepare_demo(site_url)
 
     def describe(self, demo: dict[str, Any], url: str | None) -> None:
         self.emit(

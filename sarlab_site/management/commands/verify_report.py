@@ -27,11 +27,12 @@ class Command(base.Command):
         data = {
             "intact": True,
             "number": report.number,
+            "revision": report.revision,
             "state": report.state,
             "simulated": report.snapshot["simulated"],
             "findings": [],
         }
-        values = {"number": report.number, "state": report.get_state_display()}
+        values = {"number": report, "state": report.get_state_display()}
         lines = [_("%(number)s is intact. Its state: %(state)s.") % values]
         if data["simulated"]:
             lines.append(_("SIMULATED: not a real measurement"))

@@ -1,0 +1,65 @@
+"""The page of each mode's maximum (8.2 d 5)."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dosimetry.environment import DRIFT_TOLERANCE_PCT
+from reports.content import results
+from reports.content.cells import PlotPage, Table, deviation, fixed, moment, plain, sar
+from reports.snapshot.data import Data
+
+
+def _grid(scan: Data) -> str:
+    steps = " × ".join(f"{step:g}" for step in scan["steps_mm"])
+    return f"{' × '.join(map(str, scan['points']))} ({steps} mm)"
+
+
+def _found(snapshot: Data, run: Data) -> Table:
+    sar_1g, sar_10g = results.averages(snapshot, run)
+    mass = {"mass": snapshot["limits"]["mass_g"]}
+    rows: list[list[Any]] = [
+        [_("Run"), f"{run['id']} · {run['origin']}"],
+        [_("1 g SAR (W/kg)"), sar_1g],
+        [_("10 g SAR (W/kg)"), sar_10g],
+        [_("Scaled %(mass)s g (W/kg)") % mass, results.scaled(snapshot, run)],
+        [_("Drift (%)"), deviation(run["drift_pct"], DRIFT_TOLERANCE_PCT)],
+    ]
+    if details := run["details"]:
+        rows += [
+            [_("At the surface (W/kg)"), sar(details["depth_curve"]["fitted"][0][1])],
+            [_("Area scan"), f"{_grid(details['area'])}, z = {details['area']['z_mm']:.3g} mm"],
+            [_("Zoom scan"), "\n".join(dict.fromkeys(map(_grid, details["zooms"])))],
+        ]
+    return Table("", [], rows)
+
+
+def _circumstances(run: Data) -> Table:
+    liquid = run["liquid"]
+    dielectric = (fixed(liquid[key], 3).text for key in ("permittivity", "conductivity_s_m"))
+
+    def span(what: str) -> str:
+        return " → ".join(plain(run[f"{what}_{end}_c"]).text for end in ("start", "end"))
+
+    rows: list[list[Any]] = [
+        [_("Start"), moment(run["started_at"])],
+        [_("System"), run["system"]],
+        [_("Probe"), run["probe"]],
+        [_("Liquid"), liquid["batch"]],
+        ["εr · σ (S/m)", " · ".join(dielectric)],
+        [_("Room (°C)"), span("ambient")],
+        [_("Liquid (°C)"), span("liquid")],
+        [_("Method"), run["method"]],
+    ]
+    if constants := run["details"].get("conversion"):
+        factors = (plain(constants[key]).text for key in ("conversion_factor", "crest_factor"))
+        rows.append([_("Conversion and crest factors"), " · ".join(factors)])
+    return Table("", [], rows)
+
+
+def plot_pages(snapshot: Data) -> list[PlotPage]:
+    maxima = (results.run_numbered(snapshot, number) for number in snapshot["mode_maxima"])
+    return [
+        PlotPage(run, results.condition_text(run), (_found(snapshot, run), _circumstances(run)))
+        for run in maxima
+    ]

@@ -1,0 +1,101 @@
+"""Computing a snapshot's SAR values again, from its raw files and its inputs."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import refusal
+from dosimetry.limits import LimitSet, Verdict, korean_grade, scaling_factor
+from dosimetry.measurement import evaluate_measurement
+from dosimetry.uncertainty import Component, combine
+from dosimetry.zoom import method_named
+from measurements.models import Evaluation
+from measurements.scan_files import as_evaluated, read_scan
+from reports.snapshot.data import Data
+
+# Libraries and processors differ in the last digits. A report prints three or four.
+TOLERANCE = 1e-5
+_COMPONENT = ("source", "tolerance_pct", "distribution", "ci_1g", "ci_10g", "dof", "divisor")
+Reader = Callable[[Data], bytes]
+
+
+class Value(NamedTuple):
+    subject: str
+    name: str
+    reported: Any
+    computed: Any
+
+    @property
+    def agrees(self) -> bool:
+        if self.reported is None or self.computed is None:
+            return self.reported is self.computed
+        return math.isclose(self.reported, self.computed, rel_tol=TOLERANCE)
+
+
+def _averages(scans: Data, limits: LimitSet, read: Reader) -> dict[int, float | None]:
+    if (version := method_named(scans["method"]).version) != scans["method_version"]:
+        text = gettext_noop(
+            "The report was evaluated by %(method)s v%(old)s, and this release has v%(new)s. "
+            "Check it with the release that issued it."
+        )
+        versions = {"old": scans["method_version"], "new": version}
+        raise refusal("evidence.method_version", "", text, method=scans["method"], **versions)
+    read_scans: list[Any] = [
+        read_scan(file["file_name"], read(file), as_evaluated(scans))
+        for file in (scans["area"], *scans["zooms"])
+    ]
+    zooms = {str(number): scan for number, scan in enumerate(read_scans[1:])}
+    how = scans["method"], scans["construction"]
+    return evaluate_measurement(read_scans[0], zooms, limits, *how).sar_w_kg
+
+
+def _expanded_pct(budget: Data, mass_g: int) -> float:
+    rows = [Component(**{name: row[name] for name in _COMPONENT}) for row in budget["rows"]]
+    return combine(rows, mass_g).expanded_pct
+
+
+def recomputed(snapshot: Data, read: Reader) -> Iterator[Value]:
+    """An entered result has no scans, so only what follows from it is computed."""
+    stated = snapshot["limits"]
+    limits = LimitSet(stated["name"], stated["mass_g"], stated["limit_w_kg"])
+    budgets = {budget["id"]: budget for budget in snapshot["budgets"]}
+    verdicts = {}
+    for run in snapshot["runs"]:
+        subject, averages = f"run {run['id']}", {g: run[f"sar_{g}g"] for g in (1, 10)}
+        if run["scans"]:
+            averages = _averages(run["scans"], limits, read)
+            yield from (Value(subject, f"sar_{g}g", run[f"sar_{g}g"], averages[g]) for g in (1, 10))
+        scaling = scaling_factor(*(run[name] for name in Evaluation.POWER))
+        verdicts[run["id"]] = verdict = Verdict(
+            (averages[limits.mass_g] or 0) * scaling,
+            limits.limit_w_kg,
+            _expanded_pct(budgets[run["budget"]], limits.mass_g),
+        )
+        yield Value(subject, "scaled_w_kg", run["scaled_w_kg"], verdict.sar_w_kg)
+        yield Value(
+            subject, "uncertainty_pct", run["uncertainty_pct"], verdict.expanded_uncertainty_pct
+        )
+        yield Value(subject, "compared_w_kg", run["compared_w_kg"], verdict.compared_w_kg)
+        yield Value(subject, "complies", run["complies"], verdict.complies)
+    highest = max(verdicts.values(), key=lambda verdict: verdict.compared_w_kg)
+    named = verdicts[snapshot["highest_run"]]
+    yield Value("cover", "highest_w_kg", named.compared_w_kg, highest.compared_w_kg)
+    complies = None if highest.complies and snapshot["untested"] else highest.complies
+    yield Value("cover", "complies", snapshot["complies"], complies)
+    if grade := snapshot["korean_grade"]:
+        yield Value("cover", "korean_grade", grade, korean_grade(highest.compared_w_kg))
+    for dipole in (*snapshot["system_checks"], *snapshot["validations"]):
+        yield from _of_dipole(dipole, limits, read)
+
+
+def _of_dipole(record: Data, limits: LimitSet, read: Reader) -> Iterator[Value]:
+    subject = f"dipole at {record['measured_at']}"
+    averages = _averages(record["scans"], limits, read) if record["scans"] else {}
+    for result in record["results"]:
+        mass_g, measured = result["mass_g"], result["measured_w_kg"]
+        if averages:
+            yield Value(subject, f"sar_{mass_g}g", measured, averages[mass_g])
+        per_watt = 1000 * measured / record["forward_power_mw"]
+        yield Value(subject, f"per_watt_{mass_g}g", result["per_watt"], per_watt)

@@ -1,0 +1,125 @@
+"""Giving a signed report its number, its files and its seal: all of them, or none."""
+
+import gc
+import secrets
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from dosimetry.findings import Refusal, blocks, refusal
+from records import trail
+from records.models import Job, Laboratory, User
+from records.models.people import LABORATORY_ROLES
+from records.services import jobs
+from records.services.approval import locked
+from records.services.files import store_file
+from reports.document import Document
+from reports.models import Notice, Report, ReportedResult
+from reports.pdf import render_pdf
+from reports.seal.keys import current_key
+from reports.services.drafts import refuse_unless_open, review
+from reports.services.notices import owe_notices
+from reports.workbook import render_workbook
+
+ISSUE = "issue_report"
+_DEFAULT_SITE_URL = "http://127.0.0.1:8000"
+# A worker's threads would each take the same number, and all but one typeset in vain.
+_one_at_a_time = threading.RLock()
+
+
+def _refuse_unless_signed(report: Report) -> None:
+    refuse_unless_open(report)
+    if report.state != Report.State.SIGNED:
+        text = gettext_noop("The report needs its three signatures before it is issued.")
+        raise refusal("report.not_signed", "", text)
+
+
+def queue_issue(actor: User, report: Report, site_url: str) -> Job:
+    """`site_url` is where the user reached SARLab; the QR code takes it unless one is set."""
+    address = settings.SITE_URL or site_url or _DEFAULT_SITE_URL
+    return jobs.request(actor, ISSUE, report.pk, site_url=address)
+
+
+@transaction.atomic
+def request_issue(actor: User, report: Report, site_url: str = "") -> Job:
+    """Try again, once what stopped the issue is mended."""
+    actor.require(*LABORATORY_ROLES)
+    _refuse_unless_signed(locked(report))
+    return queue_issue(actor, report, site_url)
+
+
+def _number_for(report: Report, laboratory: Laboratory) -> str | None:
+    if report.replaces:
+        return report.replaces.number
+    assert report.issued_at is not None
+    prefix = f"{laboratory.report_prefix}-{laboratory.day_of(report.issued_at).year}-"
+    taken = Report.objects.filter(number__regex=rf"^{prefix}\d+$", revision=0).count()
+    return f"{prefix}{taken + 1:04d}"
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A layout is millions of live objects, and searching them for garbage takes a fifth longer."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def issue(job: Job) -> None:
+    """Typeset outside any lock of the database, then store all or nothing.
+
+    The number is printed on the pages, so it is chosen first. If another worker takes it
+    meanwhile, the pages are set again: numbers have no gaps, and nobody waits on a PDF.
+    """
+    with _one_at_a_time, _without_collecting():
+        while not _try_to_issue(job):
+            pass
+
+
+def _try_to_issue(job: Job) -> bool:
+    from reports.seal.pades import seal  # pyHanko is slow to import
+
+    laboratory = Laboratory.current()
+    _refuse_unless_signed(report := Report.objects.get(pk=job.subject_id))
+    key = current_key(laboratory.name)
+    jobs.show_progress(job, 5)
+    report.issued_at, report.issued_by = timezone.now(), job.requested_by
+    report.number, report.trail_head = _number_for(report, laboratory), str(trail.head())
+    report.site_url, report.public_token = job.arguments["site_url"], secrets.token_urlsafe(18)
+    document = Document.of(report, key)
+    pdf = render_pdf(document, lambda share: jobs.show_progress(job, 5 + round(65 * share)))
+    pdf, report.seal_certificates = seal(pdf, key)
+    jobs.show_progress(job, 70)
+    workbook = render_workbook(document)
+    jobs.show_progress(job, 90)
+    with transaction.atomic():
+        stored = locked(report)
+        is_same = (stored.state, stored.signing_round) == (report.state, report.signing_round)
+        if not is_same or _number_for(report, laboratory) != report.number:
+            return False
+        if not blocks(findings := review(stored)):
+            with jobs.finishing(job):
+                _store(job.requested_by, report, pdf, workbook)
+            return True
+    raise Refusal(*(finding for finding in findings if finding.blocking))
+
+
+def _store(actor: User, report: Report, pdf: bytes, workbook: bytes) -> None:
+    report.pdf = store_file(actor, f"{report}.pdf", pdf)
+    report.workbook = store_file(actor, f"{report}.xlsx", workbook)
+    report.state = Report.State.ISSUED
+    report.save_as(actor)
+    for run in report.snapshot["runs"]:
+        links = {"evaluation_id": run["evaluation"], "assessment_id": run["assessment"]}
+        ReportedResult(report=report, **links).write_as(actor)
+    if report.replaces and not (replaced := locked(report.replaces)).withdrawn_at:
+        replaced.state = Report.State.SUPERSEDED
+        replaced.write_as(actor, report.amendment_reason)
+    owe_notices(report, Notice.News.ISSUED)

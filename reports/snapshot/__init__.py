@@ -1,0 +1,141 @@
+"""Freezing all that a report says (8.2) as plain data, in the report's language."""
+
+import json
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from django.utils import translation
+from django.utils.translation import gettext
+
+from dosimetry.limits import korean_grade
+from measurements.liquid_uncertainty import tables_j3
+from measurements.models import Device, Run
+from measurements.plan import Plan, compared_w_kg, plan_of
+from records.archive import Archive
+from records.models import Laboratory
+from reports.checks import mode_maxima
+from reports.models import Report
+from reports.snapshot import basis, results
+from reports.snapshot.data import Data, distinct, reference
+
+FORMAT = 1
+
+
+def take_snapshot(report: Report, runs: Sequence[Run]) -> Data:
+    """`runs` are all of the project's; at least one is reportable."""
+    reportable = [run for run in runs if run.is_reportable]
+    with translation.override(report.language):
+        content = _content(report, reportable, plan_of(report.project, runs), Laboratory.current())
+        content["left_out"] = [results.left_out(run) for run in runs if run not in reportable]
+        text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=str)
+    # Hangul from a Mac comes in pieces, which no font of ours draws.
+    snapshot: Data = json.loads(unicodedata.normalize("NFC", text))
+    return snapshot
+
+
+def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Laboratory) -> Data:
+    project, limits = report.project, report.project.limits
+    client, assessments = project.device.client, [run.assessment for run in runs]
+    highest, graded = max(runs, key=compared_w_kg), limits.korean_grade and not plan.left
+    archive = Archive()
+    of_liquids = (table for run in runs for table in tables_j3(run, archive).values())
+    within = all(run.verdict and run.verdict.complies for run in runs)
+    return {
+        "format": FORMAT,
+        "language": report.language,
+        "simulated": any(run.simulated for run in runs),
+        "laboratory": {
+            "name": laboratory.name,
+            "address": laboratory.address,
+            "time_zone": laboratory.time_zone,
+            "logo": reference(laboratory.logo),
+        },
+        "client": {"name": client.name, "address": client.address},
+        "device": _device(project.device),
+        "title": project.title,
+        "revision": report.revision,
+        "amendment_reason": report.amendment_reason,
+        "replaces": _earlier_revisions(report, laboratory),
+        "edition": {"key": project.edition, "name": project.get_edition_display()},
+        "limits": asdict(limits) | {"key": project.limit_set, "name": gettext(limits.name)},
+        "departures": report.departures,
+        "modifications": report.modifications,
+        "opinion": report.opinion,
+        "testers": distinct(str(run.made_by) for run in runs),
+        "first_day": laboratory.day_of(min(run.started_at for run in runs)),
+        "last_day": laboratory.day_of(max(run.ended_at for run in runs)),
+        # One result over the limit settles it. Otherwise only a complete plan does.
+        "complies": None if within and plan.left else within,
+        "highest_run": highest.pk,
+        "korean_grade": korean_grade(compared_w_kg(highest)) if graded else None,
+        "mode_maxima": [run.pk for run in mode_maxima(runs)],
+        "untested": _untested(plan),
+        "waived": [{"condition": str(waiver), "reason": waiver.reason} for waiver in plan.waivers],
+        "replaced": [
+            {"position": str(replaced), "reason": replaced.reason}
+            for replaced in project.replaced_positions.standing()
+        ],
+        "runs": [results.result(run, laboratory) for run in runs],
+        "methods": distinct(results.method(run) for run in runs),
+        "setups": [basis.setup(setup) for setup in distinct(a.setup for a in assessments)],
+        "certificates": [
+            basis.certificate(certificate)
+            for certificate in distinct(c for a in assessments for c in a.certificates)
+        ],
+        "system_checks": [
+            basis.dipole(check, laboratory)
+            for check in distinct(a.system_check for a in assessments)
+        ],
+        "validations": [
+            basis.dipole(validation, laboratory)
+            for validation in distinct(a.validation for a in assessments)
+        ],
+        "budgets": [basis.budget(budget) for budget in distinct(a.budget for a in assessments)],
+        "liquid_budgets": [basis.budget(budget) for budget in distinct(of_liquids)],
+    }
+
+
+def _earlier_revisions(report: Report, laboratory: Laboratory) -> list[Data]:
+    """Oldest first."""
+    if (earlier := report.replaces) is None or earlier.issued_at is None:
+        return []
+    replaced = {
+        "name": str(earlier),
+        "revision": earlier.revision,
+        "issued_on": laboratory.day_of(earlier.issued_at),
+        "reason": earlier.amendment_reason,
+    }
+    return [*earlier.snapshot["replaces"], replaced]
+
+
+def _untested(plan: Plan) -> list[Data]:
+    gaps = ([cell.condition for cell in row if cell.is_left] for row in plan.rows)
+    return [
+        {
+            "mode": str(left[0].mode),
+            "antenna": str(left[0].configuration),
+            "frequency_mhz": left[0].frequency_mhz,
+            "positions": [condition.get_position_display() for condition in left],
+        }
+        for left in gaps
+        if left
+    ]
+
+
+def _device(device: Device) -> Data:
+    names = ("name", "manufacturer", "model", "serial_number", "imei", "received_on", "description")
+    return {name: getattr(device, name) for name in names} | {
+        "bands": [
+            {
+                "name": band.name,
+                "low_mhz": band.low_mhz,
+                "high_mhz": band.high_mhz,
+                "channels_mhz": [channel.frequency_mhz for channel in band.channels],
+                "modes": [mode.name for mode in band.modes.all()],
+            }
+            for band in device.bands.prefetch_related("modes")
+        ],
+        "configurations": [str(configuration) for configuration in device.configurations.all()],
+        "photographs": [reference(photograph.file) for photograph in device.photographs.all()],
+    }

@@ -1,0 +1,94 @@
+"""What a snapshot says of the records that the runs rest on."""
+
+from dataclasses import asdict, fields
+
+from calibration.models import Certificate, Equipment, SystemSetup
+from dosimetry.cubes import DEFAULT_CONSTRUCTION
+from dosimetry.probe import Conversion
+from measurements.models import Acquisition, Budget, SystemCheck, Validation
+from records.models import Laboratory
+from reports.snapshot.data import Data, local, reference
+
+
+def _item(equipment: Equipment) -> Data:
+    return {
+        "kind": equipment.get_kind_display(),
+        "manufacturer": equipment.manufacturer,
+        "model": equipment.model,
+        "serial_number": equipment.serial_number,
+    }
+
+
+def setup(setup: SystemSetup) -> Data:
+    return {
+        "system": setup.system.code,
+        "name": setup.system.name,
+        "software": setup.software,
+        "parts": [_item(part) for part in (*setup.parts, setup.holder, setup.flat_phantom) if part],
+    }
+
+
+def certificate(certificate: Certificate) -> Data:
+    names = ("number", "issuer", "calibrated_on", "valid_until")
+    values = {name: getattr(certificate, name) for name in names}
+    return _item(certificate.equipment) | values | {"file": reference(certificate.file)}
+
+
+def dipole(record: SystemCheck | Validation, laboratory: Laboratory) -> Data:
+    return {
+        "system": record.system.code,
+        "measured_at": local(record.measured_at, laboratory),
+        "dipole": str(record.dipole),
+        "frequency_mhz": record.frequency_mhz,
+        "forward_power_mw": record.forward_power_mw,
+        "spacing_mm": record.spacing_mm,
+        "return_loss_db": record.return_loss_db,
+        "results": [
+            comparison._asdict() | {"tolerance_pct": tolerance_pct}
+            for comparison, tolerance_pct in record.judged_comparisons
+        ],
+        "scans": _dipole_scans(record.acquisition) if hasattr(record, "acquisition") else None,
+    }
+
+
+def _dipole_scans(acquisition: Acquisition) -> Data:
+    """Of the first measurement. A validation's later steps have their letter in the name."""
+    prefix = f"acquisition-{acquisition.pk}-"
+    area, zooms = (
+        [
+            reference(file)
+            for file in acquisition.files_as(role)
+            if file.name.startswith(prefix + role)
+        ]
+        for role in ("area", "zoom")
+    )
+    constants = acquisition.results["scanning"][0]
+    return {
+        "area": area[0],
+        "zooms": zooms,
+        "method": constants["method"],
+        "method_version": constants["method_version"],
+        "construction": DEFAULT_CONSTRUCTION,
+        "conversion": {field.name: constants[field.name] for field in fields(Conversion)},
+        "sar_factor": 1,
+    }
+
+
+def budget(budget: Budget) -> Data:
+    return {
+        "id": budget.pk,
+        "name": str(budget),
+        "rows": [
+            asdict(row.component)
+            | {
+                "clause": row.clause,
+                "file": reference(row.file),
+                "divisor": row.component.effective_divisor,
+                "standard_1g": row.component.standard_pct(1),
+                "standard_10g": row.component.standard_pct(10),
+            }
+            for row in budget.ordered_rows
+        ],
+        "total_1g": budget.totals[1]._asdict(),
+        "total_10g": budget.totals[10]._asdict(),
+    }

@@ -1,0 +1,132 @@
+"""What a snapshot says of each run."""
+
+from dataclasses import asdict
+from itertools import pairwise
+
+from django.utils.translation import gettext
+
+from dosimetry.bounds import shown_sar
+from dosimetry.zoom import METHODS
+from measurements.acquiring.handset import SIZE
+from measurements.models import Evaluation, Run, RunFile
+from measurements.models.results import ENTERED
+from records.language import say_with_clause
+from records.models import Laboratory
+from reports.snapshot.data import Data, local, reference
+
+
+def result(run: Run, laboratory: Laboratory) -> Data:
+    condition, assessment, evaluation = run.condition, run.assessment, run.evaluation
+    verdict, liquid, check = run.verdict, assessment.liquid, assessment.liquid_check
+    if not (evaluation and verdict and liquid):
+        raise ValueError(f"{run} is not reportable.")
+    return {
+        "id": run.pk,
+        "evaluation": evaluation.pk,
+        "assessment": assessment.pk,
+        "band": condition.mode.band.name,
+        "mode": condition.mode.name,
+        "antenna": condition.configuration.name,
+        "position": condition.get_position_display(),
+        "frequency_mhz": condition.frequency_mhz,
+        "origin": run.get_origin_display(),
+        "system": run.system.code,
+        "started_at": local(run.started_at, laboratory),
+        "ended_at": local(run.ended_at, laboratory),
+        **asdict(run.environment),
+        "drift_db": run.drift_db,
+        "drift_pct": run.drift_pct,
+        "method": evaluation.method_name,
+        "sar_1g": evaluation.sar_1g,
+        "sar_10g": evaluation.sar_10g,
+        **{name: getattr(evaluation, name) for name in Evaluation.POWER},
+        "scaling": evaluation.scaling,
+        "scaled_w_kg": verdict.sar_w_kg,
+        "uncertainty_pct": verdict.expanded_uncertainty_pct,
+        "penalised": verdict.penalised,
+        "compared_w_kg": verdict.compared_w_kg,
+        "margin_db": verdict.margin_db,
+        "complies": verdict.complies,
+        "details": evaluation.details,
+        "outline_mm": evaluation.outline_mm,
+        "scans": _scans(run, evaluation) if run.has_scans else None,
+        "plot": reference(run.plot),
+        "budget": assessment.budget_id,
+        "probe": str(assessment.setup.probe) if assessment.setup else "",
+        "liquid": {
+            "batch": run.batch.code,
+            "description": run.batch.description,
+            "checked_at": local(check.measured_at, laboratory),
+            "temperature_c": check.temperature_c,
+            **liquid.measured._asdict(),
+            "target_permittivity": liquid.target.permittivity,
+            "target_conductivity_s_m": liquid.target.conductivity_s_m,
+            "permittivity_pct": liquid.permittivity_pct,
+            "conductivity_pct": liquid.conductivity_pct,
+            "permittivity_tolerance_pct": liquid.permittivity_tolerance_pct,
+            "files": [reference(source.file) for source in check.files.all()],
+        },
+        "remarks": _remarks(run),
+        "acquisition": _acquisition(run),
+    }
+
+
+def _scans(run: Run, evaluation: Evaluation) -> Data:
+    """All that it takes to compute the averages again."""
+    return {
+        "area": reference(run.files_as(RunFile.Role.AREA)[0]),
+        "zooms": [reference(file) for file in run.files_as(RunFile.Role.ZOOM)],
+        **{key: getattr(evaluation, key) for key in ("method", "method_version", "construction")},
+        **{key: evaluation.details[key] for key in ("conversion", "sar_factor")},
+    }
+
+
+def _acquisition(run: Run) -> Data | None:
+    if (acquisition := getattr(run, "acquisition", None)) is None:
+        return None
+    placed = ("cheek_angle_deg", "tilt_angle_deg", "battery_pct", *SIZE)
+    return {name: acquisition.inputs.get(name) for name in placed} | {
+        "phantom": acquisition.registration.name,
+        "mouth": acquisition.registration.mouth,
+        "instruments": [[role, known["identity"]] for role, known in acquisition.identities],
+        "files": [reference(file) for file in acquisition.files_as("readings")],
+    }
+
+
+def left_out(run: Run) -> Data:
+    """Its values may not be reported, but that it was made and set aside must not be hidden."""
+    if run.withdrawn_at:
+        reasons = [f"{run.status.label} ({run.withdrawn_by}): {run.withdrawal_reason}"]
+    else:
+        reasons = [say_with_clause(finding) for finding in run.findings if finding.blocking]
+    if run.is_adverse:
+        reasons.append(gettext("It indicated a value over the limit."))
+    return {"id": run.pk, "condition": str(run.condition), "reasons": reasons}
+
+
+def _remarks(run: Run) -> list[str]:
+    remarks = [say_with_clause(finding) for finding in run.findings]
+    if run.drift_explanation:
+        remarks.append(run.drift_explanation)
+    if interval := run.assessment.check_interval:
+        text = gettext("This liquid was shown to hold for %(hours)s h between checks. (6.1.1)")
+        remarks.append(text % {"hours": interval.hours})
+    *earlier, counted = run.evaluations.all()
+    if (factor := counted.details.get("sar_factor", 1)) != 1:
+        text = gettext("The scanner's values were corrected by %(factor)s for σ and γ. (5.6)")
+        remarks.append(text % {"factor": f"{factor:.4f}"})
+    for old, new in pairwise([*earlier, counted]):
+        before, after = (e.scaled_w_kg(run.assessment.mass_g) for e in (old, new))
+        if before is not None and before != after:
+            text = gettext("Revision %(number)s replaced a value of %(sar)s W/kg: %(reason)s")
+            sar = shown_sar(before, run.assessment.limit_w_kg)
+            remarks.append(text % {"number": new.revision, "sar": sar, "reason": new.reason})
+    return remarks
+
+
+def method(run: Run) -> tuple[str, str] | None:
+    if (evaluation := run.evaluation) is None:
+        return None
+    if evaluation.method == ENTERED:
+        return evaluation.method_name, evaluation.scanner_method
+    return evaluation.method_name, gettext(METHODS[evaluation.method].description)

@@ -1,0 +1,68 @@
+import html
+import logging
+import re
+import threading
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from dosimetry.findings import refuse_if_blocked
+from reports.typesetting import fonts
+
+_STYLE = Path(__file__).parent.parent / "static" / "reports" / "pdf.css"
+_ASSETS = {
+    "asset:regular": fonts.REGULAR,
+    "asset:bold": fonts.BOLD,
+    "asset:hanja": fonts.HANJA,
+    "asset:style": _STYLE,
+}
+_HANJA_FACE = b'@font-face { font-family: Hanja; src: url("asset:hanja"); }'
+# Pango and Fontconfig are not safe to share between threads.
+_typesetting = threading.Lock()
+
+
+def typeset(page: str, on_page: Callable[[int], None] | None = None) -> bytes:
+    """Fetches our own assets, and nothing else. `on_page` is told each page's number."""
+    from weasyprint import HTML  # needs Pango, which nothing else does
+    from weasyprint.text.fonts import FontConfiguration
+    from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+    page = unicodedata.normalize("NFC", page)
+    if needs_hanja := bool(fonts.beyond_the_main_font(page)):
+        texts = [html.unescape(text) for text in re.split("<[^>]*>", page)]
+        refuse_if_blocked(fonts.glyph_findings(texts))
+
+    class OwnAssets(URLFetcher):
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            if url not in _ASSETS:
+                return super().fetch(url, headers)
+            content, kind = _ASSETS[url].read_bytes(), "font/sfnt"
+            if _ASSETS[url] == _STYLE:
+                content, kind = content + _HANJA_FACE * needs_hanja, "text/css"
+            return URLFetcherResponse(url, content, {"Content-Type": kind})
+
+    fetcher = OwnAssets(allowed_protocols=["data"], fail_on_errors=True)
+    with _typesetting, _counting_pages(on_page or (lambda number: None)):
+        document = HTML(string=page, url_fetcher=fetcher)
+        pdf: bytes = document.write_pdf(font_config=FontConfiguration(), pdf_variant="pdf/a-2b")
+    return pdf
+
+
+@contextmanager
+def _counting_pages(on_page: Callable[[int], None]) -> Iterator[None]:
+    """WeasyPrint tells its progress only to a logger."""
+
+    def listen(record: Any) -> bool:
+        if record.msg.endswith("Page %d"):
+            on_page(*record.args)
+        return False
+
+    logger = logging.getLogger("weasyprint.progress")
+    logger.setLevel(logging.INFO)
+    logger.addFilter(listen)
+    try:
+        yield
+    finally:
+        logger.removeFilter(listen)

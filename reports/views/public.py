@@ -1,0 +1,39 @@
+"""The page behind a report's QR code. Whoever holds the report may open it."""
+
+import hashlib
+
+from django import forms
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+
+from records.pages import posted
+from reports import content
+from reports.impact import in_doubt
+from reports.models import Report
+
+
+class CopyForm(forms.Form):
+    file = forms.FileField(label=_("Your copy of the PDF"), help_text=_("It is not kept."))
+
+
+@login_not_required
+@never_cache
+def public_page(request: HttpRequest, token: str) -> HttpResponse:
+    report, form = get_object_or_404(Report, public_token=token), CopyForm(**posted(request))
+    amendment = report.amendment
+    context = {
+        "report": report,
+        "cover": content.cover(report.snapshot),
+        "successor": amendment if amendment and amendment.issued_at else None,
+        "in_doubt": in_doubt([report]),
+        "form": form,
+    }
+    if form.is_valid():
+        sha256 = hashlib.file_digest(form.cleaned_data["file"].file, "sha256").hexdigest()
+        context["copy_of"] = Report.objects.filter(number=report.number, pdf__sha256=sha256).first()
+    response = render(request, "reports/public.html", context)
+    response["X-Robots-Tag"] = "noindex"
+    return response
