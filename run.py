@@ -20,7 +20,7 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 REQUIREMENTS = ROOT / "requirements.txt"
 INSTALLED = VENV / "installed-requirements"
 
-MAKE_PDFS = ("demo", "serve", "test")
+MAKE_PDFS = ("demo", "serve", "web", "worker", "test")
 PDF_LIBRARIES = ("libpango-1.0.so.0", "libpangoft2-1.0.so.0", "libharfbuzz-subset.so.0")
 PDF_PACKAGES = {
     "apt-get": "install -y libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",

@@ -4,6 +4,7 @@ from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponseRedirect
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -128,6 +129,13 @@ class RegistrationAdmin(ApprovableAdmin):
     list_filter = ["system"]
     readonly_fields = ["fit"]
     inlines = [ReferencePointInline]
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if db_field.name == "file":
+            link = reverse("blank", args=["surface"]), _("Download a table to fill in")
+            field.help_text = format_html('{} <a href="{}">{}</a>', field.help_text, *link)
+        return field
 
     @admin.display(description=gettext_lazy("Fit"))
     def fit(self, registration: Registration) -> str:

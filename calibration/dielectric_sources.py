@@ -47,6 +47,7 @@ class Source:
     standards: tuple[str, ...] = ()  # the roles that calibrate the set-up
     # For how long a reference measurement qualifies the set-up; 0 where none is asked for.
     qualified_hours: int = 0
+    blank: str = "sweep"  # the empty table that its page offers
 
 
 def _typed(given: Given) -> Extraction:
@@ -119,7 +120,7 @@ def _tem_line(given: Given) -> Extraction:
     return lines.tem_line(empty, filled, given.inputs["length_mm"], given.range_mhz, given.expected)
 
 
-_SLOT_COLUMNS = (
+SLOT_COLUMNS = (
     FREQUENCY,
     Column("position_mm", ("position", "distance", "x", "위치"), LENGTH_MM),
     Column("magnitude_db", ("magnitude", "s21", "크기"), {"db": 1.0}),
@@ -130,7 +131,7 @@ _SLOT_COLUMNS = (
 def _slot_table(file: StoredFile) -> tuple[list[float], list[Sweep]]:
     with in_file(file.name):
         rows = np.array(
-            [list(row.values.values()) for row in read_table(file.read(), _SLOT_COLUMNS)]
+            [list(row.values.values()) for row in read_table(file.read(), SLOT_COLUMNS)]
         )
         rows[:, 0] = _in_megahertz(rows[:, 0].tolist())
         rows = rows[np.argsort(rows[:, 0])]
@@ -185,6 +186,7 @@ SOURCES = {
         _("Probe kit's export"),
         _kit,
         files={"export": (_("Export"), _("CSV or xlsx, with frequency, ε′, and ε″ or σ."))},
+        blank="kit",
     ),
     "contact-probe": Source(
         _("Contact probe (J.4)"),
@@ -217,6 +219,7 @@ SOURCES = {
             )
         },
         several=True,
+        blank="slotted-line",
         qualified_hours=365 * 24,  # J.3.1
     ),
     "tem-line": Source(

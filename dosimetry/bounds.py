@@ -4,6 +4,7 @@ A bound is included, float noise does not move it, and a missing or non-finite v
 """
 
 import math
+from decimal import ROUND_HALF_UP, Decimal
 
 _NOISE = 1e-10
 
@@ -33,15 +34,22 @@ def deviation_pct(value: float, target: float) -> float:
     return 100 * (value - target) / target
 
 
+def _rounded(value: float, decimals: int) -> Decimal | float:
+    """Half away from zero, on 15 digits, as a spreadsheet does: 9.625 is 9.63 in both."""
+    if not abs(value) < 1e14:
+        return value
+    return Decimal(f"{value:.15g}").quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
+
+
 def shown(value: float, *bounds: float, decimals: int = 2, signed: bool = False) -> str:
     """Round for print, adding digits until the text is on the value's side of every bound."""
 
     def sides(number: float) -> list[tuple[bool, bool]]:
         return [(at_most(number, bound), at_least(number, bound)) for bound in bounds]
 
-    while decimals < 14 and sides(round(value, decimals)) != sides(value):
+    while decimals < 14 and sides(float(_rounded(value, decimals))) != sides(value):
         decimals += 1
-    return f"{value:{'+' if signed else ''}z.{decimals}f}"
+    return f"{_rounded(value, decimals):{'+' if signed else ''}z.{decimals}f}"
 
 
 def shown_deviation(value: float, tolerance: float) -> str:

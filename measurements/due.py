@@ -51,8 +51,13 @@ def figures_due(archive: Archive, now: datetime) -> list[Due]:
     ]
 
 
-def all_due(now: datetime, within_days: int = HORIZONS_DAYS[-1]) -> list[Due]:
-    archive, kinds = Archive(), (certificates_due, batches_due, validations_due, figures_due)
+def all_due(
+    now: datetime, within_days: int = HORIZONS_DAYS[-1], archive: Archive | None = None
+) -> list[Due]:
+    archive, kinds = (
+        archive or Archive(),
+        (certificates_due, batches_due, validations_due, figures_due),
+    )
     due = (item for kind in kinds for item in kind(archive, now) if item.days_left <= within_days)
     return sorted(due, key=lambda item: item.last_day)
 

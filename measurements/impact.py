@@ -103,18 +103,22 @@ def _during_outage(change: StatusChange) -> Q:
 
 
 def reach_of(nonconformity: Nonconformity) -> QuerySet[Assessment]:
+    resting = resting_on(nonconformity.source if nonconformity.source_is_void else None)
     refused = Q(run__in=list(nonconformity.refused_runs), made_at__lte=nonconformity.opened_at)
-    source = nonconformity.source if nonconformity.source_is_void else None
-    return Assessment.objects.filter(refused | Q(pk__in=resting_on(source)))
+    return (
+        Assessment.objects.filter(refused | Q(pk__in=resting))
+        if nonconformity.refused_runs
+        else resting
+    )
 
 
-def nonconformities_of(assessments: QuerySet[Assessment], **which: Any) -> list[Nonconformity]:
+def nonconformities_of(assessments: QuerySet[Assessment], which: Q) -> list[Nonconformity]:
     return [
         nonconformity
-        for nonconformity in Nonconformity.objects.filter(**which).exclude(source_label="")
+        for nonconformity in Nonconformity.objects.filter(which).exclude(source_label="")
         if reach_of(nonconformity).filter(pk__in=assessments).exists()
     ]
 
 
 def open_against(assessments: QuerySet[Assessment]) -> list[Nonconformity]:
-    return nonconformities_of(assessments, closed_at=None)
+    return nonconformities_of(assessments, Q(closed_at=None))

@@ -27,6 +27,7 @@ from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.scope import frequency_findings
 from measurements.models import Acquisition, Budget, SystemCheck, Validation
 from measurements.validation_rules import require_validation
+from records.archive import Archive
 
 Reading = TypeVar("Reading", SystemCheck, Validation)
 
@@ -91,9 +92,11 @@ class Readiness:
         self.findings.append(blocking(code, clause, text, **context | values))
 
 
-def readiness_at(system: MeasuringSystem, frequency_mhz: float, moment: datetime) -> Readiness:
+def readiness_at(
+    system: MeasuringSystem, frequency_mhz: float, moment: datetime, archive: Archive | None = None
+) -> Readiness:
     """With whichever liquid brings the system closest to ready."""
-    span = Span(moment, moment)
+    span = Span(moment, moment, archive or Archive())
     if findings := frequency_findings(frequency_mhz):
         return Readiness(system, frequency_mhz, span, findings=findings)
     batches = span.archive.in_force(

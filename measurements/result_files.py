@@ -1,16 +1,13 @@
 """A project's results from another scanner, as one spreadsheet."""
 
 import io
-import re
 from collections.abc import Iterable
-from contextlib import suppress
-from datetime import datetime, time
+from datetime import time
 from typing import Any
 
 import openpyxl
 from django.core.exceptions import ValidationError
 from django.utils import translation
-from django.utils.dateparse import parse_datetime
 from django.utils.translation import gettext
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
@@ -27,18 +24,25 @@ _CONDITION = (
     Column("position", ("position", "위치"), is_text=True),
     Column("frequency_mhz", ("frequency", "주파수"), FREQUENCY_MHZ),
 )
-_SET_UP = tuple(
-    Column(name, (name,), is_text=True) for name in ("system", "batch", "started_at", "ended_at")
+_SET_UP = (
+    Column("system", ("system", "시스템", "측정 시스템"), is_text=True),
+    Column("batch", ("batch", "liquid", "액체"), is_text=True),
+    Column("started_at", ("started_at", "start", "시작", "시작 시각"), is_moment=True),
+    Column("ended_at", ("ended_at", "end", "종료", "종료 시각"), is_moment=True),
 )
+_TEMPERATURES = {
+    "ambient_start": ("room start", "실내 시작", "시작 실내 온도"),
+    "ambient_end": ("room end", "실내 종료", "종료 실내 온도"),
+    "liquid_start": ("액체 시작", "시작 액체 온도"),
+    "liquid_end": ("액체 종료", "종료 액체 온도"),
+}
+_POWER = ("시험 전력 dbm", "최대 전력 dbm", "듀티 계수")
 _OBSERVED = (
-    *(
-        Column(f"{name}_c", (name,), {"c": 1.0})
-        for name in ("ambient_start", "ambient_end", "liquid_start", "liquid_end")
-    ),
-    Column("liquid_depth_mm", ("liquid_depth",), LENGTH_MM),
-    Column("noise_w_kg", ("noise",), SAR_W_KG),
+    *(Column(f"{name}_c", (name, *others), {"c": 1.0}) for name, others in _TEMPERATURES.items()),
+    Column("liquid_depth_mm", ("liquid_depth", "depth", "액체 깊이", "깊이"), LENGTH_MM),
+    Column("noise_w_kg", ("noise", "잡음", "주변 잡음"), SAR_W_KG),
     # Scanners give drift in dB or in percent, so the unit may not be left out.
-    Column("drift_db", ("drift_db",)),
+    Column("drift_db", ("drift_db", "드리프트 db")),
 )
 _VALUES = (
     *(
@@ -47,16 +51,17 @@ _VALUES = (
         )
         for g in (1, 10)
     ),
-    *(Column(name, (name,), may_be_absent=True, may_be_blank=True) for name in Evaluation.POWER),
+    *(
+        Column(names[0], names, may_be_absent=True, may_be_blank=True)
+        for names in zip(Evaluation.POWER, _POWER, strict=True)
+    ),
 )
 # Notes are the sheet's own, and are not imported.
 _REMARKS = tuple(
-    Column(name, (name,), is_text=True, may_be_absent=True, may_be_blank=True)
-    for name in ("drift_explanation", "notes")
+    Column(names[0], names, is_text=True, may_be_absent=True, may_be_blank=True)
+    for names in (("drift_explanation", "드리프트 설명"), ("notes", "비고"))
 )
 COLUMNS = (*_CONDITION, *_SET_UP, *_OBSERVED, *_VALUES, *_REMARKS)
-# An offset needs the T, or a range such as 10:00-10:30 would pass for one.
-_MOMENT = re.compile(r"2\d{3}-\d\d?-\d\d?( [\d:.]{4,15}|T[\d:.]{4,15}(Z|[-+][\d:]{2,5})?)")
 
 
 def is_unfilled(cells: dict[str, Any]) -> bool:
@@ -114,12 +119,17 @@ class RowReader:
         )
         run = Run(
             **{name: self._named(name, row[name]) for name in ("system", "batch")},
-            **{name: self._moment(row[name]) for name in ("started_at", "ended_at")},
+            **{
+                name: row[name].replace(tzinfo=row[name].tzinfo or self.zone)
+                for name in ("started_at", "ended_at")
+            },
             **{column.name: row[column.name] for column in _OBSERVED},
             drift_explanation=row["drift_explanation"] or "",
         )
         if run.started_at.time() == run.ended_at.time() == time.min:
-            raise _not_a_moment(str(run.started_at.date()))  # a cell that holds only a date
+            # A workbook's cell that holds only a date reads as midnight.
+            text = gettext("Write “%(value)s” as a date and time, such as 2026-03-01 14:30.")
+            raise ValidationError(text % {"value": run.started_at.date()})
         values = {c.name: row[c.name] for c in _VALUES if row[c.name] is not None}
         return condition, run, Evaluation(**values)
 
@@ -131,14 +141,3 @@ class RowReader:
             return known.get(name) or alike[0]
         text = gettext("“%(name)s” is none of: %(known)s.")
         raise ValidationError(text % {"name": name, "known": ", ".join(list(known)[-20:])})
-
-    def _moment(self, text: str) -> datetime:
-        with suppress(ValueError):
-            if _MOMENT.fullmatch(text) and (moment := parse_datetime(text)):
-                return moment if moment.tzinfo else moment.replace(tzinfo=self.zone)
-        raise _not_a_moment(text)
-
-
-def _not_a_moment(text: str) -> ValidationError:
-    message = gettext("Write “%(value)s” as a date and time, such as 2026-03-01 14:30.")
-    return ValidationError(message % {"value": text})

@@ -22,7 +22,7 @@ _GEOMETRY = (
     Column("surface_mm", ("surface", "surface height", "표면 높이"), LENGTH_MM, may_be_absent=True),
     Column("angle_deg", ("angle", "probe angle", "프로브 각"), {"deg": 1.0}, may_be_absent=True),
 )
-COLUMNS = (*_POSITION, SAR)
+COLUMNS, VOLTAGE_COLUMNS = (*_POSITION, SAR), (*_POSITION, *VOLTAGES)
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def _rows(content: bytes) -> list[TableRow]:
         if as_sar.findings[0].code != "table.no_header":
             raise
         try:
-            return read_table(content, (*_POSITION, *VOLTAGES, *_GEOMETRY))
+            return read_table(content, (*VOLTAGE_COLUMNS, *_GEOMETRY))
         except Refusal as as_voltages:
             # Whichever form the file came closer to explains it better.
             missing = as_voltages.findings[0].values.get("missing", "")

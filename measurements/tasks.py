@@ -5,7 +5,7 @@ from records.models import Job
 from records.services import jobs
 
 
-@jobs.handles(EVALUATE)
+@jobs.handles(EVALUATE, "evaluation")
 def evaluate_run(job: Job) -> None:
     run = Run.objects.get(pk=job.subject_id)
     evaluation = evaluate(run, Evaluation(**job.arguments))
@@ -15,4 +15,4 @@ def evaluate_run(job: Job) -> None:
         evaluation.save_as(job.requested_by)
 
 
-jobs.handles(DRIVE)(drive)
+jobs.handles(DRIVE, "bench.{subject}")(drive)

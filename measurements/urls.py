@@ -1,8 +1,10 @@
 from django.urls import path
 
 from measurements.views import acquisitions, budgets, checks, devices, projects, rounds, runs
+from measurements.views.blanks import blank
 
 urlpatterns = [
+    path("blank/<slug:table>.csv", blank, name="blank"),
     path("devices/", devices.device_list, name="devices"),
     path("devices/new/", devices.device_edit, name="device-new"),
     path("devices/<int:pk>/", devices.device, name="device"),

@@ -1,19 +1,26 @@
-"""Inviting a client's people, and their choice of a password."""
+"""One's own account, and inviting a client's people."""
+
+from base64 import b32encode
+from typing import Any
 
 from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from rest_framework.authtoken.models import Token
 
-from records.forms import attempt
+from records.charts import qr_code_url
+from records.forms import ProofForm, attempt
 from records.models import Client
 from records.pages import actor_of, for_laboratory, posted, site_url
-from records.services import invitations
+from records.services import identity, invitations
 
 
 class AddressForm(forms.Form):
@@ -23,6 +30,39 @@ class AddressForm(forms.Form):
 class InvitationForm(AddressForm):
     full_name = forms.CharField(label=_("Full name"), max_length=150)
     language = forms.ChoiceField(label=_("Language"), choices=settings.LANGUAGES)
+
+
+@never_cache
+def account(request: HttpRequest) -> HttpResponse:
+    actor, token = actor_of(request), None
+    if request.POST.get("token") == "renew":
+        token = identity.renew_token(actor)
+    elif request.POST.get("token") == "revoke":
+        identity.revoke_token(actor)
+    context = {"token": token, "stored_token": Token.objects.filter(user=actor).first()}
+    return render(request, "records/account.html", context)
+
+
+@never_cache
+def authenticator(request: HttpRequest) -> HttpResponse:
+    actor = actor_of(request)
+    device, form = (
+        identity.pending_authenticator(actor),
+        ProofForm(actor, with_code=True, **posted(request)),
+    )
+    if attempt(form, lambda: identity.confirm_authenticator(actor, form.proof)):
+        return redirect("account")
+    context = {
+        "form": form,
+        "title": _("Set up an authenticator"),
+        "qr_code": qr_code_url(device.config_url),
+        "secret": b32encode(device.bin_key).decode(),
+    }
+    return render(request, "records/authenticator.html", context)
+
+
+def locked_out(request: HttpRequest, *details: Any) -> HttpResponse:
+    return render(request, "refused.html", {"findings": identity.locked_out().findings}, status=429)
 
 
 @for_laboratory
@@ -59,9 +99,8 @@ def password_forgotten(request: HttpRequest) -> HttpResponse:
     return render(request, "form.html", context)
 
 
-password_choose = auth.PasswordResetConfirmView.as_view(
-    template_name="records/password_choose.html",
-    post_reset_login=True,
-    post_reset_login_backend="django.contrib.auth.backends.ModelBackend",
-    success_url=reverse_lazy("home"),
-)
+class PasswordChoice(SuccessMessageMixin, auth.PasswordResetConfirmView):
+    """It does not log in, which would pass by an authenticator."""
+
+    template_name, success_url = "records/password_choose.html", reverse_lazy("login")
+    success_message = _("Your password is set. Log in with it.")

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import count, tee
 from typing import Any, TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from records.models import Approvable, Laboratory, ValidityPeriods
 
@@ -47,7 +47,7 @@ class Archive:
         def read() -> list[A]:
             approved = model.objects.filter(**about).standing().exclude(approved_at=None)
             ordered = approved.order_by("-effective_from", "-approved_at", "-pk")
-            return list(ordered.prefetch_related(*model.read_with))
+            return list(_with_what_is_wanted(ordered))
 
         timeline = self._once((model, *about.items()), read)
         return [record for record in timeline if record.holds_at(moment)]
@@ -65,15 +65,27 @@ class Archive:
 
         def read() -> Iterator[Any]:
             midnight = datetime.combine(day + timedelta(days=1), time.min, UTC)
-            checks = (
-                model.objects.standing()
-                .filter(**{f"{time_field}__lt": midnight}, **about)
-                .distinct()
+            checks = model.objects.standing().filter(**{f"{time_field}__lt": midnight})
+            through_rows = {path: about[path] for path in about if path.count("__") > 1}
+            checks = checks.filter(
+                **{p: value for p, value in about.items() if p not in through_rows}
             )
-            return tee(_paged(checks.prefetch_related(*model.read_with)), 1)[0]
+            if through_rows:  # a join would repeat a check, and DISTINCT would read them all
+                checks = checks.filter(
+                    Exists(model.objects.filter(pk=OuterRef("pk"), **through_rows))
+                )
+            return tee(_paged(_with_what_is_wanted(checks)), 1)[0]
 
         from_the_start = copy(self._once((model, day, *about.items()), read))
         return (check for check in from_the_start if getattr(check, time_field) <= moment)
+
+
+def _with_what_is_wanted(rows: QuerySet) -> QuerySet:
+    keys = {field.name for field in rows.model._meta.fields}
+    joined = [name for name in rows.model.read_with if name in keys]
+    return (rows.select_related(*joined) if joined else rows).prefetch_related(
+        *rows.model.read_with
+    )
 
 
 def _paged(rows: QuerySet) -> Iterator[Any]:

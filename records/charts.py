@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any
 
+import segno
+
 from dosimetry.outcomes import Chart
 
 _DATE_MARGIN = timedelta(days=2)
@@ -54,3 +56,8 @@ def chart_url(chart: Chart) -> str:
         if sum(bool(line.label) for line in chart.series) > 1:
             axes.legend(fontsize=8)
     return data_url("image/png", png.getvalue())
+
+
+def qr_code_url(text: str) -> str:
+    segno.make_qr(text, error="m").save(stream := io.BytesIO(), kind="svg", omitsize=True)
+    return data_url("image/svg+xml", stream.getvalue())

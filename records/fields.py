@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from dosimetry.findings import Finding
 
 
-def _finite(value: float) -> None:
+def finite(value: float) -> None:
     if not math.isfinite(value):
         raise ValidationError(_("Enter a finite number."), code="not_finite")
 
@@ -19,7 +19,7 @@ def _finite(value: float) -> None:
 class Quantity(models.FloatField):
     """A float that is never NaN or infinite, which Django's range validators let through."""
 
-    default_validators = [_finite]
+    default_validators = [finite]
 
 
 def ranging(low: float, high: float) -> list[Any]:

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from django import forms
+from django.contrib.auth.forms import AuthenticationForm
 from django.core import signing
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
@@ -16,7 +17,7 @@ from records import trail
 from records.language import say_with_clause
 from records.models import Client, StoredFile, User
 from records.services.files import refuse_if_too_large, store_file
-from records.services.identity import Proof
+from records.services.identity import Proof, confirm_code
 
 T = TypeVar("T")
 
@@ -110,13 +111,18 @@ class MomentInput(forms.DateTimeInput):
         super().__init__(format="%Y-%m-%dT%H:%M")
 
 
+def plausible_year(moment: datetime) -> None:
+    if not 1990 <= moment.year <= 2200:
+        raise ValidationError(_("Give a time between the years 1990 and 2200."))
+
+
 class MomentField(forms.DateTimeField):
     widget = MomentInput
 
     def validate(self, value: datetime | None) -> None:
         super().validate(value)
-        if value and not 1990 <= value.year <= 2200:
-            raise ValidationError(_("Give a time between the years 1990 and 2200."))
+        if value:
+            plausible_year(value)
 
 
 class DayInput(forms.DateInput):
@@ -166,6 +172,30 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), widget=forms.Textarea({"rows": 2}))
 
 
+def _code_field(**options: Any) -> forms.CharField:
+    typed = forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric"})
+    return forms.CharField(label=_("Authenticator's code"), max_length=20, widget=typed, **options)
+
+
+class LoginForm(AuthenticationForm):
+    code = _code_field(required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not User.objects.exclude(authenticator_since=None).exists():
+            del self.fields["code"]
+
+    def confirm_login_allowed(self, user: Any) -> None:
+        super().confirm_login_allowed(user)
+        if user.authenticator_since:
+            if not (code := self.cleaned_data.get("code")):
+                raise ValidationError(_("Give your authenticator's code as well."))
+            try:
+                confirm_code(user, code)
+            except Refusal as refused:
+                raise ValidationError(say_with_clause(refused.findings[0])) from None
+
+
 class ProofForm(forms.Form):
     password = forms.CharField(
         label=_("Your password"),
@@ -173,8 +203,12 @@ class ProofForm(forms.Form):
         widget=forms.PasswordInput({"autocomplete": "current-password"}),
     )
 
-    def __init__(self, user: User, **kwargs: Any) -> None:
+    code = _code_field()
+
+    def __init__(self, user: User, *, with_code: bool = False, **kwargs: Any) -> None:
         super().__init__(**kwargs)
+        if not (with_code or user.authenticator_since):
+            del self.fields["code"]
 
     @property
     def proof(self) -> Proof:

@@ -1,6 +1,7 @@
 """Secrets that are generated on first use and kept in the data folder."""
 
 import os
+import secrets
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,3 +23,13 @@ def kept_secret(path: Path, generate: Callable[[], bytes]) -> bytes:
         finally:
             os.unlink(scratch)
     return path.read_bytes()
+
+
+def variable_of(name: str) -> str:
+    return f"SARLAB_{name.upper().replace('-', '_')}"
+
+
+def shared_key(folder: Path, name: str) -> bytes:
+    """One that every machine of a laboratory must have alike, so the environment may give it."""
+    given = os.environ.get(variable_of(name), "").encode()
+    return given or kept_secret(folder / name, lambda: secrets.token_hex(32).encode())

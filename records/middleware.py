@@ -18,6 +18,8 @@ class LaboratoryMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: Any) -> HttpResponse:
+        if request.path == "/health/":  # it must answer without a database
+            return self.get_response(request)
         request.laboratory = Laboratory.current()
         with timezone.override(request.laboratory.zone), trail.during(_occasion_of(request)):
             return self.get_response(request)
@@ -28,11 +30,14 @@ class LaboratoryMiddleware:
         return None
 
 
+def entry_number(said: str) -> int | None:
+    return int(said) if said.isascii() and said.isdigit() and len(said) < 19 else None
+
+
 def _occasion_of(request: Any) -> trail.Occasion:
     # The API's own parsers must be the first to read its requests.
     sent = {} if request.path.startswith("/api/") else request.POST
-    said = sent.get("seen_entry", "")
-    seen = int(said) if said.isascii() and said.isdigit() and len(said) < 19 else None
+    seen = entry_number(sent.get("seen_entry", ""))
     # Read before any record is. A form that comes back with errors keeps its first number.
     request.seen_entry = seen if seen is not None else getattr(trail.head(), "number", 0)
     reason = sent.get("change_reason", "").replace("\0", "").strip()[:1000]
@@ -45,3 +50,23 @@ def _pattern(request: HttpRequest) -> str:
         return f"/{resolve(request.path_info).route}"
     except Resolver404:
         return ""
+
+
+# Gauges and bars take their sizes from style attributes. Nothing else is inline or from elsewhere.
+_POLICY = (
+    "default-src 'self'; img-src 'self' data:; style-src-attr 'unsafe-inline'; object-src 'none'; "
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+
+
+def content_security_policy(
+    get_response: Callable[[HttpRequest], HttpResponse],
+) -> Callable[[HttpRequest], HttpResponse]:
+    def add_policy(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        # A browser's own PDF viewer does not open under it.
+        if response.get("Content-Type") != "application/pdf":
+            response["Content-Security-Policy"] = _POLICY
+        return response
+
+    return add_policy

@@ -19,8 +19,20 @@ def amount(
 def cleaned(fields: dict[str, forms.Field], inputs: dict[str, Any]) -> dict[str, Any]:
     """Inputs as their fields accept them, so that a service keeps the same bounds as its form."""
     form = type("Inputs", (forms.Form,), dict(fields))(inputs)
-    if not form.is_valid():
-        raise ValidationError(form.errors.as_data())
+    problems: dict[str, Any] = {
+        name: _("There is no such field.") for name in inputs.keys() - fields.keys()
+    }
+    try:
+        problems |= form.errors.as_data()
+    except (
+        TypeError,
+        ValueError,
+        OverflowError,
+        AttributeError,
+    ):  # JSON can hold what no page sends
+        raise ValidationError(_("An input is of the wrong kind.")) from None
+    if problems:
+        raise ValidationError(problems)
     return dict(form.cleaned_data)
 
 

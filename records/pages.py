@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Callable, Sequence
 from datetime import timedelta
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
 
 from django.conf import settings
@@ -56,8 +56,18 @@ def posted(request: HttpRequest) -> dict[str, Any]:
     return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
 
 
+class Pages(Paginator):
+    @cached_property
+    def count(self) -> int:
+        """The trail is numbered without gaps, and counting its millions would take longest."""
+        rows: Any = self.object_list
+        if rows.model is AuditEntry and not rows.query.where:
+            return getattr(trail.head(), "number", 0)
+        return int(rows.count())
+
+
 def page_of(request: HttpRequest, rows: QuerySet) -> Page:
-    return Paginator(rows, 50).get_page(request.GET.get("page"))
+    return Pages(rows, 50).get_page(request.GET.get("page"))
 
 
 def act(request: HttpRequest, service: Callable[[], object], done: str = "") -> bool:

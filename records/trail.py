@@ -3,7 +3,6 @@
 import hashlib
 import hmac
 import json
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,7 +17,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, blocking
-from records.keys import kept_secret
+from records.keys import shared_key
 from records.models.audit import AuditEntry
 
 Values = dict[str, Any]
@@ -79,7 +78,11 @@ def take_turn() -> None:
 
 @cache
 def _key() -> bytes:
-    return kept_secret(settings.KEYS_DIR / "audit-key", lambda: secrets.token_hex(32).encode())
+    return shared_key(settings.KEYS_DIR, "audit-key")
+
+
+def forget_the_key() -> None:
+    _key.cache_clear()
 
 
 def _keyed(text: str) -> str:
@@ -122,6 +125,13 @@ def seal_of(entry: AuditEntry, previous: str) -> str:
 
 def head() -> AuditEntry | None:
     return AuditEntry.objects.only("seal").first()
+
+
+def has_the_key() -> bool:
+    """Whether this machine's key sealed any of the first entries. Another would break the chain."""
+    first = list(AuditEntry.objects.order_by("number")[:20])
+    sealed = zip(first, ["", *(entry.seal for entry in first)], strict=False)
+    return not first or any(entry.seal == seal_of(entry, before) for entry, before in sealed)
 
 
 def entries_of(record: models.Model) -> models.QuerySet[AuditEntry]:

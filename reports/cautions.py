@@ -1,6 +1,7 @@
 """Warnings for a report's signers, of what its tables would not show."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from django.utils.translation import gettext_noop as _
@@ -11,6 +12,7 @@ from dosimetry.findings import Finding, warning
 from measurements.liquid_uncertainty import tables_j3
 from measurements.models import AntennaConfiguration, Band, Device, Mode, Project, Run
 from measurements.plan import Plan, compared_w_kg
+from measurements.services.evaluation import REUSED
 from records.archive import Archive
 
 
@@ -19,6 +21,11 @@ def cautions(project: Project, plan: Plan, runs: Sequence[Run]) -> list[Finding]
     findings = _device_findings(project, runs) + _narrowed_bands(project.device)
     if runs:
         findings += _plan_findings(plan, runs) + _changed_parts(project.device, runs)
+    for run in runs:
+        reused = (finding for finding in run.findings if finding.code == REUSED)
+        findings += [
+            replace(finding, values={**finding.values, "run": str(run.pk)}) for finding in reused
+        ]
     return findings + _overlaps(runs) + _gaps(project, runs)
 
 

@@ -20,6 +20,12 @@ def marks(*, is_draft: bool, simulated: bool) -> str:
     return " · ".join([draft] * is_draft + [unreal] * simulated)
 
 
+def keywords(number: str | None, snapshot_sha256: str, workbook_sha256: str) -> str:
+    """In the PDF's metadata, by which its seal also covers the snapshot and the workbook."""
+    hashes = f"snapshot-sha256:{snapshot_sha256}, workbook-sha256:{workbook_sha256}"
+    return f"number:{number or ''}, {hashes}"
+
+
 class Signed(NamedTuple):
     capacity: str
     name: str
@@ -36,6 +42,7 @@ class Document:
     trail_head: str = ""
     public_url: str = ""
     seal_issuer: str | None = None
+    workbook_sha256: str = ""
 
     @classmethod
     def of(cls, report: Report, key: Key | None = None) -> Self:
@@ -56,6 +63,10 @@ class Document:
             public_url=report.public_url,
             seal_issuer=key.issuer,
         )
+
+    @property
+    def keywords(self) -> str:
+        return keywords(self.number, self.digest, self.workbook_sha256)
 
     @property
     def marks(self) -> str:

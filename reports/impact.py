@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from measurements.impact import reach_of
 from measurements.models import Assessment, Nonconformity
-from reports.models import Report
+from reports.models import Report, ReportedResult
 
 
 def assessments_of(report: Report) -> QuerySet[Assessment]:
@@ -17,7 +17,8 @@ def assessments_of(report: Report) -> QuerySet[Assessment]:
 def reports_on(assessments: QuerySet[Assessment]) -> list[Report]:
     """Issued or not. A draft holds its assessments only in its snapshot."""
     related = Report.objects.select_related("project__device__client")
-    issued = related.filter(results__assessment__in=assessments).distinct().defer("snapshot")
+    printed = ReportedResult.objects.filter(assessment__in=assessments).values("report")
+    issued = related.filter(pk__in=printed).defer("snapshot")
     drafts = related.filter(
         issued_at=None, project__in=assessments.values("run__condition__project")
     )
@@ -26,7 +27,11 @@ def reports_on(assessments: QuerySet[Assessment]) -> list[Report]:
 
 def in_doubt(reports: Iterable[Any]) -> set[int]:
     """The keys of those, among standing reports, that an open nonconformity affects."""
-    standing = {report.pk for report in reports if not report.withdrawn_at}
-    causes = Nonconformity.objects.filter(closed_at=None).exclude(source_label="")
-    affected = (report.pk for cause in causes for report in reports_on(reach_of(cause)))
-    return standing.intersection(affected) if standing else set()
+    standing, found = [report for report in reports if not report.withdrawn_at], set()
+    printed = ReportedResult.objects.filter(report__in=standing).values_list("report", flat=True)
+    for cause in Nonconformity.objects.filter(closed_at=None).exclude(source_label=""):
+        reach = reach_of(cause)
+        found |= set(printed.filter(assessment__in=reach))
+        drafts = (report for report in standing if report.issued_at is None)
+        found |= {d.pk for d in drafts if reach.filter(pk__in=assessments_of(d)).exists()}
+    return found

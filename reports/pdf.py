@@ -1,16 +1,14 @@
 """A report's pages."""
 
-import io
 from collections.abc import Callable
 from typing import Any
 
-import segno
 from django.template.loader import render_to_string
 from django.utils import translation
 
 from measurements import plots
 from measurements.scan_files import area_scan, as_evaluated
-from records.charts import data_url
+from records.charts import data_url, qr_code_url
 from records.pictures import as_jpeg, as_png
 from reports import content
 from reports.content.cells import PlotPage, Section
@@ -18,7 +16,6 @@ from reports.document import Document
 from reports.snapshot.data import Data, stored
 from reports.typesetting.engine import typeset
 
-DIGEST_KEYWORD = "snapshot-sha256:"
 _ROWS_A_PAGE = 42
 
 
@@ -40,11 +37,6 @@ def _pictures(page: PlotPage) -> dict[str, str]:
     }
 
 
-def _qr_code(address: str) -> str:
-    segno.make_qr(address, error="m").save(stream := io.BytesIO(), kind="svg", omitsize=True)
-    return data_url("image/svg+xml", stream.getvalue())
-
-
 def _likely_pages(sections: list[Section]) -> float:
     rows = sum(len(table.rows) + 4 for section in sections for table in section.tables)
     return 3 + rows / _ROWS_A_PAGE + sum(len(section.plots) for section in sections)
@@ -59,10 +51,9 @@ def render_pdf(document: Document, progress: Callable[[float], None] | None = No
         )
         context: dict[str, Any] = {
             "document": document,
-            "keywords": DIGEST_KEYWORD + document.digest,
             "cover": content.cover(document.snapshot),
             "logo": logo and data_url("image/png", as_png(stored(logo), 600)),
-            "qr_code": document.public_url and _qr_code(document.public_url),
+            "qr_code": document.public_url and qr_code_url(document.public_url),
             "sections": [
                 (
                     section,

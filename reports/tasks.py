@@ -4,7 +4,7 @@ from records.services import jobs
 from reports.services import notices
 from reports.services.issuing import ISSUE, issue
 
-jobs.handles(ISSUE)(issue)
+jobs.handles(ISSUE, "reports")(issue)
 
 
 @shared_task(name="reports.send_notices")

@@ -2,7 +2,9 @@ import hashlib
 
 from django.utils.translation import gettext_noop
 
-from dosimetry.findings import refusal
+from dosimetry.findings import Finding, Refusal, refusal
+from records.models import StoredFile
+from records.tables import in_file
 from reports.models import Report
 
 
@@ -25,6 +27,18 @@ def verify(pdf: bytes) -> Report:
     if not is_sealed(pdf, report.seal_certificates, report.issued_at):
         raise refusal("verify.signature", "", gettext_noop("The report's signature does not hold."))
     return report
+
+
+def verify_every_report() -> tuple[int, list[Finding]]:
+    """How many there are, and what is wrong with any."""
+    issued, findings = StoredFile.objects.filter(pk__in=Report.objects.values("pdf")), []
+    for file in issued:
+        try:
+            with in_file(file.name):
+                verify(file.read())
+        except Refusal as refused:
+            findings += refused.findings
+    return len(issued), findings
 
 
 def issued_heads() -> list[tuple[str, str]]:

@@ -65,6 +65,10 @@ def _number_format(cell: Cell) -> str:
     return f"+{shape};-{shape}" if cell.text.startswith("+") else shape
 
 
+def _lines(text: str) -> int:
+    return sum(len(line.encode()) // 85 + 1 for line in text.split("\n"))
+
+
 def _formula(text: str, row: int, body: range) -> str:
     def address(match: re.Match[str]) -> str:
         rows = (body[0], body[-1]) if match[2] else (row - int(match[3] or 0),)
@@ -128,21 +132,32 @@ class _Writer:
         self.row += bool(table.headers)
         body = range(self.row, self.row + len(table.rows) - table.total_rows)
         for cells in table.rows:
-            look: dict[str, Any] = {"text_wrap": True, "bold": self.row not in body}
+            look: dict[str, Any] = {
+                "text_wrap": True,
+                "bold": bool(table.total_rows) and self.row not in body,
+            }
             if len(cells) == 2:
-                look["align"] = "left"
-                self._widen(cells[1])
+                self._labelled(*cells)
+                continue
             for column, cell in enumerate(cells):
                 self._put(column, cell, body, **look)
             self.row += 1
         for line in table.note.splitlines():
             self._line(line, italic=True)
 
-    def _widen(self, cell: Cell) -> None:
-        """Give a sentence room. Excel does not fit the height of merged cells by itself."""
-        self.page.merge_range(self.row, 1, self.row, _LABELLED_SPAN - 1, "", self.style())
-        lines = sum(len(line.encode()) // 85 + 1 for line in cell.text.splitlines())
-        self.page.set_row(self.row, min(15 * max(lines, 1), 409))
+    def _labelled(self, label: Cell, cell: Cell) -> None:
+        """Excel does not fit the height of merged cells, and a row shows 27 lines at most."""
+        self._put(0, label, text_wrap=True)
+        parts = (
+            re.findall(r"(?:[^\n]{1,50}(?:\S{0,10})\n?|\n){1,9}", cell.text)
+            if _lines(cell.text) > 26
+            else []
+        )
+        for part in [Cell(text.rstrip("\n")) for text in parts] or [cell]:
+            self.page.merge_range(self.row, 1, self.row, _LABELLED_SPAN - 1, "", self.style())
+            self.page.set_row(self.row, 15 * _lines(part.text))
+            self._put(1, part, text_wrap=True, align="left")
+            self.row += 1
 
     def scans(self, runs: list[Data]) -> None:
         sheets = 0

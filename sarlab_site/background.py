@@ -1,10 +1,11 @@
-"""The worker or the scheduler, as a child of `serve`: `python -m sarlab_site.background worker`."""
+"""The worker and the scheduler. `serve` starts each as `python -m sarlab_site.background ROLE`."""
 
 import os
 import signal
 import sys
 import threading
 import warnings
+from collections.abc import Sequence
 
 import django
 from celery.exceptions import SecurityWarning
@@ -16,24 +17,28 @@ def _stop_with_parent() -> None:
     os.kill(os.getpid(), signal.SIGTERM)
 
 
-def main(role: str) -> None:
-    django.setup()
+def run(role: str, queues: Sequence[str] = ()) -> None:
     from kombu.transport.sqlalchemy import Transport
 
     from sarlab_site.celery import app
 
-    # Celery's warning about root advises an option that `serve` does not have.
+    # Celery's warning about root advises an option that our commands do not have.
     warnings.filterwarnings("ignore", category=SecurityWarning)
+    os.environ["C_FORCE_ROOT"] = "1"
     Transport.polling_interval = 0.1  # as a transport option it would reach SQLAlchemy, and fail
-    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    # Unlike a page, these wait for the broker for as long as it takes.
+    app.conf.broker_transport_options.pop("max_retries", None)
     if role == "worker":
         alone = ["--without-mingle", "--without-gossip", "--without-heartbeat"]
+        chosen = [f"--queues={','.join(queues)}"] if queues else []
         # Each bench holds a thread for as long as it scans.
-        app.start(["--quiet", "worker", "--pool=threads", "--concurrency=8", *alone])
+        app.start(["--quiet", "worker", "--pool=threads", "--concurrency=8", *alone, *chosen])
     else:
         # The schedule is short intervals only, so there is nothing to keep between starts.
         app.start(["--quiet", "beat", "--scheduler=celery.beat:Scheduler"])
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    django.setup()
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    run(sys.argv[1])

@@ -6,10 +6,18 @@ from contextlib import closing
 from celery import Celery
 from django.conf import settings
 
+# A page that queues work must not wait long for a broker that is down.
+_REDIS_PATIENCE = {"socket_connect_timeout": 2, "socket_timeout": 10, "max_retries": 0}
+
 app = Celery("sarlab")
 app.conf.update(
     broker_url=settings.CELERY_BROKER_URL,
     broker_connection_retry_on_startup=True,
+    task_default_queue="general",
+    broker_transport_options=_REDIS_PATIENCE
+    if settings.CELERY_BROKER_URL.startswith("redis")
+    else {},
+    broker_connection_max_retries=None,
     task_ignore_result=True,
     task_acks_late=True,
     worker_prefetch_multiplier=1,
@@ -20,6 +28,7 @@ app.conf.update(
         "sweep-jobs": {"task": "records.sweep_jobs", "schedule": 30},
         "send-digests": {"task": "sarlab.send_digests", "schedule": 300},
         "send-notices": {"task": "reports.send_notices", "schedule": 30},
+        "tidy": {"task": "records.tidy", "schedule": 3600},
         "prune-broker": {"task": "sarlab.prune_broker", "schedule": 3600},
     },
 )

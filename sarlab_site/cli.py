@@ -14,7 +14,7 @@ def main() -> None:
     os.environ["SARLAB_DATA_DIR"] = str(folder)
     os.environ["DJANGO_SETTINGS_MODULE"] = "sarlab_site.settings"
     try:
-        if command in ("demo", "serve", "migrate"):
+        if command in ("demo", "serve", "web", "migrate", "restore"):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
         sys.exit(f"Cannot use {folder} as the data folder: {error.strerror}.")

@@ -53,7 +53,7 @@ def first_start(request: HttpRequest, token: str) -> HttpResponse:
         return user
 
     if laboratory.is_valid() and (administrator := attempt(account, create)):
-        login(request, administrator)
+        login(request, administrator, "django.contrib.auth.backends.ModelBackend")
         return redirect("home")
     parts = [(_("Laboratory"), laboratory), (_("First administrator"), account)]
     return render(request, "first_start.html", {"parts": parts})

@@ -15,6 +15,7 @@ from measurements.due import all_due, ready_until
 from measurements.models import Nonconformity, Validation
 from measurements.readiness import Readiness, readiness_at
 from records.admin.base import admin_url
+from records.archive import Archive
 from records.due import HORIZONS_DAYS, Due, horizon_name
 from records.models import Approvable, State, User
 from records.services.approval import has_a_hand_in
@@ -25,7 +26,7 @@ from reports.services.signatures import may_sign
 
 class Outlook:
     def __init__(self, now: datetime) -> None:
-        self.now = now
+        self.now, self.archive = now, Archive()
 
     @cached_property
     def readiness(self) -> list[tuple[Readiness, Any, list[Finding]]]:
@@ -35,7 +36,7 @@ class Outlook:
             "system__code", "frequency_mhz"
         )
         for system, mhz in validated.values_list("system", "frequency_mhz").distinct():
-            found = readiness_at(systems[system], mhz, self.now)
+            found = readiness_at(systems[system], mhz, self.now, self.archive)
             near = (
                 c for c in charts if c.system.pk == system and serves_band(c.frequency_mhz, mhz)
             )
@@ -48,7 +49,8 @@ class Outlook:
             return next(days for days in HORIZONS_DAYS if item.days_left <= days)
 
         return [
-            (horizon_name(days), list(items)) for days, items in groupby(all_due(self.now), horizon)
+            (horizon_name(days), list(items))
+            for days, items in groupby(all_due(self.now, archive=self.archive), horizon)
         ]
 
     @cached_property

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError
@@ -19,6 +20,7 @@ from sarlab_site.celery import app, uses_broker_file
 from sarlab_site.folders import PACKAGE
 
 _GRACE_SECONDS = 8
+_MOST_REQUEST_MB = 200  # a form may carry several files
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
@@ -46,7 +48,7 @@ def _start(role: str) -> subprocess.Popen[bytes]:
         [sys.executable, "-P", "-m", "sarlab_site.background", role],
         stdin=subprocess.PIPE,
         stdout=sys.stderr,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "C_FORCE_ROOT": "1"},
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "SARLAB_ONE_QUEUE": "1"},
         # Ctrl-C reaches us alone, and we stop the children once.
         start_new_session=True,
     )
@@ -65,8 +67,29 @@ def _stop(children: list[subprocess.Popen[bytes]]) -> None:
             child.wait()
 
 
+def _web_server(listener: socket.socket) -> Any:
+    return create_server(
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=8,
+        ident="SARLab",
+        max_request_body_size=_MOST_REQUEST_MB * 2**20,
+        trusted_proxy=settings.TRUSTED_PROXY,
+        trusted_proxy_headers={"x-forwarded-proto", "x-forwarded-for"},
+    )
+
+
+def serve_pages(listener: socket.socket, announce: Callable[[], None]) -> None:
+    """The web server alone. On SIGTERM it lets the requests in hand finish."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    server = _web_server(listener)
+    announce()
+    server.run()
+
+
 def serve(listener: socket.socket, announce: Callable[[], None]) -> None:
     """Run until Ctrl-C or SIGTERM, or until a part stops by itself."""
+    settings.USES_ONE_QUEUE = True
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
@@ -74,7 +97,7 @@ def serve(listener: socket.socket, announce: Callable[[], None]) -> None:
         # Create the broker's tables and queue before three processes race to.
         with app.connection_for_write() as broker:
             broker.default_channel.queue_declare(app.conf.task_default_queue)
-    server = create_server(get_wsgi_application(), sockets=[listener], threads=8, ident="SARLab")
+    server = _web_server(listener)
     children = {role: _start(role) for role in ("worker", "beat")}
     try:
         threading.Thread(target=server.run, daemon=True).start()

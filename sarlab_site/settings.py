@@ -1,15 +1,19 @@
 """Settings come from the environment; docs/operations.md lists them."""
 
+import json
 import os
-import secrets
+import re
+from datetime import timedelta
 from functools import cache
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
+from django.http.request import split_domain_port
 from django.utils.functional import lazy
 
-from records.keys import kept_secret
+from records.keys import shared_key
 from sarlab_site import folders
 
 env = environ.Env()
@@ -20,7 +24,7 @@ KEYS_DIR = DATA_DIR / "keys"
 
 @cache
 def _secret_key() -> str:
-    return kept_secret(KEYS_DIR / "secret-key", lambda: secrets.token_hex(32).encode()).decode()
+    return shared_key(KEYS_DIR, "secret-key").decode()
 
 
 def _database(url: str) -> dict[str, Any]:
@@ -35,13 +39,52 @@ def _database(url: str) -> dict[str, Any]:
             "timeout": 30,
             "init_command": "PRAGMA journal_mode=WAL",
         }
+    else:
+        # Connecting takes longer than most pages do.
+        database |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+        database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
     return database
+
+
+def _site_url(url: str) -> str:
+    if url and not re.fullmatch(r"https?://[\w.:\[\]-]+", url):
+        raise ImproperlyConfigured(
+            "SARLAB_URL must be like https://sarlab.example.org, with no path."
+        )
+    return url
+
+
+def _storage() -> dict[str, Any]:
+    if not (backend := env.str("SARLAB_STORAGE", "")):
+        options: dict[str, Any] = {
+            "location": env.str("SARLAB_FILES_DIR", "") or DATA_DIR / "files"
+        }
+        options["allow_overwrite"] = True
+        return {"BACKEND": "django.core.files.storage.FileSystemStorage", "OPTIONS": options}
+    try:
+        return {
+            "BACKEND": backend,
+            "OPTIONS": dict(json.loads(os.environ.get("SARLAB_STORAGE_OPTIONS", "{}"))),
+        }
+    except (ValueError, TypeError):
+        raise ImproperlyConfigured("SARLAB_STORAGE_OPTIONS must be a JSON object.") from None
 
 
 # Lazy, so that commands which only compute write nothing to disk.
 SECRET_KEY = lazy(_secret_key, str)()
 DEBUG = False
+SITE_URL = _site_url(env.str("SARLAB_URL", "").rstrip("/"))
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("SARLAB_HOSTS", default=[])]
+if SITE_URL:
+    ALLOWED_HOSTS.append(split_domain_port(urlsplit(SITE_URL).netloc)[0])
+    CSRF_TRUSTED_ORIGINS = [SITE_URL]
+TRUSTED_PROXY = env.str("SARLAB_PROXY", "127.0.0.1")
+if SITE_URL.startswith("https:"):
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST = urlsplit(SITE_URL).netloc
+    SECURE_REDIRECT_EXEMPT = ["^health/$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 DATABASES = {"default": _database(env.str("DATABASE_URL", ""))}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -64,9 +107,14 @@ INSTALLED_APPS = [
     "rest_framework",
     "rest_framework.authtoken",
     "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "axes",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "records.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
@@ -78,6 +126,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "records.middleware.LaboratoryMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "sarlab_site.urls"
 TEMPLATES = [
@@ -103,6 +152,18 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By account alone: a laboratory shares one address, which would lock everyone out together.
+AXES_LOCKOUT_PARAMETERS, SILENCED_SYSTEM_CHECKS = ["username"], ["axes.W006"]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS, AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = True, False
+AXES_LOCKOUT_CALLABLE = "records.account_views.locked_out"
+AXES_SENSITIVE_PARAMETERS = ["code", "ip_address"]
+AXES_ENABLE_ADMIN = AXES_VERBOSE = False
+OTP_TOTP_ISSUER = "SARLab"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 
@@ -118,10 +179,7 @@ TIME_ZONE = "UTC"  # the laboratory's own zone is one of its records
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 STORAGES = {
-    "default": {
-        "BACKEND": "django.core.files.storage.FileSystemStorage",
-        "OPTIONS": {"location": DATA_DIR / "files", "allow_overwrite": True},
-    },
+    "default": _storage(),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
@@ -135,14 +193,24 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
+    "DEFAULT_PAGINATION_CLASS": "records.api.filters.Paging",
+    "DEFAULT_FILTER_BACKENDS": ["records.api.filters.Filters"],
+    "DEFAULT_PARSER_CLASSES": ["records.api.parsers.JSONParser"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "records.api.exception_handler",
+    "EXCEPTION_HANDLER": "records.api.errors.exception_handler",
     "PAGE_SIZE": 100,
 }
-SPECTACULAR_SETTINGS = {"TITLE": "SARLab", "VERSION": "1", "SERVE_INCLUDE_SCHEMA": False}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "SARLab",
+    "VERSION": "1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": ["records.api.schema.add_what_all_share"],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"docExpansion": "none", "validatorUrl": None},
+}
 
-SITE_URL = env.str("SARLAB_URL", "").rstrip("/")
 SENDS_MAIL = bool(env.str("EMAIL_URL", ""))
 if SENDS_MAIL:
     globals().update(env.email_url("EMAIL_URL"))
@@ -156,16 +224,24 @@ TIME_STAMP_URL = env.str("SARLAB_TIME_STAMP_URL", "")
 
 BROKER_FILE = DATA_DIR / "broker.sqlite3"
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or f"sqla+sqlite:///{BROKER_FILE}"
+# `serve` and `demo` are the whole laboratory, with one worker. The separate parts use a queue each.
+USES_ONE_QUEUE = env.bool("SARLAB_ONE_QUEUE", False)
 
+LOG_LEVEL = env.str("SARLAB_LOG_LEVEL", "WARNING").upper()
+if LOG_LEVEL not in ("DEBUG", "INFO", "WARNING", "ERROR"):
+    raise ImproperlyConfigured("SARLAB_LOG_LEVEL must be DEBUG, INFO, WARNING or ERROR.")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "root": {"handlers": ["stderr"], "level": LOG_LEVEL},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
         "fontTools": {"level": "ERROR"},
+        "celery.app.trace": {"level": "WARNING"},
+        "celery.beat": {"level": "WARNING"},
+        "celery.worker.strategy": {"level": "WARNING"},
         "waitress.queue": {"level": "ERROR"},
     },
 }

@@ -5,20 +5,18 @@ from django.contrib.auth.models import Group
 from django.urls import include, path, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.i18n import set_language
-from drf_spectacular.views import SpectacularAPIView
+from django_otp.plugins.otp_totp.models import TOTPDevice
 from rest_framework.authtoken.models import TokenProxy
-from rest_framework.routers import SimpleRouter
 
-from reports.api import ReportViewSet
+from records.forms import LoginForm
 from sarlab_site.calendar import calendar_feed
 from sarlab_site.dashboard import home
 from sarlab_site.first_start import first_start
+from sarlab_site.health import health
+from sarlab_site.search import search_page
 
-# Roles replace groups, and tokens are not for browsing.
-admin.site.unregister([Group, TokenProxy])
-
-api = SimpleRouter()
-api.register("reports", ReportViewSet, basename="api-report")
+# Roles replace groups, and secrets are not for browsing.
+admin.site.unregister([Group, TokenProxy, TOTPDevice])
 
 change_password = auth.PasswordChangeView.as_view(
     template_name="form.html",
@@ -30,13 +28,18 @@ urlpatterns = [
     path("", home, name="home"),
     path("first-start/<str:token>/", first_start, name="first-start"),
     path("calendar/<int:pk>/<slug:token>.ics", calendar_feed, name="calendar"),
-    path("accounts/login/", auth.LoginView.as_view(template_name="login.html"), name="login"),
+    path(
+        "accounts/login/",
+        auth.LoginView.as_view(template_name="login.html", form_class=LoginForm),
+        name="login",
+    ),
     path("accounts/logout/", auth.LogoutView.as_view(), name="logout"),
     path("accounts/password/", change_password, name="password"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("admin/", admin.site.urls),
-    path("api/v1/schema/", SpectacularAPIView.as_view(), name="api-schema"),
-    path("api/v1/", include(api.urls)),
+    path("search/", search_page, name="search"),
+    path("health/", health, name="health"),
+    path("api/v1/", include("sarlab_site.api")),
     path("", include("records.urls")),
     path("", include("calibration.urls")),
     path("", include("measurements.urls")),

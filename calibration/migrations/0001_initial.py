@@ -1066,6 +1066,10 @@ class Migration(migrations.Migration):
             model_name='liquidcheck',
             index=models.Index(fields=['batch', '-measured_at'], name='liquid_check_by_time'),
         ),
+        migrations.AddIndex(
+            model_name='liquidcheck',
+            index=models.Index(fields=['-measured_at', '-id'], name='liquid_check_as_listed'),
+        ),
         migrations.AddConstraint(
             model_name='liquidreading',
             constraint=models.UniqueConstraint(fields=('liquid_check', 'frequency_mhz'), name='one_reading_per_frequency'),

@@ -85,7 +85,10 @@ class LiquidCheck(DielectricRecord):
         verbose_name = _("liquid check")
         verbose_name_plural = _("liquid checks")
         ordering = ["-measured_at", "-pk"]
-        indexes = [models.Index(fields=["batch", "-measured_at"], name="liquid_check_by_time")]
+        indexes = [
+            models.Index(fields=["batch", "-measured_at"], name="liquid_check_by_time"),
+            models.Index(fields=["-measured_at", "-id"], name="liquid_check_as_listed"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.batch} · {Laboratory.current().clock(self.measured_at)}"

@@ -1,10 +1,11 @@
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from calibration.models.equipment import Equipment
 from calibration.models.liquids import LiquidBatch
-from dosimetry.findings import Finding
+from dosimetry.findings import Finding, blocking
 from records.entry_rules import past_findings
 from records.models import Withdrawable
 
@@ -65,4 +66,7 @@ class StatusChange(Withdrawable):
         return self.status != Status.IN_SERVICE
 
     def entry_findings(self) -> list[Finding]:
+        if (self.equipment_id is None) == (self.batch_id is None):
+            text = gettext_noop("Name either an item of equipment or a liquid batch.")
+            return [blocking("entry.subject", "", text)]
         return past_findings(self.since)

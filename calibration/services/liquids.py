@@ -95,6 +95,11 @@ def _extract(
     source = SOURCES[check.method]
     if any(not files.get(role) for role in source.files):
         raise refusal("examination.no_file", "", gettext_noop("Add the file of readings."))
+    if files.keys() - source.files.keys() or not (
+        source.several or all(len(f) == 1 for f in files.values())
+    ):
+        text = gettext_noop("This method takes one file for each of: %(roles)s.")
+        raise refusal("entry.files", "", text, roles=", ".join(source.files) or "–")
     if source.qualified_hours and check.analyser is None:
         raise refusal("entry.no_analyser", "J.2.1", gettext_noop("Name the network analyser."))
     check.inputs = cleaned(source.fields, check.inputs)

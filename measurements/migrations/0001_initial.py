@@ -1481,6 +1481,10 @@ class Migration(migrations.Migration):
             model_name='systemcheck',
             index=models.Index(fields=['system', '-measured_at'], name='system_check_by_time'),
         ),
+        migrations.AddIndex(
+            model_name='systemcheck',
+            index=models.Index(fields=['-measured_at', '-id'], name='system_check_as_listed'),
+        ),
         migrations.AddConstraint(
             model_name='systemcheck',
             constraint=models.CheckConstraint(condition=models.Q(('recorded_target', None), ('validated_target', None), _connector='XOR'), name='system_check_has_one_target'),

@@ -127,7 +127,10 @@ class SystemCheck(DipoleReading, Withdrawable):
         verbose_name = _("system check")
         verbose_name_plural = _("system checks")
         ordering = ["-measured_at", "-pk"]
-        indexes = [models.Index(fields=["system", "-measured_at"], name="system_check_by_time")]
+        indexes = [
+            models.Index(fields=["system", "-measured_at"], name="system_check_by_time"),
+            models.Index(fields=["-measured_at", "-id"], name="system_check_as_listed"),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="system_check_has_one_target",

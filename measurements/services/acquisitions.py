@@ -11,6 +11,7 @@ from measurements.acquiring import work_of
 from measurements.acquiring.console import aborted
 from measurements.acquiring.driving import DRIVE, end
 from measurements.acquiring.handset import AT_THE_START, Handset
+from measurements.acquiring.liquid import PARAMETERS
 from measurements.models import Acquisition, Origin, Progress, Run
 from measurements.services.runs import listed, record_scans
 from records.models import Job, Role, User
@@ -22,17 +23,33 @@ from records.services.approval import locked
 _PROMPTLY = timedelta(minutes=30)
 
 
+def _refuse_if_incomplete(acquisition: Acquisition) -> None:
+    kind, kinds = acquisition.kind, Acquisition.Kind
+    if acquisition.batch is None and kind != kinds.CONNECTION:
+        raise refusal("entry.no_batch", "", gettext_noop("Name the liquid batch."))
+    if (acquisition.condition is None) == (kind == kinds.HANDSET) or (
+        acquisition.dipole is None
+    ) == (kind in (kinds.SYSTEM_CHECK, kinds.VALIDATION)):
+        text = gettext_noop(
+            "Name a test condition for a handset, and a dipole for a check or validation."
+        )
+        raise refusal("entry.subject", "", text)
+    if kind == kinds.LIQUID and str(acquisition.inputs.get("method")) not in PARAMETERS:
+        text = gettext_noop("There is no method “%(name)s”. Choose from: %(known)s.")
+        named = {"name": acquisition.inputs.get("method", ""), "known": ", ".join(PARAMETERS)}
+        raise refusal("method.unknown", "", text, **named)
+
+
 @transaction.atomic
 def start(actor: User, acquisition: Acquisition) -> Acquisition:
     """`acquisition` is unsaved. It gives the kind, bench and inputs, and what the kind measures."""
     actor.require(*work_of(acquisition).started_by)
+    _refuse_if_incomplete(acquisition)
     acquisition.clean_fields(exclude={"job", "made_by", "condition"})
     acquisition.bench = locked(acquisition.bench)
     if (holder := Job.latest_for(DRIVE, acquisition.bench_id)) and holder.is_open:
         text = gettext_noop("%(name)s is using %(bench)s. Wait for that to end, or abort it.")
         raise refusal("bench.busy", "", text, name=holder.requested_by, bench=acquisition.bench)
-    if acquisition.batch is None and acquisition.kind != Acquisition.Kind.CONNECTION:
-        raise refusal("entry.no_batch", "", gettext_noop("Name the liquid batch."))
     if acquisition.condition:
         acquisition.condition = listed(actor, acquisition.condition)
     acquisition.inputs = cleaned(work_of(acquisition).fields, acquisition.inputs)

@@ -11,8 +11,10 @@ from django.utils.translation import gettext, gettext_noop
 from dosimetry.contributions import Estimate
 from dosimetry.findings import refusal
 from measurements.budget_files import item_named, read_budget
+from measurements.calculators import CALCULATORS
 from measurements.models import Budget, BudgetRow
-from records.models import StoredFile, User
+from records.models import Role, StoredFile, User
+from records.number_fields import cleaned
 from records.services.approval import locked, save_rows
 
 _CALCULATED = ("item", "tolerance_pct", "distribution", "divisor", "dof", "ci_1g", "ci_10g")
@@ -57,6 +59,19 @@ def _refuse_if_out_of_range(row: BudgetRow, name: str) -> None:
         ) from None
 
 
+def calculate_row(actor: User, budget: Budget, name: str, inputs: dict[str, Any]) -> BudgetRow:
+    """`name` is one of `CALCULATORS`."""
+    actor.require(Role.QUALITY_MANAGER)
+    calculator = CALCULATORS[name]
+    if calculator.item not in budget.template.rows:
+        raise refusal("budget.no_such_row", "", gettext_noop("This table has no such row."))
+    inputs = cleaned(calculator.fields, inputs)
+    estimate = calculator.estimate(
+        **inputs, **{"budget": budget} if calculator.needs_budget else {}
+    )
+    return use_estimate(actor, budget, calculator.item, estimate, name, inputs)
+
+
 @transaction.atomic
 def use_estimate(
     actor: User,
@@ -66,9 +81,7 @@ def use_estimate(
     calculator: str,
     inputs: dict[str, Any],
 ) -> BudgetRow:
-    if (known := budget.template.rows.get(item)) is None:
-        raise refusal("budget.no_such_row", "", gettext_noop("This table has no such row."))
-    rows = list(locked(budget).lines.filter(item=item))
+    known, rows = budget.template.rows[item], list(locked(budget).lines.filter(item=item))
     if len(rows) > 1:
         text = gettext_noop(
             "Several rows stand for “%(source)s”. Keep one, for the result to fill."

@@ -27,6 +27,17 @@ class BandEntry:
 _BAND_FIELDS = ("low_mhz", "high_mhz", "standard", "width_mhz")
 
 
+def band_entries(device: Device) -> list[BandEntry]:
+    return [
+        BandEntry(
+            band.name,
+            modes=[mode.name for mode in band.modes.all()],
+            **{name: getattr(band, name) for name in _BAND_FIELDS},
+        )
+        for band in device.bands.all()
+    ]
+
+
 @transaction.atomic
 def save_device(
     actor: User,
@@ -49,7 +60,7 @@ def save_device(
     kept = _keep_named(actor, device.bands.all(), [band.name for band in bands])
     for entry in bands:
         band = kept.get(entry.name) or Band(device=device, name=entry.name)
-        if any(getattr(band, name) != getattr(entry, name) for name in _BAND_FIELDS):
+        if not band.pk or any(getattr(band, name) != getattr(entry, name) for name in _BAND_FIELDS):
             for name in _BAND_FIELDS:
                 setattr(band, name, getattr(entry, name))
             band.save_as(actor)

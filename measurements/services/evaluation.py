@@ -25,6 +25,7 @@ from records.services import jobs
 from records.services.approval import locked, required_reason
 
 EVALUATE = "evaluate_run"
+REUSED = "scan.reused"  # it may name another client's run, so no report prints it
 
 
 def standing(run: Run) -> Run:
@@ -187,7 +188,7 @@ def _reuse_findings(run: Run) -> list[Finding]:
     if earlier is None:
         return []
     text = gettext_noop("Run %(other)s has the very same zoom scan. Check that the file is right.")
-    return [warning("scan.reused", "", text, other=earlier.pk)]
+    return [warning(REUSED, "", text, other=earlier.pk)]
 
 
 def _version_findings(assessment: Assessment) -> list[Finding]:

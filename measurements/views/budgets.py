@@ -12,7 +12,7 @@ from measurements.budget_files import COLUMNS, blank_rows
 from measurements.calculators import CALCULATORS, calculators_for
 from measurements.forms.budgets import row_formset
 from measurements.models import Budget, BudgetRow
-from measurements.services.budgets import import_budget, save_budget_rows, use_estimate
+from measurements.services.budgets import calculate_row, import_budget, save_budget_rows
 from records.forms import FileForm, attempt
 from records.models import State
 from records.pages import act, actor_of, blank_table, for_laboratory, for_quality, posted
@@ -134,13 +134,7 @@ def budget_calculate(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         .first()
     )
     form = calculator.form(initial=earlier["inputs"] if earlier else None, **posted(request))
-
-    def calculate() -> BudgetRow:
-        about = {"budget": found} if calculator.needs_budget else {}
-        estimate = calculator.estimate(**form.cleaned_data, **about)
-        return use_estimate(actor, found, calculator.item, estimate, name, form.cleaned_data)
-
-    if row := attempt(form, calculate):
+    if row := attempt(form, lambda: calculate_row(actor, found, name, form.cleaned_data)):
         messages.success(request, f"{row}: ±{row.tolerance_pct:.3g} %")
         return redirect("budget-edit", pk)
     context = {

@@ -129,6 +129,38 @@ class RecordAdmin(RoleGuard, admin.ModelAdmin):
             return super().history_view(request, object_id, extra_context)
         return redirect("history", self.opts.label_lower, record.pk)
 
+    def _ask(
+        self,
+        request: HttpRequest,
+        records: Any,
+        asking: type[ReasonForm],
+        service: Callable[..., Any],
+        lead: Any,
+        done: Any = _DONE,
+    ) -> HttpResponse | None:
+        form = asking(request.POST if "reason" in request.POST else None)
+        if not form.is_valid():
+            context = self.admin_site.each_context(request) | {
+                "title": getattr(self, request.POST["action"]).short_description,
+                "lead": lead,
+                "form": form,
+                "records": records,
+                "action": request.POST["action"],
+                "seen_at": request.POST.get("seen_at", ""),
+                "checkbox": helpers.ACTION_CHECKBOX_NAME,
+            }
+            return render(request, "admin/reason.html", context)
+        results: list[Record] = []
+
+        def apply(record: Record) -> None:
+            results.append(service(actor_of(request), record, **form.cleaned_data))
+
+        for record in records:
+            act(request, partial(apply, record), done % {"record": record})
+        if opened := [result.follow_up for result in results if result.follow_up]:
+            return redirect(opened[0] if len(opened) == 1 else "nonconformities")
+        return redirect(admin_url(results[0])) if len(results) == len(records) == 1 else None
+
 
 class RowInline(RoleGuard, admin.TabularInline):
     extra = 1
@@ -273,35 +305,3 @@ class ApprovableAdmin(RecordAdmin):
     def withdraw(self, request: HttpRequest, records: Any) -> HttpResponse | None:
         lead = _("The record stays on file, but no longer counts. This cannot be undone.")
         return self._ask(request, records, ReasonForm, approval.withdraw, lead)
-
-    def _ask(
-        self,
-        request: HttpRequest,
-        records: Any,
-        asking: type[ReasonForm],
-        service: Callable[..., Any],
-        lead: Any,
-        done: Any = _DONE,
-    ) -> HttpResponse | None:
-        form = asking(request.POST if "reason" in request.POST else None)
-        if not form.is_valid():
-            context = self.admin_site.each_context(request) | {
-                "title": getattr(self, request.POST["action"]).short_description,
-                "lead": lead,
-                "form": form,
-                "records": records,
-                "action": request.POST["action"],
-                "seen_at": request.POST.get("seen_at", ""),
-                "checkbox": helpers.ACTION_CHECKBOX_NAME,
-            }
-            return render(request, "admin/reason.html", context)
-        results: list[Record] = []
-
-        def apply(record: Record) -> None:
-            results.append(service(actor_of(request), record, **form.cleaned_data))
-
-        for record in records:
-            act(request, partial(apply, record), done % {"record": record})
-        if opened := [result.follow_up for result in results if result.follow_up]:
-            return redirect(opened[0] if len(opened) == 1 else "nonconformities")
-        return redirect(admin_url(results[0])) if len(results) == len(records) == 1 else None

@@ -32,6 +32,13 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Pulse',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name='AuditEntry',
             fields=[
                 ('number', models.PositiveBigIntegerField(primary_key=True, serialize=False)),
@@ -66,6 +73,7 @@ class Migration(migrations.Migration):
                 ('is_engineer', models.BooleanField(default=False, help_text='Records checks and tests, and drafts reports.', verbose_name='engineer')),
                 ('is_technical_manager', models.BooleanField(default=False, help_text='Signs reports after their tester.', verbose_name='technical manager')),
                 ('is_laboratory_head', models.BooleanField(default=False, help_text='Signs reports last, which issues them.', verbose_name='head of laboratory')),
+                ('authenticator_since', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='authenticator since')),
                 ('client', models.ForeignKey(blank=True, help_text="For a client's account, which sees only that client's reports.", null=True, on_delete=django.db.models.deletion.PROTECT, to='records.client', verbose_name='client')),
             ],
             options={
@@ -139,6 +147,7 @@ class Migration(migrations.Migration):
                 ('is_engineer', models.BooleanField(default=False, help_text='Records checks and tests, and drafts reports.', verbose_name='engineer')),
                 ('is_technical_manager', models.BooleanField(default=False, help_text='Signs reports after their tester.', verbose_name='technical manager')),
                 ('is_laboratory_head', models.BooleanField(default=False, help_text='Signs reports last, which issues them.', verbose_name='head of laboratory')),
+                ('authenticator_since', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='authenticator since')),
                 ('history_id', models.AutoField(primary_key=True, serialize=False)),
                 ('history_date', models.DateTimeField(db_index=True)),
                 ('history_change_reason', models.TextField(null=True)),
@@ -195,6 +204,18 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='KeptAnswer',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.CharField(max_length=200)),
+                ('request_digest', models.CharField(max_length=64)),
+                ('status', models.PositiveSmallIntegerField()),
+                ('body', models.TextField()),
+                ('given_at', models.DateTimeField(auto_now_add=True, db_index=True)),
+                ('user', models.ForeignKey(editable=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL, verbose_name='account')),
+            ],
+        ),
+        migrations.CreateModel(
             name='StoredFile',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -217,6 +238,7 @@ class Migration(migrations.Migration):
                 ('address', models.CharField(max_length=300, verbose_name='address')),
                 ('time_zone', models.CharField(default='Asia/Seoul', max_length=60, validators=[records.models.laboratory.known_zone], verbose_name='time zone')),
                 ('report_prefix', models.SlugField(default='SAR', help_text='SAR gives SAR-2027-0001.', max_length=12, verbose_name='prefix of report numbers')),
+                ('signers_use_totp', models.BooleanField(default=False, help_text='Whoever has set one up gives its code (TOTP) at log-in and with each signature.', verbose_name='signers must use an authenticator app')),
                 ('is_demo', models.BooleanField(default=False, editable=False, verbose_name='demonstration')),
                 ('logo', models.ForeignKey(blank=True, help_text='A picture for the cover and the head of each page of a report.', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='records.storedfile', verbose_name='logo')),
             ],
@@ -234,6 +256,7 @@ class Migration(migrations.Migration):
                 ('address', models.CharField(max_length=300, verbose_name='address')),
                 ('time_zone', models.CharField(default='Asia/Seoul', max_length=60, validators=[records.models.laboratory.known_zone], verbose_name='time zone')),
                 ('report_prefix', models.SlugField(default='SAR', help_text='SAR gives SAR-2027-0001.', max_length=12, verbose_name='prefix of report numbers')),
+                ('signers_use_totp', models.BooleanField(default=False, help_text='Whoever has set one up gives its code (TOTP) at log-in and with each signature.', verbose_name='signers must use an authenticator app')),
                 ('is_demo', models.BooleanField(default=False, editable=False, verbose_name='demonstration')),
                 ('history_id', models.AutoField(primary_key=True, serialize=False)),
                 ('history_date', models.DateTimeField(db_index=True)),
@@ -281,6 +304,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='job',
             constraint=models.UniqueConstraint(condition=models.Q(('state__in', ['queued', 'running'])), fields=('kind', 'subject_id'), name='one_open_job_per_subject'),
+        ),
+        migrations.AddConstraint(
+            model_name='keptanswer',
+            constraint=models.UniqueConstraint(fields=('user', 'key'), name='key_is_answered_once'),
         ),
         migrations.AddConstraint(
             model_name='laboratory',

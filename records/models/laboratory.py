@@ -58,6 +58,13 @@ class Laboratory(Single):
         blank=True,
         help_text=_("A picture for the cover and the head of each page of a report."),
     )
+    signers_use_totp = models.BooleanField(
+        _("signers must use an authenticator app"),
+        default=False,
+        help_text=_(
+            "Whoever has set one up gives its code (TOTP) at log-in and with each signature."
+        ),
+    )
     is_demo = models.BooleanField(_("demonstration"), default=False, editable=False)
 
     class Meta(Single.Meta):

@@ -80,6 +80,9 @@ class User(AbstractBaseUser, Record):
         blank=True,
         help_text=_("For a client's account, which sees only that client's reports."),
     )
+    authenticator_since = models.DateTimeField(
+        _("authenticator since"), null=True, blank=True, editable=False
+    )
 
     objects: ClassVar[Any] = AccountManager()
     _password: str | None  # Django's: set from `set_password` until the next save

@@ -7,6 +7,7 @@ from operator import or_
 from typing import Any, TypeVar
 
 from django.db import transaction
+from django.db.models import ProtectedError
 from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext_noop
@@ -35,7 +36,7 @@ def cast_doubt(
 def locked(record: R) -> R:
     """The record as it is now, held against other writers until the transaction ends."""
     trail.take_turn()
-    return type(record).objects.get(pk=record.pk)
+    return record.__class__.objects.get(pk=record.pk)  # `type` would see a request's lazy user
 
 
 def required_reason(reason: str) -> str:
@@ -112,7 +113,11 @@ def delete_unused(actor: User, record: Record) -> None:
     if record.deletable:
         for row in record.rows():
             row.delete_as(actor)
-    record.delete_as(actor)
+    try:
+        record.delete_as(actor)
+    except ProtectedError:
+        text = gettext_noop("Other records refer to “%(record)s”, so it cannot be deleted.")
+        raise refusal("record.kept", "", text, record=record.stored()) from None
 
 
 def has_a_hand_in(user: User, draft: Approvable) -> bool:

@@ -22,6 +22,15 @@ def refuse_if_too_large(name: str, size_bytes: int) -> None:
         raise refusal("file.too_large", "", text, name=name, limit=MOST_UPLOAD_MB)
 
 
+def keep_bytes(sha256: str, content: bytes) -> None:
+    path = storage_path(sha256)
+    if default_storage.exists(path):
+        if default_storage.size(path) == len(content):
+            return
+        default_storage.delete(path)  # an earlier write was cut short
+    default_storage.save(path, ContentFile(content))
+
+
 @transaction.atomic
 def store_file(actor: User, name: str, content: bytes) -> StoredFile:
     actor.require(*LABORATORY_ROLES)
@@ -29,10 +38,7 @@ def store_file(actor: User, name: str, content: bytes) -> StoredFile:
     if not content:
         raise refusal("file.empty", "", gettext_noop("“%(name)s” is empty."), name=name)
     sha256 = hashlib.sha256(content).hexdigest()
-    path = storage_path(sha256)
-    # Another size means that an earlier write was cut short.
-    if not default_storage.exists(path) or default_storage.size(path) != len(content):
-        default_storage.save(path, ContentFile(content))
+    keep_bytes(sha256, content)
     known = StoredFile.objects.filter(sha256=sha256, name=name).first()
     return known or StoredFile(
         sha256=sha256, name=name, size_bytes=len(content), stored_by=actor

@@ -9,6 +9,7 @@ from datetime import timedelta
 from typing import Any
 
 from celery import current_app
+from django.conf import settings
 from django.db import DatabaseError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
@@ -16,16 +17,19 @@ from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, Refusal, blocking, refusal
 from records import trail
-from records.models import Job, User
+from records.models import Job, Pulse, User
 
 log = logging.getLogger(__name__)
 
 HEARTBEAT = timedelta(seconds=10)
 SILENCE = timedelta(seconds=60)
 MOST_ATTEMPTS = 3
+_MESSAGE_LIFE_S = 600
 
 Handler = Callable[[Job], None]
 _handlers: dict[str, Handler] = {}
+GENERAL_QUEUE = "general"
+_queues: dict[str, str] = {}
 # Set when this worker is told to stop. Work that cannot simply be cut off watches it.
 stopping = threading.Event()
 
@@ -34,11 +38,11 @@ class ClaimLost(Exception):
     """The job was given to another worker, so this one must store nothing."""
 
 
-def handles(kind: str) -> Callable[[Handler], Handler]:
-    """Register a handler. It stores its result inside `finishing`."""
+def handles(kind: str, queue: str = GENERAL_QUEUE) -> Callable[[Handler], Handler]:
+    """Register a handler. It stores its result inside `finishing`. `queue` may name `{subject}`."""
 
     def register(handler: Handler) -> Handler:
-        _handlers[kind] = handler
+        _handlers[kind], _queues[kind] = handler, queue
         return handler
 
     return register
@@ -53,15 +57,28 @@ def request(actor: User, kind: str, subject_id: int, **arguments: Any) -> Job:
     job = Job.objects.create(
         kind=kind, subject_id=subject_id, arguments=arguments, requested_by=actor
     )
-    transaction.on_commit(lambda: _announce(job.pk))
+    transaction.on_commit(lambda: _announce(job))
     return job
 
 
-def _announce(job_id: int) -> None:
+def queue_of(kind: str, subject_id: int) -> str:
+    queue = GENERAL_QUEUE if settings.USES_ONE_QUEUE else _queues.get(kind, GENERAL_QUEUE)
+    return queue.format(subject=subject_id)
+
+
+def _announce(job: Job) -> bool:
+    """A worker that was switched off skips the old messages that the sweep piled up for it."""
+    options = {"queue": queue_of(job.kind, job.subject_id), "expires": _MESSAGE_LIFE_S}
     try:
-        current_app.send_task("records.run_job", [job_id], retry=False, ignore_result=True)
-    except Exception:
-        log.exception("The broker did not take job %s; the sweep will offer it again.", job_id)
+        current_app.send_task(
+            "records.run_job", [job.pk], retry=False, ignore_result=True, **options
+        )
+    except Exception as error:
+        log.error(
+            "The broker did not take job %s; the sweep will offer it again: %s", job.pk, error
+        )
+        return False
+    return True
 
 
 def run(job_id: int) -> None:
@@ -76,12 +93,15 @@ def run(job_id: int) -> None:
     job = Job.objects.filter(pk=job_id, claim=claim).first() if taken else None
     if job is None:
         return
+    log.info("Job %s began: %s, attempt %s.", job.pk, job, job.attempts)
     try:
         with _beating(job), trail.during(trail.Occasion(f"job {job.pk}: {job.kind}")):
             _handlers[job.kind](job)
+        log.info("Job %s is done.", job.pk)
     except ClaimLost:
         log.warning("Job %s went to another worker.", job_id)
     except Refusal as refused:
+        log.info("Job %s was refused: %s", job.pk, refused)
         _fail(_claimed(job), refused.findings)
     except Exception:
         _fail(_claimed(job), [unexpected_failure(job)])
@@ -154,5 +174,7 @@ def sweep() -> None:
     text = gettext_noop("The worker stopped each time it tried this. See the log, then try again.")
     _fail(silent.filter(attempts__gte=MOST_ATTEMPTS), [blocking("job.abandoned", "", text)])
     silent.update(state=Job.State.QUEUED, claim=None)
-    for job_id in Job.objects.filter(state=Job.State.QUEUED).values_list("pk", flat=True):
-        _announce(job_id)
+    Pulse.objects.update_or_create(id=1, defaults={"at": timezone.now()})
+    for job in Job.objects.filter(state=Job.State.QUEUED).order_by("pk"):
+        if not _announce(job):
+            return

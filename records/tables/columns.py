@@ -29,6 +29,7 @@ class Column:
     stems: tuple[str, ...]  # what people call it, without a unit
     units: Mapping[str, float] = field(default_factory=dict)
     is_text: bool = False
+    is_moment: bool = False
     may_be_absent: bool = False
     may_be_blank: bool = False
     words: Mapping[str, float | None] = field(default_factory=dict)  # such as √3 and ∞

@@ -1,6 +1,6 @@
 """Finding a table's header, and reading the rows under it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from dosimetry.findings import Refusal, refusal
 from records.tables import sheets
 from records.tables.columns import Column, squeezed
+from records.tables.moments import MomentReader
 from records.tables.numbers import NumberReader
 from records.tables.sheets import Line
 
@@ -28,6 +29,15 @@ class _Table:
     header: list[Any]
     places: dict[str, tuple[int, float]]  # column name: index, and the factor of its unit
     body: list[Line]
+
+    def cells_under(self, columns: Iterable[Column]) -> Iterator[Any]:
+        indexes = [self.places[column.name][0] for column in columns if column.name in self.places]
+        return (cells[index] for _, cells in self.body for index in indexes if index < len(cells))
+
+
+class _Readers(NamedTuple):
+    numbers: NumberReader
+    moments: MomentReader
 
 
 @contextmanager
@@ -56,8 +66,10 @@ def read_table(
     if strict:
         _refuse_the_unread(content, table, columns)
     _take_units_row(table, columns)
-    numeric = [table.places[c.name][0] for c in columns if c.name in table.places and not c.is_text]
-    numbers = NumberReader(cells[i] for _, cells in table.body for i in numeric if i < len(cells))
+    readers = _Readers(
+        NumberReader(table.cells_under(c for c in columns if not (c.is_text or c.is_moment))),
+        MomentReader(table.cells_under(c for c in columns if c.is_moment)),
+    )
     rows = []
     for number, cells in table.body:
         if any(cell != "" for cell in cells[len(table.header) :]):
@@ -68,7 +80,7 @@ def read_table(
             raise refusal("table.extra_cells", "", text, row=number)
         if is_aside and is_aside(_filled(table, cells)):
             continue
-        values = {c.name: _value(c, table, (number, cells), numbers) for c in columns}
+        values = {c.name: _value(c, table, (number, cells), readers) for c in columns}
         rows.append(TableRow(number, values))
     if not rows:
         raise refusal("table.empty", "", gettext_noop("There are no rows under the header."))
@@ -97,7 +109,7 @@ def _refuse_the_unread(content: bytes, table: _Table, columns: Sequence[Column])
         raise refusal("table.uncalculated", "", text)
 
 
-def _value(column: Column, table: _Table, line: Line, numbers: NumberReader) -> Any:
+def _value(column: Column, table: _Table, line: Line, readers: _Readers) -> Any:
     if column.name not in table.places:
         return None
     (number, cells), (index, factor) = line, table.places[column.name]
@@ -111,7 +123,9 @@ def _value(column: Column, table: _Table, line: Line, numbers: NumberReader) -> 
         raise refusal("table.empty_cell", "", text, row=number, column=table.header[index])
     if column.is_text:
         return str(cell)
-    value = numbers.read(cell, number, table.header[index], percent="pct" in column.units)
+    if column.is_moment:
+        return readers.moments.read(cell, number, table.header[index])
+    value = readers.numbers.read(cell, number, table.header[index], percent="pct" in column.units)
     # Rounding keeps 0.004 m at 4 mm exactly.
     return value if factor == 1 else float(f"{value * factor:.14g}")
 

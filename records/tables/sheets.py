@@ -46,9 +46,17 @@ def decode(content: bytes) -> str:
             text = content.decode(encoding)
         except UnicodeError:
             continue
+        if encoding == "cp949" and _is_western(text):
+            continue
         if "\0" not in text:
             return text.replace("\ufeff", "").rstrip("\x1a")
     raise _unreadable()
+
+
+def _is_western(as_korean: str) -> bool:
+    """In CP1252, “°C” and “µV” are also valid CP949, though of syllables that nobody writes."""
+    wide = [character.encode("cp949") for character in set(as_korean) if not character.isascii()]
+    return 2 * sum(min(pair) < 0xA1 for pair in wide) > len(wide)
 
 
 def _unreadable() -> Refusal:

@@ -72,7 +72,8 @@ class Table:
     @property
     def is_short(self) -> bool:
         """Whether it is better moved to the next page than split."""
-        return len(self.rows) < (32 if self.total_rows else 14)
+        lines = (max(c.text.count("\n") + len(c.text) // 70 + 1 for c in row) for row in self.rows)
+        return sum(lines) < (36 if self.total_rows else 14)
 
     @property
     def columns(self) -> list[tuple[str, bool]]:

@@ -17,12 +17,11 @@ def _grid(scan: Data) -> str:
 
 def _found(snapshot: Data, run: Data) -> Table:
     sar_1g, sar_10g = results.averages(snapshot, run)
-    mass = {"mass": snapshot["limits"]["mass_g"]}
     rows: list[list[Any]] = [
         [_("Run"), f"{run['id']} · {run['origin']}"],
         [_("1 g SAR (W/kg)"), sar_1g],
         [_("10 g SAR (W/kg)"), sar_10g],
-        [_("Scaled %(mass)s g (W/kg)") % mass, results.scaled(snapshot, run)],
+        [results.reported_header(snapshot), results.compared(snapshot, run)],
         [_("Drift (%)"), deviation(run["drift_pct"], DRIFT_TOLERANCE_PCT)],
     ]
     if details := run["details"]:

@@ -33,6 +33,20 @@ def scaled(snapshot: Data, run: Data) -> Cell:
     return sar(run["scaled_w_kg"], *_bounds(snapshot))
 
 
+def other_mass(snapshot: Data) -> int:
+    """The one that the limit is not about."""
+    return {1: 10, 10: 1}[snapshot["limits"]["mass_g"]]
+
+
+def scaled_over(run: Data, mass_g: int) -> Cell:
+    measured = run[f"sar_{mass_g}g"]
+    return sar(measured and measured * run["scaling"])
+
+
+def reported_header(snapshot: Data) -> str:
+    return _("Reported %(mass)s g SAR (W/kg)") % {"mass": snapshot["limits"]["mass_g"]}
+
+
 def condition_text(run: Data) -> str:
     frequency = f"{plain(run['frequency_mhz']).text} MHz"
     return " · ".join([run["band"], run["mode"], frequency, run["position"], run["antenna"]])
@@ -63,8 +77,7 @@ def _judged(title: str, snapshot: Data, runs: list[Data]) -> Table:
         ]
         for run in runs
     ]
-    judged = _("%(mass)s g SAR (W/kg)") % {"mass": snapshot["limits"]["mass_g"]}
-    headers = [*_condition(runs[0])[0], judged, _("Margin (dB)"), _("Result")]
+    headers = [*_condition(runs[0])[0], reported_header(snapshot), _("Margin (dB)"), _("Result")]
     return Table(title, headers, rows, "\n".join(adjustments(snapshot)))
 
 
@@ -81,7 +94,7 @@ def adjustments(snapshot: Data) -> list[str]:
     """Why a value that is compared with the limit may be more than was measured."""
     notes = []
     if any(run["scaling"] != 1 for run in snapshot["runs"]):
-        notes.append(_("Values are scaled to the device's maximum power (6.1.3)."))
+        notes.append(_("Reported values are scaled to the device's maximum power (6.1.3)."))
     if any(run["penalised"] for run in snapshot["runs"]):
         notes.append(
             _(
@@ -118,7 +131,7 @@ def every_run(snapshot: Data) -> Table:
         *_condition(snapshot["runs"][0])[0],
         _("1 g SAR (W/kg)"),
         _("10 g SAR (W/kg)"),
-        _("Scaled %(mass)s g (W/kg)") % {"mass": snapshot["limits"]["mass_g"]},
+        reported_header(snapshot),
         _("Drift (%)"),
         "U (%)",
         _("Origin"),
@@ -127,14 +140,18 @@ def every_run(snapshot: Data) -> Table:
         [
             *_condition(run)[1],
             *averages(snapshot, run),
-            scaled(snapshot, run),
+            compared(snapshot, run),
             deviation(run["drift_pct"], DRIFT_TOLERANCE_PCT),
             fixed(run["uncertainty_pct"], 1, MOST_UNCERTAINTY_PCT),
             run["origin"],
         ]
         for run in snapshot["runs"]
     ]
-    return Table(_("Peak spatial-average SAR of each test"), headers, rows)
+    measured = _(
+        "The 1 g and 10 g values are as measured; the reported one is compared with the limit."
+    )
+    note = "\n".join([measured, *adjustments(snapshot)])
+    return Table(_("Peak spatial-average SAR of each test"), headers, rows, note)
 
 
 def scaling(snapshot: Data) -> Table:
@@ -146,7 +163,7 @@ def scaling(snapshot: Data) -> Table:
         _("Maximum power (dBm)"),
         _("Duty factor"),
         _("Scaling"),
-        _("Scaled (W/kg)"),
+        *(_("Scaled %(mass)s g (W/kg)") % {"mass": g} for g in (judged, other_mass(snapshot))),
     ]
     rows = [
         [
@@ -159,6 +176,7 @@ def scaling(snapshot: Data) -> Table:
                 "[4]" if run["measured_power_dbm"] is None else "10^(MAX([3]-[2],0)/10)*[4]"
             ),
             scaled(snapshot, run).by("[1]*[5]"),
+            scaled_over(run, other_mass(snapshot)),
         ]
         for run in snapshot["runs"]
         if run["scaling"] != 1 or run["measured_power_dbm"] is not None

@@ -1,12 +1,13 @@
 """The order of a report, and its general parts."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from reports.content import budgets, results, system
-from reports.content.cells import Photograph, Section, Table, day, fixed, plain, sar
+from reports.content.cells import Cell, Photograph, Section, Table, day, fixed, plain, sar
 from reports.content.plot_pages import plot_pages
 from reports.snapshot.data import Data
 
@@ -17,7 +18,7 @@ class Cover:
     verdict: str
     highest: str
     caveats: list[str]
-    figures: list[tuple[str, str]]
+    figures: list[tuple[str, Cell]]
     facts: Table
 
 
@@ -34,13 +35,13 @@ def cover(snapshot: Data) -> Cover:
             _("Not every condition of 6.2 was tested. The summary lists those left out.")
         )
     days = dict.fromkeys((snapshot["first_day"], snapshot["last_day"]))
-    facts = [
+    facts: list[list[Any]] = [
         [_("Laboratory"), f"{laboratory['name']}\n{laboratory['address']}"],
         [_("Applicant"), f"{client['name']}\n{client['address']}"],
         [_("Project"), snapshot["title"]],
         [_("Device"), f"{device['name']}, {device['model']} #{device['serial_number']}"],
         [_("Received"), day(device["received_on"])],
-        [_("Tested"), " – ".join(days)],
+        [_("Tested"), " – ".join(days) if len(days) > 1 else day(snapshot["last_day"])],
         [_("Limit"), snapshot["limits"]["name"]],
     ]
     if snapshot["replaces"]:
@@ -60,19 +61,20 @@ def _start_of(text: str) -> str:
     return Truncator(" ".join(text.split())).chars(160)
 
 
-def _key_figures(snapshot: Data, highest: Data) -> list[tuple[str, str]]:
-    def most(mass_g: int) -> str:
-        if mass_g == snapshot["limits"]["mass_g"]:
-            return results.compared(snapshot, highest).text
-        values = [run[f"sar_{mass_g}g"] for run in snapshot["runs"]]
-        if None in values:
-            return sar(None).text
-        return sar(max(run[f"sar_{mass_g}g"] * run["scaling"] for run in snapshot["runs"])).text
-
-    figures = [(_("Highest %(mass)s g SAR (W/kg)") % {"mass": g}, most(g)) for g in (1, 10)]
-    figures.append((_("Margin (dB)"), fixed(highest["margin_db"], 2, 0).text))
+def _key_figures(snapshot: Data, highest: Data) -> list[tuple[str, Cell]]:
+    judged, other = snapshot["limits"]["mass_g"], results.other_mass(snapshot)
+    values = [results.scaled_over(run, other) for run in snapshot["runs"]]
+    most = sar(None) if sar(None) in values else max(values, key=lambda cell: cell.value or 0)
+    figures = [
+        (
+            _("Reported %(mass)s g SAR (W/kg)") % {"mass": judged},
+            results.compared(snapshot, highest),
+        ),
+        (_("Margin (dB)"), fixed(highest["margin_db"], 2, 0)),
+        (_("Highest scaled %(mass)s g SAR (W/kg)") % {"mass": other}, most),
+    ]
     if grade := snapshot["korean_grade"]:
-        figures.append((_("Korean SAR grade"), _("Grade %(grade)s") % {"grade": grade}))
+        figures.append((_("Korean SAR grade"), Cell(_("Grade %(grade)s") % {"grade": grade})))
     return figures
 
 
@@ -122,6 +124,7 @@ def sections(snapshot: Data) -> list[Section]:
                 results.liquids(snapshot),
                 system.dipole_measurements(_("System checks (D.2)"), snapshot["system_checks"]),
                 system.dipole_measurements(_("System validation (D.3)"), snapshot["validations"]),
+                system.further_steps(snapshot["validations"]),
             ],
         ),
         Section(

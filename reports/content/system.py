@@ -1,8 +1,10 @@
 """The tables of 8.2 b and d 4, which are about the measuring system."""
 
+from typing import Any
+
 from django.utils.translation import gettext as _
 
-from reports.content.cells import Table, day, deviation, fixed, moment, plain, sar
+from reports.content.cells import Cell, Table, day, deviation, fixed, moment, plain, sar
 from reports.snapshot.data import Data
 
 _ITEM = ("kind", "manufacturer", "model", "serial_number")
@@ -80,10 +82,33 @@ def dipole_measurements(title: str, records: list[Data]) -> Table:
             fixed(result["per_watt"], 2).by("1000*[8]/[4]"),
             fixed(result["target_per_watt"], 2),
             deviation(result["deviation_pct"], result["tolerance_pct"]).by("100*([9]-[10])/[10]"),
-            plain(round(result["tolerance_pct"], 2)),
+            fixed(result["tolerance_pct"], 2),
         ]
         for record in records
         for result in record["results"]
     ]
     note = _("s: the dipole's spacing. RL: its return loss. mW: the forward power.")
     return Table(title, headers, rows, note)
+
+
+def further_steps(validations: list[Data]) -> Table:
+    rows: list[list[Any]] = []
+    for record in validations:
+        which = [moment(record["measured_at"]), plain(record["frequency_mhz"])]
+        for step in record["steps"]:
+            rows += [
+                [
+                    *which,
+                    step["name"],
+                    f["label"],
+                    Cell(f["shown"], f["value"]),
+                    f["unit"],
+                    f["allowed"],
+                ]
+                for f in step["figures"]
+            ]
+        if record["steps_done_by"]:
+            done_by = _("Done by %(laboratory)s") % {"laboratory": record["steps_done_by"]}
+            rows.append([*which, _("Steps b to f"), done_by, None, None, None])
+    headers = [_("Measured at"), "MHz", _("Step"), "", _("Value"), _("Unit"), _("Allowed")]
+    return Table(_("System validation, steps b to f (D.3.5)"), headers, rows)

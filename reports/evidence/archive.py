@@ -61,7 +61,6 @@ def evidence_archive(report: Report) -> bytes:
         manifest = {
             "format": FORMAT,
             "number": report.number,
-            "revision": report.revision,
             "issued_at": report.issued_at.isoformat(),
             "sha256": hashes,
         }

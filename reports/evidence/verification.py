@@ -7,16 +7,16 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import IO
+from typing import IO, Any
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from django.utils.translation import gettext_noop as _
 
 from dosimetry.findings import Finding, Refusal, blocking, refusal
-from reports.evidence.archive import FORMAT, MANIFEST, PDF, SEAL, SNAPSHOT, references
+from reports.document import keywords
+from reports.evidence.archive import FORMAT, MANIFEST, PDF, SEAL, SNAPSHOT, WORKBOOK, references
 from reports.evidence.recomputation import Value, recomputed
-from reports.pdf import DIGEST_KEYWORD
 
 MOST_UNPACKED_MB = 2000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ArithmeticError)
@@ -56,7 +56,7 @@ def _verify(archive: zipfile.ZipFile) -> Outcome:
     manifest = json.loads(archive.read(MANIFEST))
     if manifest["format"] > FORMAT:
         raise refusal("evidence.format", "", _("A later release of SARLab made this archive."))
-    outcome = Outcome(str(manifest["number"]), int(manifest["revision"]))
+    outcome = Outcome(str(manifest["number"]))
     outcome.findings = list(_file_findings(archive, manifest["sha256"]))
     if outcome.findings:
         return outcome
@@ -64,14 +64,14 @@ def _verify(archive: zipfile.ZipFile) -> Outcome:
     outcome.seal_sha256 = certificate.fingerprint(hashes.SHA256()).hex()
     snapshot = json.loads(archive.read(SNAPSHOT))
     names = {sha256: name for name, sha256 in manifest["sha256"].items()}
-    outcome.findings = list(_seal_findings(archive, datetime.fromisoformat(manifest["issued_at"])))
+    outcome.findings = list(_seal_findings(archive, manifest))
     if lacking := [file for file in references(snapshot) if file["sha256"] not in names]:
         text = _("The archive lacks “%(name)s” as the report used it.")
         outcome.findings += [
             blocking("evidence.missing", "", text, name=f["file_name"]) for f in lacking
         ]
         return outcome
-    outcome.simulated = snapshot["simulated"]
+    outcome.revision, outcome.simulated = snapshot["revision"], snapshot["simulated"]
     outcome.entered_runs = sum(run["scans"] is None for run in snapshot["runs"])
     outcome.values = list(recomputed(snapshot, lambda file: archive.read(names[file["sha256"]])))
     text = _("%(subject)s, %(name)s: the report has %(reported)s, and the data give %(computed)s.")
@@ -88,11 +88,15 @@ def _file_findings(archive: zipfile.ZipFile, listed: dict[str, str]) -> Iterator
             yield blocking("evidence.file", "", text, name=name)
 
 
-def _seal_findings(archive: zipfile.ZipFile, issued_at: datetime) -> Iterator[Finding]:
+def _seal_findings(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Iterator[Finding]:
     from reports.seal.pades import is_sealed, keywords_of  # pyHanko is slow to import
 
+    issued_at = datetime.fromisoformat(manifest["issued_at"])
+    hashes = (_sha256(archive.read(name)) for name in (SNAPSHOT, WORKBOOK))
     if not is_sealed(pdf := archive.read(PDF), archive.read(SEAL).decode(), issued_at):
         yield blocking("verify.signature", "", _("The report's signature does not hold."))
-    elif keywords_of(pdf) != DIGEST_KEYWORD + _sha256(archive.read(SNAPSHOT)):
-        text = _("The snapshot is not the one that the sealed report names.")
+    elif keywords_of(pdf) != keywords(manifest["number"], *hashes):
+        text = _(
+            "The number, the snapshot or the workbook is not the one that the sealed PDF names."
+        )
         yield blocking("evidence.snapshot", "", text)

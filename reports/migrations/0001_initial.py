@@ -220,6 +220,7 @@ class Migration(migrations.Migration):
             options={
                 'verbose_name': 'signature',
                 'verbose_name_plural': 'signatures',
+                'ordering': ['pk'],
             },
         ),
         migrations.AddConstraint(

@@ -1,6 +1,7 @@
 import hashlib
 import json
 from typing import TYPE_CHECKING, Any, ClassVar, Self
+from unicodedata import normalize
 
 from django.conf import settings
 from django.db import models
@@ -131,6 +132,16 @@ class Report(Withdrawable):
         text = gettext_noop("An amendment, and only an amendment, says why it replaces a report.")
         return [blocking("report.amendment_reason", "", text)]
 
+    def withdrawal_findings(self) -> list[Finding]:
+        """Drafting an amendment unlocks the device's identity, so giving it up must undo that."""
+        if self.issued_at or not (self.replaces and self.replaces.state == self.State.ISSUED):
+            return []
+        device, named = self.project.device, self.replaces.snapshot["device"]
+        if all(normalize("NFC", getattr(device, name)) == named[name] for name in device.IDENTITY):
+            return []
+        text = gettext_noop("The device is no longer as %(name)s names it. Change it back first.")
+        return [blocking("report.device_differs", "", text, name=self.replaces, device=device.pk)]
+
     def is_own_work(self, user: User) -> bool:
         return self.issued_at is None and super().is_own_work(user)
 
@@ -145,8 +156,8 @@ class Report(Withdrawable):
 
     @property
     def standing_signatures(self) -> list["Signature"]:
-        signed = self.signatures.filter(signing_round=self.signing_round)
-        return list(signed.select_related("signer").order_by("pk"))
+        signed = self.signatures.all()
+        return [signature for signature in signed if signature.signing_round == self.signing_round]
 
     @property
     def public_url(self) -> str:

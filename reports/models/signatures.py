@@ -31,6 +31,7 @@ class Signature(WrittenOnce):
     class Meta:
         verbose_name = _("signature")
         verbose_name_plural = _("signatures")
+        ordering = ["pk"]
         constraints = [
             models.UniqueConstraint(
                 name="capacity_signs_once", fields=["report", "signing_round", "capacity"]

@@ -1,10 +1,12 @@
 """Giving a signed report its number, its files and its seal: all of them, or none."""
 
 import gc
+import hashlib
 import secrets
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from django.conf import settings
 from django.db import transaction
@@ -93,11 +95,11 @@ def _try_to_issue(job: Job) -> bool:
     report.issued_at, report.issued_by = timezone.now(), job.requested_by
     report.number, report.trail_head = _number_for(report, laboratory), str(trail.head())
     report.site_url, report.public_token = job.arguments["site_url"], secrets.token_urlsafe(18)
-    document = Document.of(report, key)
-    pdf = render_pdf(document, lambda share: jobs.show_progress(job, 5 + round(65 * share)))
+    workbook = render_workbook(document := Document.of(report, key))
+    jobs.show_progress(job, 25)
+    document = replace(document, workbook_sha256=hashlib.sha256(workbook).hexdigest())
+    pdf = render_pdf(document, lambda share: jobs.show_progress(job, 25 + round(60 * share)))
     pdf, report.seal_certificates = seal(pdf, key)
-    jobs.show_progress(job, 70)
-    workbook = render_workbook(document)
     jobs.show_progress(job, 90)
     with transaction.atomic():
         stored = locked(report)

@@ -88,8 +88,10 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
             for check in distinct(a.system_check for a in assessments)
         ],
         "validations": [
-            basis.dipole(validation, laboratory)
-            for validation in distinct(a.validation for a in assessments)
+            basis.validation(validation, laboratory)
+            for validation in distinct(
+                v for a in assessments for v in (a.validation, a.further_validation)
+            )
         ],
         "budgets": [basis.budget(budget) for budget in distinct(a.budget for a in assessments)],
         "liquid_budgets": [basis.budget(budget) for budget in distinct(of_liquids)],

@@ -2,6 +2,8 @@
 
 from dataclasses import asdict, fields
 
+from django.utils.translation import gettext
+
 from calibration.models import Certificate, Equipment, SystemSetup
 from dosimetry.cubes import DEFAULT_CONSTRUCTION
 from dosimetry.probe import Conversion
@@ -48,6 +50,24 @@ def dipole(record: SystemCheck | Validation, laboratory: Laboratory) -> Data:
             for comparison, tolerance_pct in record.judged_comparisons
         ],
         "scans": _dipole_scans(record.acquisition) if hasattr(record, "acquisition") else None,
+    }
+
+
+def validation(record: Validation, laboratory: Laboratory) -> Data:
+    return dipole(record, laboratory) | {
+        "steps": [
+            {
+                "name": str(name),
+                "figures": [
+                    {"label": f"{gettext(f.label)} {f.mark}".strip(), "value": f.value}
+                    | {key: getattr(f, key) for key in ("shown", "unit", "allowed")}
+                    for f in outcome.figures
+                ],
+            }
+            for name, outcome in record.named_steps
+        ],
+        "steps_done_by": record.steps_done_by,
+        "file": reference(record.file),
     }
 
 

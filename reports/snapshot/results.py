@@ -10,6 +10,7 @@ from dosimetry.zoom import METHODS
 from measurements.acquiring.handset import SIZE
 from measurements.models import Evaluation, Run, RunFile
 from measurements.models.results import ENTERED
+from measurements.services.evaluation import REUSED
 from records.language import say_with_clause
 from records.models import Laboratory
 from reports.snapshot.data import Data, local, reference
@@ -105,7 +106,7 @@ def left_out(run: Run) -> Data:
 
 
 def _remarks(run: Run) -> list[str]:
-    remarks = [say_with_clause(finding) for finding in run.findings]
+    remarks = [say_with_clause(finding) for finding in run.findings if finding.code != REUSED]
     if run.drift_explanation:
         remarks.append(run.drift_explanation)
     if interval := run.assessment.check_interval:

@@ -34,7 +34,7 @@ def width_em(text: str, *, bold: bool = False) -> float:
 
 def beyond_the_main_font(text: str) -> set[str]:
     known = _widths_em(REGULAR)
-    return {c for c in set(text) if c not in known and not c.isspace()}
+    return {c for c in set(text) if c not in known and c not in "\t\r\n"}
 
 
 def _strings(data: Any) -> Iterator[str]:

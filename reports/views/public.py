@@ -23,11 +23,11 @@ class CopyForm(forms.Form):
 @never_cache
 def public_page(request: HttpRequest, token: str) -> HttpResponse:
     report, form = get_object_or_404(Report, public_token=token), CopyForm(**posted(request))
-    amendment = report.amendment
+    latest = Report.objects.filter(number=report.number).latest("revision")
     context = {
         "report": report,
         "cover": content.cover(report.snapshot),
-        "successor": amendment if amendment and amendment.issued_at else None,
+        "successor": latest if latest != report else None,
         "in_doubt": in_doubt([report]),
         "form": form,
     }

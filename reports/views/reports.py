@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import Q
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import translation
@@ -115,9 +116,10 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
     found, is_busy = get_object_or_404(Report, pk=pk), job and job.is_open
     note_viewing(request, found)
     findings = drafts.review(found) + seal_findings() if found.is_open and not is_busy else []
+    since_drafted = Q(closed_at=None) | Q(closed_at__gte=found.made_at)
     context: dict[str, Any] = {
         "report": found,
-        "nonconformities": nonconformities_of(assessments_of(found)),
+        "nonconformities": nonconformities_of(assessments_of(found), since_drafted),
         "findings": findings,
         "signing": _signing(actor_of(request), found),
         "is_signable": not any(f.blocking and not f.code.startswith("seal.") for f in findings),
@@ -187,11 +189,15 @@ def issued_file(user: User, pk: int, kind: str) -> FileResponse:
     return download(user, file, found)
 
 
+def evidence_file(user: User, pk: int) -> FileResponse:
+    found = get_object_or_404(Report, pk=pk, issued_at__isnull=False)
+    return attachment(user, found, f"{found}-evidence.zip", evidence_archive(found))
+
+
 def report_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
     return issued_file(actor_of(request), pk, kind)
 
 
 @for_laboratory
 def report_evidence(request: HttpRequest, pk: int) -> FileResponse:
-    found = get_object_or_404(Report, pk=pk, issued_at__isnull=False)
-    return attachment(actor_of(request), found, f"{found}-evidence.zip", evidence_archive(found))
+    return evidence_file(actor_of(request), pk)

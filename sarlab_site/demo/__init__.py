@@ -60,7 +60,7 @@ def prepare_demo(site_url: str = "") -> dict[str, Any]:
         "frequency_mhz": found.frequency_mhz,
         "report_pdf": str(folder / report.pdf.name),
         "report_xlsx": str(folder / report.workbook.name),
-        "report_api_path": reverse("api-report-pdf", args=[report.pk]),
+        "report_api_path": reverse("api-reports-pdf", args=[report.pk]),
         "tokens": {
             name: Token.objects.get_or_create(user=staff[name])[0].key
             for name in ("engineer", "quality", "manager", "head", "client", "other_client")

@@ -71,7 +71,7 @@ def _is_migrated() -> bool:
 def migrate() -> None:
     if not _is_migrated():
         call_command("migrate", verbosity=0, interactive=False)
-    note_evaluation_version()
+    _begin()
 
 
 def require_laboratory() -> None:
@@ -83,6 +83,15 @@ def require_laboratory() -> None:
         )
     if not _is_migrated():
         raise CommandError("The database is empty or from an earlier release. Run migrate first.")
+    _begin()
+
+
+def _begin() -> None:
+    if not trail.has_the_key():
+        raise CommandError(
+            "This machine's audit key is not the laboratory's. Set SARLAB_AUDIT_KEY, "
+            f"or put the laboratory's keys in {settings.KEYS_DIR}."
+        )
     note_evaluation_version()
 
 

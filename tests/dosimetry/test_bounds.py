@@ -38,3 +38,11 @@ def test_a_shown_value_never_contradicts_its_verdict(value, text):
 )
 def test_sar_is_shown_as_typed_or_to_three_figures(value, text):
     assert bounds.shown_sar(value, 1.6) == text
+
+
+def test_a_half_is_rounded_as_a_spreadsheet_shows_it():
+    assert [bounds.shown(9.625), bounds.shown(0.9025, decimals=3), bounds.shown(-16.125)] == [
+        "9.63",
+        "0.903",
+        "-16.13",
+    ]

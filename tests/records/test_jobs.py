@@ -18,7 +18,8 @@ def queue(bench, monkeypatch):
 
 @pytest.fixture
 def announced(monkeypatch):
-    monkeypatch.setattr(jobs, "_announce", (ids := []).append)
+    ids = []
+    monkeypatch.setattr(jobs, "_announce", lambda job: ids.append(job.pk) or True)
     return ids
 
 

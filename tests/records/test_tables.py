@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from measurements.scan_files import COLUMNS
-from records.tables import read_table
+from records.tables import Column, read_table
 from tests.support import refused
 
 PLAIN = "x_mm,y_mm,z_mm,sar_w_kg\n-12.5,8,4,1.35\n-4.5,8,9,0.0021\n"
@@ -77,3 +77,66 @@ def test_what_cannot_be_read_for_sure_is_refused_with_its_place(content, code, s
     with refused(code) as caught:
         read(content)
     assert said in str(caught.value)
+
+
+WHEN, NAME = Column("at", ("at",), is_moment=True), Column("name", ("name",), is_text=True)
+
+
+def moments(*cells):
+    content = "at;n\n" + "".join(f"{cell};1\n" for cell in cells)
+    return [row.values["at"].isoformat() for row in read_table(content.encode(), [WHEN])]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "2026-03-04 14:05",
+        "2026-03-04T14:05:00",
+        "2026/3/4 14:05",
+        "2026.03.04 14:05:00.000",
+        "2026. 3. 4. 오후 2:05",
+        "2026년 3월 4일 14시 5분",
+        "20260304 14:05",
+        "4 March 2026 2:05 PM",
+        "04-Mar-2026 14:05",
+        "Mar 4th, 2026, 2:05 p.m.",
+        "04.03.2026 14:05",
+    ],
+)
+def test_the_usual_spellings_of_a_time_read_alike(cell):
+    assert moments(cell) == ["2026-03-04T14:05:00"]
+
+
+def test_another_row_settles_whether_the_day_comes_first():
+    assert moments("03/04/2026 12:30 AM", "25/04/2026 9:00")[0] == "2026-04-03T00:30:00"
+    assert moments("03/04/2026 12:30 PM", "04/25/2026 9:00")[0] == "2026-03-04T12:30:00"
+    assert moments("2026-03-04T14:05+09:00") == ["2026-03-04T14:05:00+09:00"]
+    for others in ((), ("25/04/2026 9:00", "04/25/2026 9:00")):
+        with refused("table.ambiguous_date") as caught:
+            moments("03/04/2026 9:00", *others)
+        assert "Row 2, column at" in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "2026-03-04",
+        "2026-03-04 10:00-10:30",
+        "0001-01-01 00:00",
+        "2026-02-30 9:00",
+        "3/4/26 9:00",
+        "2026-03-04 13:00 PM",
+        "46085.5",
+    ],
+)
+def test_what_is_no_whole_time_is_refused(cell):
+    with refused("table.not_a_moment"):
+        moments(cell)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("25 °C, 3 µV", "cp1252"), ("똠방각하 측정", "cp949")]
+)
+def test_the_two_code_pages_are_told_apart(name, encoding):
+    (row,) = read_table(f"name;n\n{name};1".encode(encoding), [NAME])
+    assert row.values["name"] == name

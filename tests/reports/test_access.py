@@ -60,6 +60,7 @@ def _pages(bench):
                     "label": "measurements.run",
                     "token": "guessed",
                     "uidb64": "MQ",
+                    "table": "scan",
                 }
                 yield (
                     page.name,
@@ -79,7 +80,7 @@ def _admin_pages(bench):
             yield "admin", reverse(f"{name}_{view}", args=[record.pk])
 
 
-OPEN_TO_ALL = {"password-forgotten", "password-choose"}
+OPEN_TO_ALL = {"password-forgotten", "password-choose", "account", "authenticator"}
 FILES = {"report-pdf", "report-xlsx"}
 
 

@@ -59,6 +59,8 @@ def test_the_archive_holds_everything_and_its_values_are_computed_again(
         ("7x7x7", b"0.", b"1.", True, "evidence.missing"),
         ("snapshot", b"Fictional Phones", b"Fictional Rival", True, "evidence.snapshot"),
         ("snapshot", b'"sar_1g": 0.7', b'"sar_1g": 0.6', True, "evidence.value"),
+        ("report.xlsx", b"PK", b"pk", True, "evidence.snapshot"),
+        ("manifest", b'-0001"', b'-0099"', False, "evidence.snapshot"),
         ("report.pdf", b"/Pages", b"/Pagez", True, "verify.signature"),
     ],
 )

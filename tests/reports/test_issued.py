@@ -186,7 +186,7 @@ def test_verify_report_exits_by_whether_the_file_is_intact(issued, tmp_path, cap
 
 
 @pytest.mark.parametrize(
-    "route", ["report-pdf", "report-xlsx", "api-report-pdf", "api-report-xlsx"]
+    "route", ["report-pdf", "report-xlsx", "api-reports-pdf", "api-reports-xlsx"]
 )
 def test_its_client_downloads_it_and_nobody_else_outside(issued, client, route):
     url = reverse(route, args=[issued.report.pk])

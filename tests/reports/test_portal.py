@@ -26,7 +26,11 @@ def link_in(text):
 def choose_a_password(link):
     visitor = Client()
     page = visitor.get(link, follow=True)
-    return visitor.post(page.request["PATH_INFO"], NEW, follow=True)
+    page = visitor.post(page.request["PATH_INFO"], NEW, follow=True)
+    if page.resolver_match.url_name != "login":
+        return page
+    login = {"username": "kim@example.org", "password": NEW["new_password1"]}
+    return visitor.post(page.request["PATH_INFO"], login, follow=True)
 
 
 def test_an_invited_person_chooses_a_password_once_and_later_resets_it(bench, mail, client):
@@ -119,4 +123,5 @@ def test_the_public_page_gives_the_state_and_checks_a_copy(quick, client):
     assert "is another revision" in page(second, first.pdf.read())
     withdraw(quick.quality, second, "Confidential cause")
     assert "<strong>Withdrawn</strong>" in page(second)
+    assert f"{second}, is withdrawn" in page(first)
     assert "Confidential" not in page(second)

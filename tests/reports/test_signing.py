@@ -170,6 +170,8 @@ def test_an_amendment_is_the_next_revision_of_the_same_number(quick):
     device.serial_number = "S2"
     device.save_as(quick.engineer)
     assert first.stored().state == "issued"
+    with refused("report.device_differs"):
+        withdraw(quick.engineer, draft, "Given up")
     second = quick.issue(save_report(quick.engineer, draft))
     third = quick.issue(quick.draft_amendment(second))
     assert [(str(r), r.stored().state) for r in (first, second, third)] == [

@@ -27,7 +27,10 @@ def chromium(url):
         page.set_default_timeout(60_000)
         visitor = Visitor(page)
         page.on("pageerror", lambda error: visitor.faults.append(error))
-        page.on("request", lambda r: r.url.startswith(url) or visitor.faults.append(r.url))
+        page.on("console", lambda m: "Security Policy" in m.text and visitor.faults.append(m.text))
+        page.on(
+            "request", lambda r: r.url.startswith((url, "data:")) or visitor.faults.append(r.url)
+        )
         page.on("response", lambda r: r.status >= 500 and visitor.faults.append(r.url))
         try:
             yield visitor
@@ -99,7 +102,7 @@ class Visitor:
     def photograph(self, name):
         """Set SARLAB_SCREENSHOTS to a folder to look at the pages."""
         if folder := os.environ.get("SARLAB_SCREENSHOTS"):
-            self.page.wait_for_function("[...document.images].every(image => image.complete)")
+            self.page.evaluate("Promise.allSettled([...document.images].map(i => i.decode()))")
             self.page.screenshot(
                 path=Path(folder) / f"{re.sub(r'[^a-z0-9]+', '-', name)}.png", full_page=True
             )

@@ -18,6 +18,7 @@ from records.models import AuditEntry, Job
 from records.services import approval, jobs
 from records.services.people import save_account
 from reports.services.issuing import ISSUE
+from tests.api import RESULT, Api, run_data
 from tests.bench import PASSWORD, START, work
 from tests.support import codes, refused, table
 
@@ -129,11 +130,41 @@ def issue_in_a_task(lab, report):
     assert Job.objects.get(pk=job.pk).findings
 
 
-def api(lab, client, method, report, **data):
-    url = reverse("api-report-detail", args=[report.pk])
-    assert (
-        getattr(client, method)(url, data, "application/json", headers=lab.token).status_code == 405
+def api(lab, client, method, path, code, **data):
+    answer = getattr(client, method)(
+        f"/api/v1/{path}/", data, "application/json", headers=lab.token
     )
+    assert [finding["code"] for finding in answer.json()["findings"]] == [code]
+
+
+def enter_by_the_api(lab, client):
+    run = Api(client, lab.quality).post("runs/", **run_data(lab, started_at=LAPSED), result=RESULT)
+    assert run["status"] == "nonconforming"
+
+
+def approve_by_the_api(lab, client):
+    api(
+        lab,
+        client,
+        "post",
+        f"budgets/{lab.own_budget.pk}/approve",
+        "record.self_approval",
+        reason="Mine",
+    )
+    api(
+        lab,
+        client,
+        "post",
+        f"reports/{lab.own_report.pk}/sign",
+        "record.self_approval",
+        **second_signature(lab),
+    )
+
+
+def change_by_the_api(lab, client):
+    why = {"change_reason": "Because"}
+    api(lab, client, "patch", f"budgets/{lab.budget.pk}", "record.state", lines=[], **why)
+    api(lab, client, "patch", f"reports/{lab.issued.pk}", "record.locked", language="ko", **why)
 
 
 def approve_what_one_imported(lab, client):
@@ -156,7 +187,7 @@ def refused_page(response):
 
 
 FORBIDDEN = {
-    # The admin and the API record no runs at all.
+    # The admin records no runs at all.
     ("lapsed record", "admin form"): lambda lab, c: refused_page(
         c.post("/admin/measurements/run/add/")
     ),
@@ -164,9 +195,7 @@ FORBIDDEN = {
         c.post("/admin/measurements/run/")
     ),
     ("lapsed record", "page"): enter_on_the_page,
-    ("lapsed record", "API"): lambda lab, c: refused_page(
-        c.post("/api/v1/runs/", headers=lab.token)
-    ),
+    ("lapsed record", "API"): enter_by_the_api,
     ("lapsed record", "import"): import_a_sheet,
     ("lapsed record", "task"): evaluate_in_a_task,
     ("self-approval", "admin form"): lambda lab, c: c.post(
@@ -176,7 +205,7 @@ FORBIDDEN = {
     ("self-approval", "page"): lambda lab, c: c.post(
         reverse("report-sign", args=[lab.own_report.pk]), second_signature(lab)
     ),
-    ("self-approval", "API"): lambda lab, c: api(lab, c, "patch", lab.own_report, state="approved"),
+    ("self-approval", "API"): approve_by_the_api,
     ("self-approval", "import"): approve_what_one_imported,
     ("self-approval", "task"): lambda lab, c: issue_in_a_task(lab, lab.own_report),
     ("change", "admin form"): lambda lab, c: refused_page(
@@ -184,7 +213,7 @@ FORBIDDEN = {
     ),
     ("change", "bulk action"): lambda lab, c: act(c, "reject", lab.budget),
     ("change", "page"): edit_a_row,
-    ("change", "API"): lambda lab, c: api(lab, c, "put", lab.issued, language="ko"),
+    ("change", "API"): change_by_the_api,
     ("change", "import"): import_rows,
     ("change", "task"): lambda lab, c: issue_in_a_task(lab, lab.issued),
     ("deletion", "admin form"): lambda lab, c: refused_page(
@@ -192,7 +221,9 @@ FORBIDDEN = {
     ),
     ("deletion", "bulk action"): lambda lab, c: act(c, "delete_selected", lab.budget),
     ("deletion", "page"): lambda lab, c: edit_a_row(lab, c, DELETE="on"),
-    ("deletion", "API"): lambda lab, c: api(lab, c, "delete", lab.issued),
+    ("deletion", "API"): lambda lab, c: api(
+        lab, c, "post", f"budgets/{lab.budget.pk}/delete", "record.kept", reason="Because"
+    ),
     ("deletion", "import"): import_over_the_rows,
     ("deletion", "task"): lambda lab, c: delete_in_a_task(lab),
 }
@@ -227,7 +258,7 @@ def test_it_is_refused(world, db, client, forbidden, route):
     assert (lab.own_report.stored().state, lab.own_report.signatures.count()) == ("signing", 1)
     assert not AuditEntry.objects.filter(number__gt=last, changes__contains='"approved"').exists()
     late = Run.objects.filter(started_at__gte=LAPSED)
-    if forbidden == "lapsed record" and route in ("page", "import", "task"):
+    if forbidden == "lapsed record" and route in ("page", "API", "import", "task"):
         assert codes(late.get().findings) == {"liquid_check.lapsed", "system_check.lapsed"}
         with refused("report.run_nonconforming"):
             lab.draft_report()

@@ -1,5 +1,8 @@
+import json
 import signal
 import socket
+import subprocess
+import sys
 from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -7,9 +10,9 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
+from tests.installation import PATIENCE_SECONDS, still_running
 from tests.reports.reading import pages_of
-from tests.sarlab_site.conftest import still_running
-from tests.support import SCANS
+from tests.support import ROOT, SCANS
 
 
 def get(url, token=None):
@@ -23,7 +26,7 @@ def get(url, token=None):
         connection.close()
 
 
-def test_the_demo_is_ready_signed_simulated_private_and_repeatable(installation):
+def test_the_demo_is_ready_signed_simulated_private_and_repeatable(installation, tmp_path):
     demo = installation.json("demo", "--no-serve")
     pdf = Path(demo["report_pdf"]).read_bytes()
     assert all("SIMULATED" in page for page in pages_of(pdf))
@@ -40,6 +43,19 @@ def test_the_demo_is_ready_signed_simulated_private_and_repeatable(installation)
             assert get(address, demo["tokens"][who]) == (200, pdf)
         assert get(address, demo["tokens"]["other_client"])[0] == 404
         assert get(address, "guess")[0] == 401
+
+        (announced := tmp_path / "demo.json").write_text(json.dumps(again))
+        script = [
+            sys.executable,
+            ROOT / "docs" / "device_to_report.py",
+            announced,
+            tmp_path / "api.pdf",
+        ]
+        subprocess.run(script, check=True, timeout=PATIENCE_SECONDS)
+        assert (
+            "Within the limit Highest 1 g SAR: 0.613"
+            in pages_of((tmp_path / "api.pdf").read_bytes())[0]
+        )
 
         children = psutil.Process(server.pid).children(recursive=True)
         server.send_signal(signal.SIGINT)

@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.bench import PASSWORD
 from tests.reports.reading import pages_of
 from tests.sarlab_site.browser import chromium
 
@@ -64,7 +65,8 @@ def invite_and_download(visitor):
     link = visitor.page.inner_text("#link")
     visitor.page.context.clear_cookies()
     visitor.page.goto(link)
-    visitor.submit(new_password1="a new long password", new_password2="a new long password")
+    visitor.submit(new_password1=PASSWORD, new_password2=PASSWORD)
+    visitor.log_in("kim@example.org")
     visitor.sees("12 of 12 test conditions")
     visitor.photograph("73 portal")
     with visitor.page.expect_download() as started:

@@ -1,34 +1,18 @@
 """A bench under a real Celery worker: on Redis with PostgreSQL, and otherwise on SQLite alone."""
 
 import json
-import shutil
-import socket
 import subprocess
 import sys
 
 import pytest
 
-from tests.sarlab_site.conftest import PATIENCE_SECONDS
+from tests.installation import PATIENCE_SECONDS
 from tests.support import ROOT
 
 
-@pytest.fixture
-def broker_url(installation, tmp_path):
-    if not installation.environment["DATABASE_URL"]:
-        yield ""
-        return
-    if not shutil.which("redis-server"):
-        pytest.skip("Redis is not installed")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as redis:
-        yield f"redis://127.0.0.1:{port}/0"
-        redis.terminate()
-
-
-def test_a_run_a_race_a_repeated_task_a_kill_and_a_shutdown(installation, broker_url):
-    settings = {"CELERY_BROKER_URL": broker_url, "DJANGO_SETTINGS_MODULE": "sarlab_site.settings"}
+def test_a_run_a_race_a_repeated_task_a_kill_and_a_shutdown(installation, redis):
+    broker_url = installation.environment["DATABASE_URL"] and redis.start()
+    settings = {"CELERY_BROKER_URL": broker_url, "SARLAB_ONE_QUEUE": "1"}
     installation.data.mkdir()
     done = subprocess.run(
         [sys.executable, "-m", "tests.sarlab_site.worker_story"],

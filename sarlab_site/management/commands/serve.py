@@ -1,3 +1,5 @@
+import socket
+from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
@@ -21,13 +23,15 @@ class Command(base.Command):
         with serving.listen(host, port) as listener:
             base.migrate()
             url = serving.address_of(listener)
+            url = settings.SITE_URL or url
             setup_url = None if has_administrator() else url + setup_path()
             lines = [f"SARLab is at {url}/ with its data in {settings.DATA_DIR}. Ctrl-C stops it."]
             if setup_url:
                 lines.append(f"Create the first administrator at {setup_url}")
             if Laboratory.current().is_demo:
                 lines.append("This is a demonstration: all that is recorded is marked simulated.")
-            with demo_bench():
-                serving.serve(
-                    listener, lambda: self.emit({"url": url, "setup_url": setup_url}, *lines)
-                )
+            self.run(listener, lambda: self.emit({"url": url, "setup_url": setup_url}, *lines))
+
+    def run(self, listener: socket.socket, announce: Callable[[], None]) -> None:
+        with demo_bench():
+            serving.serve(listener, announce)

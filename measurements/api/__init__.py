@@ -1,0 +1,17 @@
+from measurements.api import projects, quality, runs
+
+ROUTES = {
+    "systems": quality.Systems,
+    "system-checks": quality.SystemChecks,
+    "system-check-targets": quality.Targets,
+    "validations": quality.Validations,
+    "budgets": quality.Budgets,
+    "comparisons": quality.Rounds,
+    "nonconformities": quality.Nonconformities,
+    "devices": projects.Devices,
+    "projects": projects.Projects,
+    "waivers": projects.Waivers,
+    "replaced-positions": projects.ReplacedPositions,
+    "runs": runs.Runs,
+    "acquisitions": runs.Acquisitions,
+}

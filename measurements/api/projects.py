@@ -1,0 +1,147 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dosimetry.bands import STANDARD_BANDS
+from measurements import models
+from measurements.plan import plan_of
+from measurements.services.devices import BandEntry, band_entries, save_device, save_project
+from measurements.services.plans import replace_position, waive
+from measurements.services.result_import import import_results
+from records.api.serializers import FromFile, RecordSerializer, rows_of, serializer_of
+from records.api.views import Changeable, Creatable, Withdrawables, step
+from records.models import Role
+from records.models.people import LABORATORY_ROLES
+
+ConditionSerializer = serializer_of(models.Condition)
+
+
+class BandSerializer(RecordSerializer):
+    modes = rows_of(models.Mode)
+
+    class Meta:
+        model = models.Band
+        nested_in = ["device"]
+        extra_kwargs = {name: {"required": False} for name in ("name", "low_mhz", "high_mhz")}
+
+
+class DeviceSerializer(RecordSerializer):
+    bands = BandSerializer(
+        many=True, help_text="A `standard` band brings its name and frequencies."
+    )
+    configurations = rows_of(models.AntennaConfiguration)
+    photographs = rows_of(models.Photograph, required=False)
+
+    class Meta:
+        model = models.Device
+
+
+def _band_entry(given: dict[str, Any]) -> BandEntry:
+    known = STANDARD_BANDS.get(given.get("standard", ""))
+    values: Any = {
+        name: getattr(known, name, None) for name in ("name", "low_mhz", "high_mhz")
+    } | given
+    return BandEntry(**values | {"modes": _each("name", given.get("modes", []))})
+
+
+def _each(name: str, rows: list[dict[str, Any]]) -> list[Any]:
+    """In a PATCH, nothing is required of a row, so that is checked here."""
+    if not all(name in row for row in rows):
+        raise serializers.ValidationError({name: [serializers.Field().error_messages["required"]]})
+    return [row[name] for row in rows]
+
+
+class Devices(Changeable):
+    queryset = models.Device.objects.prefetch_related(
+        "bands__modes", "configurations", "photographs"
+    )
+    serializer_class = DeviceSerializer
+
+    def save(self, record: Any, given: dict[str, Any]) -> Any:
+        def rows(name: str, field: str) -> list[Any]:
+            if name in given or not record.pk:
+                return _each(field, given.get(name, []))
+            return [getattr(row, field) for row in getattr(record, name).all()]
+
+        bands = list(map(_band_entry, given["bands"])) if "bands" in given else band_entries(record)
+        parts = rows("configurations", "name"), rows("photographs", "file")
+        return save_device(self.actor, record, bands, *parts)
+
+
+class PlannedCondition(serializers.Serializer):
+    condition = ConditionSerializer()
+    need = serializers.CharField(source="need.name")
+    is_left = serializers.BooleanField()
+    may_be_waived = serializers.BooleanField()
+    run = serializers.IntegerField(source="result.pk", allow_null=True)
+    waiver = serializers.IntegerField(source="waiver.pk", allow_null=True)
+
+
+class Results(FromFile):
+    scanner_method = serializers.CharField(max_length=1000)
+
+
+class Imported(serializers.Serializer):
+    runs = serializers.ListField(child=serializers.IntegerField())
+
+
+class Projects(Changeable):
+    """A client sees its own."""
+
+    queryset, serializer_class = models.Project.objects.all(), serializer_of(models.Project)
+    roles, filtered_by = tuple(Role), {"client": "device__client"}
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if self.action not in ("list", "retrieve"):
+            self.actor.require(*LABORATORY_ROLES)
+
+    def get_queryset(self) -> Any:
+        projects = super().get_queryset()
+        return (
+            projects
+            if getattr(self, "swagger_fake_view", False)
+            else projects.visible_to(self.actor)
+        )
+
+    def save(self, record: Any, given: dict[str, Any]) -> Any:
+        return save_project(self.actor, record)
+
+    @extend_schema(responses=PlannedCondition(many=True))
+    @action(detail=True, pagination_class=None)
+    def plan(self, request: Request, pk: str) -> Response:
+        """The conditions that 6.2 asks for so far. Each can be sent back as a run's `condition`."""
+        project = self.get_object()
+        plan = plan_of(project, list(models.Run.objects.of_project(project).with_results()))
+        return Response(PlannedCondition(plan.needed, many=True).data)
+
+    @step(Results, 201, Imported)
+    def import_results(self, project: Any, **given: Any) -> dict[str, Any]:
+        return {"runs": [run.pk for run in import_results(self.actor, project, **given)]}
+
+
+class WaiverSerializer(RecordSerializer):
+    condition = ConditionSerializer()
+
+    class Meta:
+        model = models.Waiver
+
+
+class Waivers(Creatable, Withdrawables):
+    queryset, serializer_class = models.Waiver.objects.select_related("condition"), WaiverSerializer
+    filtered_by = {"project": "condition__project"}
+
+    def save(self, record: Any, given: dict[str, Any]) -> Any:
+        return waive(self.actor, record.condition, record.reason)
+
+
+class ReplacedPositions(Creatable, Withdrawables):
+    queryset = models.ReplacedPosition.objects.all()
+    serializer_class = serializer_of(models.ReplacedPosition, writable=["project"])
+
+    def save(self, record: Any, given: dict[str, Any]) -> Any:
+        return replace_position(self.actor, record)

@@ -1,0 +1,32 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from dosimetry.findings import refuse_if_blocked
+from records.language import as_data
+from sarlab_site.backup.restoring import manifest_of
+from sarlab_site.backup.writing import write_backup
+from sarlab_site.management import base
+
+
+class Command(base.Command):
+    help = "Copy the database, files and keys into one file, while the laboratory runs."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path)
+
+    def handle(self, *, file: Path, **options: Any) -> None:
+        base.require_laboratory()
+        try:
+            if file.exists() and file.stat().st_size and manifest_of(file) is None:
+                raise CommandError(f"{file} is not a backup, so it was not replaced.")
+            manifest, damaged = write_backup(file)
+        except OSError as error:
+            raise CommandError(f"Cannot write {file}: {error.strerror}.") from error
+        rows, files = sum(manifest["tables"].values()), len(manifest["files"])
+        self.emit(
+            {"file": str(file), "rows": rows, "files": files, "findings": as_data(damaged)},
+            f"{file} holds {rows} rows, {files} files, and the keys. Keep it secret.",
+        )
+        refuse_if_blocked(damaged)

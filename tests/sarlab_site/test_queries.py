@@ -1,0 +1,44 @@
+"""A page asks the database as often for many records as for few."""
+
+from datetime import timedelta
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from tests.bench import Bench
+
+PINNED = {
+    "/": 0,
+    "/readiness/?system=SAR-1&mhz=835": 0,
+    "/projects/{project}/": 0,
+    "/search/?q=S": 0,
+    "/projects/": 0,
+    "/devices/": 0,
+    "/reports/": 0,
+    "/liquid-checks/": 0,
+    "/system-checks/": 0,
+    "/audit/": 0,
+    "/api/v1/runs/": 0,
+    "/api/v1/devices/": 0,
+    "/api/v1/reports/": 0,
+}
+
+
+def test_query_counts_are_pinned(db, client):
+    now = timezone.now()
+    bench = Bench().equip((now - timedelta(days=9)).date(), now - timedelta(days=5))
+    client.force_login(bench.quality)
+
+    def queries(path):
+        with CaptureQueriesContext(connection) as made:
+            assert client.get(path.format(project=bench.project.pk)).status_code == 200
+        return sum("SAVEPOINT" not in query["sql"] for query in made)
+
+    for hours_ago in ((20,), (16, 12, 8)):
+        for hours in hours_ago:
+            bench.check_both(now - timedelta(hours=hours))
+            for project in (bench.project, bench.add_project()):
+                bench.enter(project=project, started_at=now - timedelta(hours=hours - 1))
+                bench.draft_report(project)
+        assert {path: queries(path) for path in PINNED} == PINNED
