@@ -77,12 +77,14 @@ def _plain_way(report: Any) -> None:
 def main() -> int:
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
+    from reports.services.issuing import warm_up
     from tests.bench import CHECKED, Bench, work
 
     call_command("migrate", verbosity=0)
     bench = Bench().equip()
     bench.check_both(CHECKED)
     project, slowest = _measured_project(bench), 0.0
+    warm_up()  # as a worker does when it starts
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}.")
     for language in ("en", "ko"):
         signed = bench.sign(bench.draft_report(project, language))

@@ -19,7 +19,7 @@ from records.charts import data_url
 
 _WIDTH, _LEFT, _TOP, _BOTTOM, _KEY = 640, 46, 20, 38, 84
 _MOST_MAP_HEIGHT, _CURVE_HEIGHT = 300, 140
-_MOST_PIXELS, _MOST_DOTS, _BANDS = 480, 2500, 16
+_MOST_PIXELS, _MOST_DOTS, _BANDS = 400, 2500, 16
 # Lighter is hotter throughout, so that a map also reads in grey.
 _COLOURS = ((8, 8, 40), (84, 22, 110), (186, 54, 86), (248, 140, 18), (252, 250, 170))
 
@@ -37,7 +37,7 @@ class _Axis:
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
-        apart = 40 if self.end > self.start else 20  # labels side by side, or one above the other
+        apart = 56 if self.end > self.start else 28  # labels side by side, or one above the other
         least = (self.high - self.low) * apart / abs(self.end - self.start)
         decade = 10 ** math.floor(math.log10(least))
         step = next(n * decade for n in (1, 2, 5, 10) if n * decade >= least)

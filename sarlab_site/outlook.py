@@ -73,7 +73,8 @@ def waiting_for(user: User) -> list[Waiting]:
         if issubclass(model, Approvable) and user.is_quality_manager
         for draft in model.objects.filter(state=State.DRAFT).select_related("made_by")
     ]
-    for report in Report.objects.filter(state__in=OPEN_STATES).select_related("made_by", "project"):
+    unissued = Report.objects.filter(state__in=OPEN_STATES).prefetch_related("signatures")
+    for report in unissued.select_related("made_by", "project"):
         is_mine = report.state == Report.State.SIGNED or may_sign(user, report)
         found.append(Waiting(report, report.project, report.get_absolute_url(), is_mine))
     return sorted(found, key=lambda item: not item.is_mine)

@@ -4,13 +4,14 @@ import math
 import re
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import refusal
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
-_SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?")  # nearly every cell of a scan
+_SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?(?:e-[0-9]{1,2})?")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # NFKC would turn 10² into 102, so only full-width forms are folded.
 _FOLDED = {point: point - 0xFEE0 for point in range(ord("！"), ord("～") + 1)} | {
@@ -44,9 +45,12 @@ class NumberReader:
             return False
         return self._marks != {","} if "," in text else "," in self._marks
 
+    def read_if_plain(self, cells: list[Any]) -> list[float] | None:
+        texts = list(map(str, cells))
+        is_plain = not self._has_commas and all(map(_SIMPLE.fullmatch, texts))
+        return list(map(float, texts)) if is_plain else None
+
     def read(self, cell: object, row: int, column: str, *, percent: bool = False) -> float:
-        if not self._has_commas and isinstance(cell, str) and _SIMPLE.fullmatch(cell):
-            return float(cell)
         text = _plain(str(cell))
         if percent:
             text = text.rstrip("% ").lstrip("± ")

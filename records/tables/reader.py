@@ -70,9 +70,11 @@ def read_table(
         NumberReader(table.cells_under(c for c in columns if not (c.is_text or c.is_moment))),
         MomentReader(table.cells_under(c for c in columns if c.is_moment)),
     )
-    rows = []
-    for number, cells in table.body:
-        if any(cell != "" for cell in cells[len(table.header) :]):
+    rows, plain = [], {} if is_aside else _plain_columns(table, columns, readers.numbers)
+    others = [column for column in columns if column.name not in plain]
+    names = dict.fromkeys(column.name for column in columns)
+    for place, (number, cells) in enumerate(table.body):
+        if len(cells) > len(table.header) and set(cells[len(table.header) :]) != {""}:
             text = gettext_noop(
                 "Row %(row)s has more cells than the header. "
                 "If commas are decimal marks, separate the columns with semicolons."
@@ -80,11 +82,28 @@ def read_table(
             raise refusal("table.extra_cells", "", text, row=number)
         if is_aside and is_aside(_filled(table, cells)):
             continue
-        values = {c.name: _value(c, table, (number, cells), readers) for c in columns}
+        values = names | {name: numbers[place] for name, numbers in plain.items()}
+        for column in others:
+            values[column.name] = _value(column, table, (number, cells), readers)
         rows.append(TableRow(number, values))
     if not rows:
         raise refusal("table.empty", "", gettext_noop("There are no rows under the header."))
     return rows
+
+
+def _plain_columns(
+    table: _Table, columns: Sequence[Column], reader: NumberReader
+) -> dict[str, Any]:
+    """Those that can be read whole, several times faster than cell by cell."""
+    found: dict[str, list[Any]] = {}
+    for column in columns:
+        if column.name not in table.places:
+            found[column.name] = [None] * len(table.body)
+        elif table.places[column.name][1] == 1 and not (column.is_text or column.is_moment):
+            cells = list(table.cells_under([column]))
+            if len(cells) == len(table.body) and (numbers := reader.read_if_plain(cells)):
+                found[column.name] = numbers
+    return found
 
 
 def _filled(table: _Table, cells: list[Any]) -> dict[str, Any]:

@@ -166,7 +166,7 @@ class Report(Withdrawable):
     @property
     def snapshot_json(self) -> bytes:
         """The same bytes from any database."""
-        return json.dumps(trail.canonical(self.snapshot), ensure_ascii=False, indent=1).encode()
+        return json.dumps(trail.canonical(self.snapshot), ensure_ascii=False).encode()
 
     @property
     def digest(self) -> str:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib import import_module
 
 from django.conf import settings
 from django.db import transaction
@@ -26,6 +27,7 @@ from reports.pdf import render_pdf
 from reports.seal.keys import current_key
 from reports.services.drafts import refuse_unless_open, review
 from reports.services.notices import owe_notices
+from reports.typesetting.fonts import glyph_findings
 from reports.workbook import render_workbook
 
 ISSUE = "issue_report"
@@ -72,6 +74,14 @@ def _without_collecting() -> Iterator[None]:
         yield
     finally:
         gc.enable()
+
+
+def warm_up() -> None:
+    """For a worker as it starts, since these take seconds that the first report would wait for."""
+    import_module("reports.seal.pades")
+    import_module("weasyprint")
+    import_module(settings.ROOT_URLCONF)
+    glyph_findings("漢")
 
 
 def issue(job: Job) -> None:

@@ -38,7 +38,7 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
     project, limits = report.project, report.project.limits
     client, assessments = project.device.client, [run.assessment for run in runs]
     highest, graded = max(runs, key=compared_w_kg), limits.korean_grade and not plan.left
-    archive = Archive()
+    archive, maxima = Archive(), mode_maxima(runs)
     of_liquids = (table for run in runs for table in tables_j3(run, archive).values())
     within = all(run.verdict and run.verdict.complies for run in runs)
     return {
@@ -69,14 +69,14 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
         "complies": None if within and plan.left else within,
         "highest_run": highest.pk,
         "korean_grade": korean_grade(compared_w_kg(highest)) if graded else None,
-        "mode_maxima": [run.pk for run in mode_maxima(runs)],
+        "mode_maxima": [run.pk for run in maxima],
         "untested": _untested(plan),
         "waived": [{"condition": str(waiver), "reason": waiver.reason} for waiver in plan.waivers],
         "replaced": [
             {"position": str(replaced), "reason": replaced.reason}
             for replaced in project.replaced_positions.standing()
         ],
-        "runs": [results.result(run, laboratory) for run in runs],
+        "runs": [results.result(run, laboratory, is_plotted=run in maxima) for run in runs],
         "methods": distinct(results.method(run) for run in runs),
         "setups": [basis.setup(setup) for setup in distinct(a.setup for a in assessments)],
         "certificates": [

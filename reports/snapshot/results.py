@@ -16,7 +16,7 @@ from records.models import Laboratory
 from reports.snapshot.data import Data, local, reference
 
 
-def result(run: Run, laboratory: Laboratory) -> Data:
+def result(run: Run, laboratory: Laboratory, *, is_plotted: bool) -> Data:
     condition, assessment, evaluation = run.condition, run.assessment, run.evaluation
     verdict, liquid, check = run.verdict, assessment.liquid, assessment.liquid_check
     if not (evaluation and verdict and liquid):
@@ -48,7 +48,7 @@ def result(run: Run, laboratory: Laboratory) -> Data:
         "compared_w_kg": verdict.compared_w_kg,
         "margin_db": verdict.margin_db,
         "complies": verdict.complies,
-        "details": evaluation.details,
+        "details": evaluation.details if is_plotted else {},
         "outline_mm": evaluation.outline_mm,
         "scans": _scans(run, evaluation) if run.has_scans else None,
         "plot": reference(run.plot),

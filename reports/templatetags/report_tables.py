@@ -10,7 +10,7 @@ from reports.content.cells import Table
 from reports.typesetting.columns import Columns, header_words
 
 register = template.Library()
-_LONG_TABLE = 40
+_LONG_TABLE = 15
 
 
 @register.simple_tag(takes_context=True)
@@ -27,11 +27,12 @@ def _classes(table: Table) -> list[str]:
     return [' class="number"' if right else "" for _header, right in table.columns] or ["", ""]
 
 
+def _unbroken(word: str) -> str:
+    return f'<span class="nowrap">{escape(word)}</span>' if {" ", "/"} & set(word) else escape(word)
+
+
 def _head(table: Table) -> str:
-    texts = (
-        " ".join(f'<span class="nowrap">{escape(word)}</span>' for word in header_words(header))
-        for header in table.headers
-    )
+    texts = (" ".join(map(_unbroken, header_words(header))) for header in table.headers)
     cells = (f"<th{look}>{text}</th>" for text, look in zip(texts, _classes(table), strict=False))
     return f"<thead><tr>{''.join(cells)}</tr></thead>" if table.headers else ""
 
@@ -39,9 +40,12 @@ def _head(table: Table) -> str:
 def _rows(table: Table, columns: Columns | None) -> Iterator[str]:
     classes, first_total = _classes(table), len(table.rows) - table.total_rows
     for number, row in enumerate(table.rows):
+        opening = '<tr class="total">' if number >= first_total else "<tr>"
+        if table.headers and 0 < number < first_total <= number + 2:
+            opening = '<tr class="ending">'
         if columns and _LONG_TABLE < first_total > number and (line := columns.as_one_line(row)):
-            yield f'<tr><td class="line" colspan="{len(row)}">{escape(line)}</td></tr>'
+            yield f'{opening}<td class="line" colspan="{len(row)}">{escape(line)}</td></tr>'
             continue
         texts = ("<br>".join(escape(cell.text).splitlines()) for cell in row)
         cells = (f"<td{look}>{text}</td>" for text, look in zip(texts, classes, strict=True))
-        yield ('<tr class="total">' if number >= first_total else "<tr>") + "".join(cells) + "</tr>"
+        yield f"{opening}{''.join(cells)}</tr>"

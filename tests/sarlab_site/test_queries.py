@@ -9,19 +9,19 @@ from django.utils import timezone
 from tests.bench import Bench
 
 PINNED = {
-    "/": 0,
-    "/readiness/?system=SAR-1&mhz=835": 0,
-    "/projects/{project}/": 0,
-    "/search/?q=S": 0,
-    "/projects/": 0,
-    "/devices/": 0,
-    "/reports/": 0,
-    "/liquid-checks/": 0,
-    "/system-checks/": 0,
-    "/audit/": 0,
-    "/api/v1/runs/": 0,
-    "/api/v1/devices/": 0,
-    "/api/v1/reports/": 0,
+    "/": 92,
+    "/readiness/?system=SAR-1&mhz=835": 68,
+    "/projects/{project}/": 22,
+    "/search/?q=S": 8,
+    "/projects/": 6,
+    "/devices/": 6,
+    "/reports/": 7,
+    "/liquid-checks/": 7,
+    "/system-checks/": 6,
+    "/audit/": 9,
+    "/api/v1/runs/": 13,
+    "/api/v1/devices/": 10,
+    "/api/v1/reports/": 8,
 }
 
 
