@@ -46,12 +46,17 @@ class Figure:
 
     @property
     def allowed(self) -> str:
+        less, more = "<>" if self.strict else "≤≥"
         if self.low is not None and self.high is not None:
-            sign = "<" if self.strict else "≤"
-            return f"{self.low:.6g} {sign} … {sign} {self.high:.6g}"
+            return f"{self._limit(self.low)} {less} … {less} {self._limit(self.high)}"
         if self.high is not None:
-            return f"{'<' if self.strict else '≤'} {self.high:.6g}"
-        return "" if self.low is None else f"{'>' if self.strict else '≥'} {self.low:.6g}"
+            return f"{less} {self._limit(self.high)}"
+        return "" if self.low is None else f"{more} {self._limit(self.low)}"
+
+    def _limit(self, limit: float) -> str:
+        """Four figures, or more where the value is so near that they would mislead."""
+        is_near = abs(self.value - limit) < 2e-3 * abs(limit)
+        return f"{limit:.6g}" if is_near or abs(limit) >= 1000 else f"{limit:.4g}"
 
 
 @dataclass(frozen=True)

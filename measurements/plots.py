@@ -37,8 +37,11 @@ class _Axis:
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
-        apart = 56 if self.end > self.start else 28  # labels side by side, or one above the other
-        least = (self.high - self.low) * apart / abs(self.end - self.start)
+        length = abs(self.end - self.start)
+        apart = (
+            max(min(56, length / 5), 26) if self.end > self.start else 28
+        )  # labels side by side, or one above the other
+        least = (self.high - self.low) * apart / length
         decade = 10 ** math.floor(math.log10(least))
         step = next(n * decade for n in (1, 2, 5, 10) if n * decade >= least)
         counts = range(math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1)

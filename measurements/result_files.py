@@ -19,9 +19,9 @@ from records.tables.columns import SAR_W_KG, squeezed
 
 _CONDITION = (
     Column("band", ("band", "대역"), is_text=True),
-    Column("mode", ("mode", "모드"), is_text=True),
+    Column("mode", ("mode", "모드", "동작모드"), is_text=True),
     Column("antenna", ("antenna", "configuration", "안테나"), is_text=True),
-    Column("position", ("position", "위치"), is_text=True),
+    Column("position", ("position", "위치", "시험 위치"), is_text=True),
     Column("frequency_mhz", ("frequency", "주파수"), FREQUENCY_MHZ),
 )
 _SET_UP = (
@@ -31,18 +31,18 @@ _SET_UP = (
     Column("ended_at", ("ended_at", "end", "종료", "종료 시각"), is_moment=True),
 )
 _TEMPERATURES = {
-    "ambient_start": ("room start", "실내 시작", "시작 실내 온도"),
-    "ambient_end": ("room end", "실내 종료", "종료 실내 온도"),
-    "liquid_start": ("액체 시작", "시작 액체 온도"),
-    "liquid_end": ("액체 종료", "종료 액체 온도"),
+    "ambient_start": ("room start", "시험실 시작", "시작 시 시험실 온도"),
+    "ambient_end": ("room end", "시험실 종료", "종료 시 시험실 온도"),
+    "liquid_start": ("액체 시작", "시작 시 액체 온도"),
+    "liquid_end": ("액체 종료", "종료 시 액체 온도"),
 }
-_POWER = ("시험 전력 dbm", "최대 전력 dbm", "듀티 계수")
+_POWER = ("시험 중 전력 dbm", "최대 출력 전력 dbm", "동작계수 비")
 _OBSERVED = (
     *(Column(f"{name}_c", (name, *others), {"c": 1.0}) for name, others in _TEMPERATURES.items()),
     Column("liquid_depth_mm", ("liquid_depth", "depth", "액체 깊이", "깊이"), LENGTH_MM),
     Column("noise_w_kg", ("noise", "잡음", "주변 잡음"), SAR_W_KG),
     # Scanners give drift in dB or in percent, so the unit may not be left out.
-    Column("drift_db", ("drift_db", "드리프트 db")),
+    Column("drift_db", ("drift_db", "편이 db", "드리프트 db")),
 )
 _VALUES = (
     *(
@@ -59,7 +59,7 @@ _VALUES = (
 # Notes are the sheet's own, and are not imported.
 _REMARKS = tuple(
     Column(names[0], names, is_text=True, may_be_absent=True, may_be_blank=True)
-    for names in (("drift_explanation", "드리프트 설명"), ("notes", "비고"))
+    for names in (("drift_explanation", "편이 설명"), ("notes", "비고"))
 )
 COLUMNS = (*_CONDITION, *_SET_UP, *_OBSERVED, *_VALUES, *_REMARKS)
 

@@ -15,9 +15,8 @@ from calibration.models import Certificate, Equipment, Kind
 from records import trail
 from records.api.resources import BYTES
 from records.api.serializers import Findings, Input, Key, Number, Reason, RecordSerializer, filled
-from records.api.views import Changeable, Withdrawables, latest_job, step
-from records.models import AuditEntry, Role
-from records.models.people import LABORATORY_ROLES
+from records.api.views import Changeable, SharedWithClients, Withdrawables, latest_job, step
+from records.models import AuditEntry
 from records.pages import site_url
 from records.services.identity import Proof
 from reports.certificates.services import draft_certificate
@@ -83,22 +82,12 @@ class CheckBeforeIssue(serializers.Serializer):
     findings = Findings()
 
 
-class Reports(Changeable, Withdrawables):
+class Reports(SharedWithClients, Changeable, Withdrawables):
     """A client sees those issued to it. A PATCH drafts it again from the project as it stands."""
 
     queryset = Report.objects.prefetch_related("signatures").annotate(job=latest_job(issuing.ISSUE))
-    serializer_class, roles, notes_viewing = ReportSerializer, tuple(Role), True
-
-    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        super().initial(request, *args, **kwargs)
-        if self.action not in ("list", "retrieve", "pdf", "xlsx"):
-            self.actor.require(*LABORATORY_ROLES)
-
-    def get_queryset(self) -> Any:
-        reports = super().get_queryset()
-        return (
-            reports if getattr(self, "swagger_fake_view", False) else reports.visible_to(self.actor)
-        )
+    serializer_class, notes_viewing = ReportSerializer, True
+    client_actions = ("list", "retrieve", "pdf", "xlsx")
 
     def save(self, record: Any, given: dict[str, Any]) -> Any:
         return drafts.save_report(self.actor, record)

@@ -13,9 +13,7 @@ from measurements.services.devices import BandEntry, band_entries, save_device, 
 from measurements.services.plans import replace_position, waive
 from measurements.services.result_import import import_results
 from records.api.serializers import FromFile, RecordSerializer, rows_of, serializer_of
-from records.api.views import Changeable, Creatable, Withdrawables, step
-from records.models import Role
-from records.models.people import LABORATORY_ROLES
+from records.api.views import Changeable, Creatable, SharedWithClients, Withdrawables, step
 
 ConditionSerializer = serializer_of(models.Condition)
 
@@ -89,24 +87,11 @@ class Imported(serializers.Serializer):
     runs = serializers.ListField(child=serializers.IntegerField())
 
 
-class Projects(Changeable):
+class Projects(SharedWithClients, Changeable):
     """A client sees its own."""
 
     queryset, serializer_class = models.Project.objects.all(), serializer_of(models.Project)
-    roles, filtered_by = tuple(Role), {"client": "device__client"}
-
-    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        super().initial(request, *args, **kwargs)
-        if self.action not in ("list", "retrieve"):
-            self.actor.require(*LABORATORY_ROLES)
-
-    def get_queryset(self) -> Any:
-        projects = super().get_queryset()
-        return (
-            projects
-            if getattr(self, "swagger_fake_view", False)
-            else projects.visible_to(self.actor)
-        )
+    filtered_by = {"client": "device__client"}
 
     def save(self, record: Any, given: dict[str, Any]) -> Any:
         return save_project(self.actor, record)

@@ -92,6 +92,25 @@ class Records(View, mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
         return Response(self.get_serializer(self.get_queryset().get(pk=record.pk)).data, status)
 
 
+class SharedWithClients(Records):
+    """A client may take `client_actions` on those that `visible_to` leaves it."""
+
+    roles = tuple(Role)
+    client_actions: ClassVar[tuple[str, ...]] = ("list", "retrieve")
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if self.action not in self.client_actions:
+            self.actor.require(*LABORATORY_ROLES)
+
+    def get_queryset(self) -> Any:
+        records, is_for_the_schema = (
+            super().get_queryset(),
+            getattr(self, "swagger_fake_view", False),
+        )
+        return records if is_for_the_schema else records.visible_to(self.actor)
+
+
 def step(kind: Any = Input, status: int = 200, responses: Any = None, **route: Any) -> Any:
     """A POST on a record. The method takes it and the input, and returns the record to show."""
 

@@ -71,7 +71,7 @@ def _key_figures(snapshot: Data, highest: Data) -> list[tuple[str, Cell]]:
             results.compared(snapshot, highest),
         ),
         (_("Margin (dB)"), fixed(highest["margin_db"], 2, 0)),
-        (_("Highest scaled %(mass)s g SAR (W/kg)") % {"mass": other}, most),
+        (_("Highest scaled %(mass)s g (W/kg)") % {"mass": other}, most),
     ]
     if grade := snapshot["korean_grade"]:
         figures.append((_("Korean SAR grade"), Cell(_("Grade %(grade)s") % {"grade": grade})))
