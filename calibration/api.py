@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils.translation import gettext
 from rest_framework import serializers
 
 from calibration import models
@@ -121,9 +122,14 @@ class LiquidChecks(Creatable, Withdrawables):
     serializer_class = LiquidCheckSerializer
 
     def save(self, record: Any, given: dict[str, Any]) -> Any:
+        unused = ("inputs", "sources") if record.method == TYPED else ("readings",)
+        if sent := [name for name in unused if given.get(name)]:
+            raise serializers.ValidationError(
+                {n: [gettext("This method does not use it.")] for n in sent}
+            )
         if record.method != TYPED:
             return liquids.compute_liquid_check(self.actor, record, given.get("sources", {}))
-        readings, record.inputs = [Dielectric(**row) for row in given.get("readings", ())], {}
+        readings = [Dielectric(**row) for row in given.get("readings", ())]
         return liquids.record_liquid_check(self.actor, record, readings)
 
 

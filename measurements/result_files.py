@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterable
-from datetime import time
 from typing import Any
 
 import openpyxl
@@ -126,10 +125,6 @@ class RowReader:
             **{column.name: row[column.name] for column in _OBSERVED},
             drift_explanation=row["drift_explanation"] or "",
         )
-        if run.started_at.time() == run.ended_at.time() == time.min:
-            # A workbook's cell that holds only a date reads as midnight.
-            text = gettext("Write “%(value)s” as a date and time, such as 2026-03-01 14:30.")
-            raise ValidationError(text % {"value": run.started_at.date()})
         values = {c.name: row[c.name] for c in _VALUES if row[c.name] is not None}
         return condition, run, Evaluation(**values)
 

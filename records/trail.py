@@ -46,6 +46,7 @@ class Occasion:
     actor: Any = None
     reason: str = ""
     seen: int | None = None  # the trail's last number when the posted form was made
+    last_entry: int = 0  # the number of the last that it wrote
     own: set[tuple[str, int]] = field(default_factory=set)  # records that it has changed
 
 
@@ -175,6 +176,7 @@ def _append(record: models.Model, act: str, actor: Any, reason: str, changes: st
     )
     entry.seal = seal_of(entry, last.seal if last else "")
     entry.save()
+    occasion().last_entry = entry.number
 
 
 def _deleted_row(record: Any, now: Occasion) -> AuditEntry | None:

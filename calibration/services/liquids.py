@@ -43,6 +43,9 @@ def record_liquid_check(
     actor.require(Role.ENGINEER)
     if not readings:
         raise refusal("entry.no_readings", "6.1.1", gettext_noop("Enter at least one reading."))
+    if check.batch.withdrawn_at:
+        text = gettext_noop("“%(record)s” is already withdrawn.")
+        raise refusal("record.state", "", text, record=check.batch)
     _refuse_repeats(readings)
     check.made_by = actor
     check.save_as(actor)

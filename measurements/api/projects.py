@@ -6,10 +6,15 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dosimetry.bands import STANDARD_BANDS
 from measurements import models
 from measurements.plan import plan_of
-from measurements.services.devices import BandEntry, band_entries, save_device, save_project
+from measurements.services.devices import (
+    BandEntry,
+    band_entries,
+    save_device,
+    save_project,
+    standard_values,
+)
 from measurements.services.plans import replace_position, waive
 from measurements.services.result_import import import_results
 from records.api.serializers import FromFile, RecordSerializer, rows_of, serializer_of
@@ -39,10 +44,7 @@ class DeviceSerializer(RecordSerializer):
 
 
 def _band_entry(given: dict[str, Any]) -> BandEntry:
-    known = STANDARD_BANDS.get(given.get("standard", ""))
-    values: Any = {
-        name: getattr(known, name, None) for name in ("name", "low_mhz", "high_mhz")
-    } | given
+    values: Any = dict.fromkeys(("name", "low_mhz", "high_mhz")) | standard_values(given) | given
     return BandEntry(**values | {"modes": _each("name", given.get("modes", []))})
 
 

@@ -1,5 +1,4 @@
 import re
-from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -7,9 +6,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from dosimetry.bands import STANDARD_BANDS
 from measurements.models import Band, Device, Project, ReplacedPosition
-from measurements.services.devices import BandEntry
+from measurements.services.devices import NAME_SEPARATORS, BandEntry, standard_values
 from records.forms import ExplainedChange, PageForm, StoredFileField
 from records.models import Client, User
 
@@ -22,7 +20,9 @@ class NamesField(forms.CharField):
 
     def clean(self, value: Any) -> list[str]:
         names = [
-            name.strip() for name in re.split(r"[,，\n]", super().clean(value)) if name.strip()
+            name.strip()
+            for name in re.split(f"[{NAME_SEPARATORS}]", super().clean(value))
+            if name.strip()
         ]
         if any(len(name) > _LONGEST_NAME for name in names):
             raise ValidationError(_("Keep each name to 60 characters."))
@@ -62,15 +62,6 @@ class DeviceForm(ExplainedChange, PageForm):
                 self.fields[name].disabled = True
 
 
-def _defaults(row: Mapping[str, Any]) -> dict[str, Any]:
-    if (known := STANDARD_BANDS.get(row.get("standard", ""))) is None:
-        return {}
-    width_mhz = None if known.width_mhz else row.get("width_mhz")
-    return known._asdict() | {
-        "name": f"{known.name} {width_mhz:g} MHz" if width_mhz else known.name
-    }
-
-
 class BandForm(PageForm):
     modes = NamesField(label=_("Modes, separated by commas"))
 
@@ -85,7 +76,7 @@ class BandForm(PageForm):
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
-        before, now = _defaults(self.initial), _defaults(given)
+        before, now = standard_values(self.initial), standard_values(given)
         for name in given.keys() & _FROM_THE_STANDARD:
             # What the former standard had filled in follows the new one.
             if now and given[name] in ("", None, before.get(name)):

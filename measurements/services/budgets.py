@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from operator import attrgetter
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -24,11 +25,13 @@ _CALCULATED = ("item", "tolerance_pct", "distribution", "divisor", "dof", "ci_1g
 def save_budget_rows(
     actor: User, budget: Budget, rows: Sequence[BudgetRow], deleted: Sequence[BudgetRow] = ()
 ) -> Budget:
+    figures = attrgetter(*_CALCULATED)
+    calculations = {
+        figures(row): row.calculation for row in budget.lines.exclude(calculation__isnull=True)
+    }
     for row in rows:
-        stored = row.stored()
-        # A calculation is evidence only for the value that it gave.
-        if stored and any(getattr(row, name) != getattr(stored, name) for name in _CALCULATED):
-            row.calculation = None
+        # A calculation is evidence for the value that it gave, and only for that.
+        row.calculation = calculations.get(figures(row))
         if not budget.template.of_sar:
             row.ci_10g = row.ci_1g
     save_rows(actor, budget, rows, deleted)

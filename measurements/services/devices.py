@@ -1,11 +1,12 @@
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext_noop
 
+from dosimetry.bands import STANDARD_BANDS
 from dosimetry.findings import refusal
 from measurements.models import AntennaConfiguration, Band, Device, Mode, Photograph, Project
 from measurements.models.devices import DevicePart
@@ -24,7 +25,17 @@ class BandEntry:
     width_mhz: float | None = None
 
 
+NAME_SEPARATORS = ",，\n"
 _BAND_FIELDS = ("low_mhz", "high_mhz", "standard", "width_mhz")
+
+
+def standard_values(band: Mapping[str, Any]) -> dict[str, Any]:
+    """What a band's `standard` fills in. Its name tells two widths of one band apart."""
+    if (known := STANDARD_BANDS.get(band.get("standard", ""))) is None:
+        return {}
+    width_mhz = None if known.width_mhz else band.get("width_mhz")
+    name = f"{known.name} {width_mhz:g} MHz" if width_mhz else known.name
+    return {"name": name, "low_mhz": known.low_mhz, "high_mhz": known.high_mhz}
 
 
 def band_entries(device: Device) -> list[BandEntry]:
@@ -51,6 +62,12 @@ def save_device(
     if not (bands and configurations and all(band.modes for band in bands)):
         text = gettext_noop("A device needs a band, a mode in each, and an antenna configuration.")
         raise refusal("device.incomplete", "6.2", text)
+    for name in (*configurations, *(mode for band in bands for mode in band.modes)):
+        if set(name or "") & set(NAME_SEPARATORS):
+            text = gettext_noop(
+                "“%(name)s” has a comma, which separates names on the device's page."
+            )
+            raise refusal("entry.comma", "", text, name=name)
     for photograph in photographs:
         as_jpeg(photograph)
     if device.pk:

@@ -23,7 +23,8 @@ from records.services.approval import doubt_cast, locked, on_approval, required_
 @transaction.atomic
 def save_nonconformity(actor: User, nonconformity: Nonconformity) -> Nonconformity:
     """An engineer may open one. A quality manager records its cause and the action."""
-    actor.require(Role.QUALITY_MANAGER, *([] if nonconformity.pk else [Role.ENGINEER]))
+    is_handling = nonconformity.pk or nonconformity.cause or nonconformity.action
+    actor.require(Role.QUALITY_MANAGER, *([] if is_handling else [Role.ENGINEER]))
     if not nonconformity.pk:
         nonconformity.opened_by = actor
     return nonconformity.save_as(actor)

@@ -1,5 +1,6 @@
 """Any list can be narrowed by its record's own fields, and is paged."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -7,12 +8,14 @@ import django_filters
 from django import forms
 from django.db import models
 from django.utils.translation import gettext
-from django_filters.rest_framework import BooleanFilter, DjangoFilterBackend, FilterSet
+from django_filters.rest_framework import DjangoFilterBackend, FilterSet
 from rest_framework import pagination
 from rest_framework.exceptions import ValidationError
 
 from records.forms import MomentField
 from records.pages import Pages
+
+_TRUTHS = [(word, word) for word in ("true", "false")]
 
 
 class Paging(pagination.PageNumberPagination):
@@ -28,17 +31,29 @@ class _Moment(django_filters.DateTimeFilter):
     field_class = MomentField
 
 
+class _EndField(MomentField):
+    def to_python(self, value: Any) -> Any:
+        """A bare day is meant whole."""
+        is_day = re.fullmatch(r"\d{4}-\d\d?-\d\d?", str(value).strip())
+        return super().to_python(f"{value.strip()} 23:59:59.999999" if is_day else value)
+
+
+class _End(django_filters.DateTimeFilter):
+    field_class = _EndField
+
+
 def _filters_of(field: models.Field) -> dict[str, Any]:
     name = field.name
     if field.is_relation or isinstance(field, models.IntegerField):
         return {name: WholeNumber(name, min_value=0, max_value=2**63 - 1)}
     if isinstance(field, models.DateField):
-        kind = _Moment if isinstance(field, models.DateTimeField) else django_filters.DateFilter
-        return {f"{name}_from": kind(name, "gte"), f"{name}_to": kind(name, "lte")}
+        is_moment = isinstance(field, models.DateTimeField)
+        start, end = (_Moment, _End) if is_moment else [django_filters.DateFilter] * 2
+        return {f"{name}_from": start(name, "gte"), f"{name}_to": end(name, "lte")}
     if field.choices:
         return {name: django_filters.ChoiceFilter(name, choices=field.flatchoices)}
     if isinstance(field, models.BooleanField):
-        return {name: BooleanFilter(name)}
+        return {name: django_filters.TypedChoiceFilter(name, choices=_TRUTHS, coerce="true".__eq__)}
     return {name: django_filters.CharFilter(name)} if isinstance(field, models.CharField) else {}
 
 

@@ -1,4 +1,5 @@
 import copy
+import re
 from datetime import datetime
 from typing import Any, ClassVar
 
@@ -34,6 +35,9 @@ class Moment(serializers.DateTimeField):
     """Without an offset, it is in the laboratory's zone."""
 
     def to_internal_value(self, value: Any) -> datetime:
+        # Django would take a bare day for its midnight, and 10.30 for a fraction of a second.
+        if isinstance(value, str) and not re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d", value):
+            self.fail("invalid", format="YYYY-MM-DDThh:mm[:ss][+HH:MM|Z]")
         try:
             plausible_year(moment := super().to_internal_value(value))
         except OverflowError:

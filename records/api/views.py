@@ -53,10 +53,18 @@ class View(views.APIView):
             self.actor,
             entry_number(request.headers.get(SEEN_ENTRY, "")),
         )
-        self.headers[SEEN_ENTRY] = str(vars(request._request)["seen_entry"])
+        if occasion.seen is None and SEEN_ENTRY in request.headers:
+            raise ValidationError({SEEN_ENTRY: [gettext("Send the number that an answer gave.")]})
         key = request.headers.get(idempotency.HEADER)
         if key is not None and request.method == "POST" and hasattr(self, "post"):
             self.post: Any = partial(self._post_once, self.post, key)
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        """The answer shows the trail up to where the request began, and its own changes."""
+        if response.status_code < 300:
+            own = trail.occasion().last_entry if request.method != "GET" else 0
+            response[SEEN_ENTRY] = max(vars(request._request)["seen_entry"], own)
+        return super().finalize_response(request, response, *args, **kwargs)
 
     def _post_once(self, post: Any, key: str, request: Request, **route: Any) -> Response:
         def handle() -> Any:

@@ -32,6 +32,7 @@ def invite(
 ) -> Invitation:
     """Inviting again someone who has not yet chosen a password gives a new link."""
     actor.require(*LABORATORY_ROLES)
+    email = User.normalize_username(email)
     with transaction.atomic():
         trail.take_turn()
         account = User.objects.filter(username__iexact=email).first()

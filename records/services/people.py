@@ -28,6 +28,7 @@ def create_first_administrator(username: str, full_name: str, password: str) -> 
 @transaction.atomic
 def save_account(actor: User, account: User) -> User:
     actor.require(Role.ADMINISTRATOR)
+    account.username = User.normalize_username(account.username)  # as the log-in form does
     return account.save_as(actor)
 
 

@@ -42,6 +42,10 @@ class Column:
     def is_bare(self, header: object) -> bool:
         return squeezed(header) in map(squeezed, self.stems)
 
+    def has_another_unit(self, header: object) -> bool:
+        named = re.fullmatch(r"(.+?)\s*[(\[].+[)\]]", str(header))
+        return bool(self.units and named and self.is_bare(named[1]))
+
     def factor_for(self, header: object) -> float | None:
         """What to multiply by if the header names this column; None if it does not."""
         return self._spellings.get(squeezed(header))

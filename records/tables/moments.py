@@ -25,8 +25,10 @@ _TIME = (
     r"(?P<before>오전|오후|am|pm)? ?(?P<hour>\d\d?)(?::|시 ?)(?P<minute>\d\d?)분?"
     r"(?:[: ](?P<seconds>\d\d?(?:[.,]\d{1,9})?)초?)? ?(?P<after>[ap])?(?(after)\.?m\.?)"
 )
-# An offset needs the T, or a range such as 10:00-10:30 would pass for one.
-_ISO = re.compile(r"\d{4}-\d\d-\d\dt[\d:.]{5,18}(z|[-+]\d\d(:?\d\d)?)", re.ASCII)
+# An offset needs the T or seconds, or a range such as 10:00-10:30 would pass for one.
+_ISO = re.compile(
+    r"\d{4}-\d\d-\d\d(t\d\d:\d\d|[t ]\d\d:\d\d:\d\d(\.\d+)?)(z|[-+]\d\d(:?\d\d)?)", re.ASCII
+)
 _SPELLINGS = [re.compile(rf"{day}(?:t|,? ){_TIME}", re.ASCII) for day in _DAYS]
 
 

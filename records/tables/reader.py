@@ -1,5 +1,6 @@
 """Finding a table's header, and reading the rows under it."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -16,6 +17,17 @@ from records.tables.numbers import NumberReader
 from records.tables.sheets import Line
 
 _MOST_TITLE_ROWS = 200
+_NOTES = (
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "비고",
+    "메모",
+    "driftexplanation",
+)
 _COMMENT_MARKS = ("#", "!", "//")
 
 
@@ -163,8 +175,10 @@ def _find_table(content: bytes, columns: Sequence[Column]) -> _Table:
         if found:
             return found.popitem()[1]
     else:
-        for lines in sheets.text_readings(content):
+        for attempt, lines in enumerate(sheets.text_readings(content)):
             if table := _under_header(lines, columns, seen):
+                if attempt == 0:  # by commas
+                    _refuse_split_decimals(table, columns)
                 return table
     required = [column.name for column in columns if not column.may_be_absent]
     closest = max(seen, key=len)
@@ -177,7 +191,7 @@ def _under_header(
     lines: Iterator[Line], columns: Sequence[Column], seen: list[set[str]]
 ) -> _Table | None:
     """The table, if a header comes early enough. `seen` collects the near misses."""
-    for number, cells in islice(lines, _MOST_TITLE_ROWS):
+    for number, cells in _possible_headers(lines):
         header = cells[1:] if cells[0] in _COMMENT_MARKS else cells
         matches = [
             (column.name, (index, factor))
@@ -194,16 +208,66 @@ def _under_header(
                 raise refusal("table.repeated_column", "", text, row=number, column=twice)
             while header[-1] == "":
                 header = header[:-1]
-            texts = {places[c.name][0] for c in columns if c.is_text and c.name in places}
-            return _Table(header, places, [li for li in lines if not _is_comment(li, texts)])
+            _refuse_other_units(header, [c for c in columns if c.name not in places])
+            texts, below = (
+                {places[c.name][0] for c in columns if c.is_text and c.name in places},
+                list(lines),
+            )
+            body = [line for line in below if not _is_comment(line, texts, len(header))]
+            return _Table(header, places, _commented_units(below[:1], columns, len(header)) + body)
     return None
 
 
-def _is_comment(line: Line, text_columns: set[int]) -> bool:
+def _possible_headers(lines: Iterator[Line]) -> Iterator[Line]:
+    """Split by the wrong separator, a sound file may seem to have an open quote."""
+    try:
+        yield from islice(lines, _MOST_TITLE_ROWS + 1)
+    except Refusal as refused:
+        if refused.findings[0].code != "table.open_quote":
+            raise
+
+
+def _refuse_other_units(header: list[Any], absent: list[Column]) -> None:
+    for name in header:
+        if any(column.has_another_unit(name) for column in absent):
+            text = gettext_noop("The unit of the column “%(column)s” is not known.")
+            raise refusal("table.unknown_unit", "", text, column=name)
+
+
+def _refuse_split_decimals(table: _Table, columns: Sequence[Column]) -> None:
+    """`1,35` before an empty note makes no cell too many, and would read as 1."""
+    numeric = {table.places[c.name][0] for c in columns if c.name in table.places and not c.is_text}
+    for index, name in enumerate(table.header):
+        for number, cells in (
+            table.body if index - 1 in numeric and squeezed(name) in _NOTES else ()
+        ):
+            if re.fullmatch(r"[+-]?\d+,\d+", value := ",".join(cells[index - 1 : index + 1])):
+                text = gettext_noop(
+                    "Row %(row)s, column %(column)s: “%(value)s” could be one number, or a number "
+                    "and a note. Use a decimal point."
+                )
+                where = {"row": number, "column": table.header[index - 1], "value": value}
+                raise refusal("table.ambiguous_number", "", text, **where)
+
+
+def _commented_units(first: list[Line], columns: Sequence[Column], width: int) -> list[Line]:
+    units = {unit for column in columns for unit in column.units}
+    for number, cells in first:
+        mark, *words = re.split(
+            r"[\s,;]+", re.sub(r"^(#|!|//)", r"\1 ", " ".join(map(str, cells))).strip()
+        )
+        if mark in _COMMENT_MARKS and len(words) == width and units >= set(map(squeezed, words)):
+            return [(number, words)]
+    return []
+
+
+def _is_comment(line: Line, text_columns: set[int], width: int) -> bool:
     """`#N/A` is a spreadsheet's error, and `#2 holder,3.6,N` a row; neither may be skipped."""
     first, *rest = line[1]
     if not str(first).startswith(_COMMENT_MARKS):
         return False
+    if str(first)[1:2] == " " and len(rest) + 1 < width:
+        return True
     could_be_data = 0 in text_columns or str(first)[1:2].isupper()
     return not (could_be_data and any(cell != "" for cell in rest))
 

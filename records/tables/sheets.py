@@ -7,6 +7,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from datetime import datetime
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -29,7 +31,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 # Between words, but not before a unit: `x (mm)  y (mm)` is two cells.
-_GAP = re.compile(r"\s+(?![\s(\[])")
+_GAP = re.compile(r"\s+(?![\s(\[])|(?<=[)\]])\s+")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -54,9 +56,11 @@ def decode(content: bytes) -> str:
 
 
 def _is_western(as_korean: str) -> bool:
-    """In CP1252, “°C” and “µV” are also valid CP949, though of syllables that nobody writes."""
-    wide = [character.encode("cp949") for character in set(as_korean) if not character.isascii()]
-    return 2 * sum(min(pair) < 0xA1 for pair in wide) > len(wide)
+    """CP1252 can be valid CP949: “°C” as a rare syllable, “Größe” with Hanja inside it."""
+    wide = {character for character in as_korean if not character.isascii()}
+    unlikely = {character for character in wide if min(character.encode("cp949")) < 0xA1}
+    unlikely |= set(re.findall(r"(?<=[A-Za-z])[^\0-\x7f가-힣](?=[a-z])", as_korean))
+    return 2 * len(unlikely) > len(wide)
 
 
 def _unreadable() -> Refusal:
@@ -76,13 +80,16 @@ def text_readings(content: bytes) -> Iterator[Iterator[Line]]:
 
 
 def _delimited(text: str, delimiter: str) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    lines, done = io.StringIO(text, newline=None).readlines(), 0
+    split = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
     try:
-        for cells in reader:
-            yield reader.line_num, cells
+        for cells in (reader := split(lines)):
+            if reader.line_num > done + 1:  # a stray quote would swallow the rows after it
+                list(split(lines[done : reader.line_num], strict=True))
+            yield (done := reader.line_num), cells
     except csv.Error as error:
         message = gettext_noop("Row %(row)s cannot be read. Look for a quote that is not closed.")
-        raise refusal("table.unreadable", "", message, row=reader.line_num) from error
+        raise refusal("table.open_quote", "", message, row=done + 1) from error
 
 
 def worksheets(content: bytes) -> dict[str, list[Line]]:
@@ -108,7 +115,9 @@ def _sheet_lines(sheet: Any) -> Iterator[Line]:
 
 
 def _as_shown(cell: Any) -> Any:
-    """A cell shown as 5 % holds 0.05."""
+    """A cell shown as 5 % holds 0.05, and one shown as a day holds its midnight."""
+    if isinstance(cell.value, datetime) and cell.value.time() == datetime.min.time():
+        return cell.value if "h" in cell.number_format.lower() else cell.value.date()
     if isinstance(cell.value, int | float) and "%" in re.sub(r'".*?"|\\.', "", cell.number_format):
         return f"{cell.value * 100:.12g}%"
     return cell.value

@@ -88,6 +88,15 @@ def _refuse_unless_empty() -> None:
             "Point SARLAB_DATA_DIR at an empty folder, or DATABASE_URL at an empty database."
         )
         raise refusal("backup.not_empty", "", text)
+    if foreign := set(tables) - _our_tables():
+        text = gettext_noop(
+            "The database holds another program's table, %(name)s. Use an empty one."
+        )
+        raise refusal("backup.not_empty", "", text, name=min(foreign))
+
+
+def _our_tables() -> set[str]:
+    return {"django_migrations", *(model._meta.db_table for model in apps.get_models(True))}
 
 
 def _checked(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> dict[str, bytes]:
@@ -102,14 +111,20 @@ def _checked(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> dict[str, by
         if os.environ.get(variable_of(name), "").encode() not in (b"", keys[name]):
             text = gettext_noop("%(name)s is not the backup's key. Unset it, or set it to that.")
             raise refusal("backup.other_key", "", text, name=variable_of(name))
+    left, audit_key = settings.DATA_DIR / "sarlab.sqlite3", settings.KEYS_DIR / "audit-key"
+    is_anothers = audit_key.exists() and audit_key.read_bytes() != keys["audit-key"]
+    if is_anothers and left.exists() and left != connection.settings_dict["NAME"]:
+        text = gettext_noop(
+            "%(folder)s holds another laboratory and its keys. Use an empty folder."
+        )
+        raise refusal("backup.not_empty", "", text, folder=settings.DATA_DIR)
     return keys
 
 
 def _tables_as_of(migrations: list[Any]) -> Any:
     """An empty laboratory may already have this release's tables, so ours are dropped first."""
-    ours = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
     with connection.schema_editor() as editor:
-        for table in {*ours, "django_migrations"} & set(connection.introspection.table_names()):
+        for table in _our_tables() & set(connection.introspection.table_names()):
             editor.execute(editor.sql_delete_table % {"table": editor.quote_name(table)})
     return MigrationExecutor(connection).migrate(migrations)
 
@@ -160,7 +175,9 @@ def _continue_the_keys(state: Any) -> None:
 
 def _put_keys(keys: dict[str, bytes]) -> None:
     for name, key in keys.items():
-        (path := settings.KEYS_DIR / name).unlink(missing_ok=True)
+        # Never deleted: it may be all that can verify some other database.
+        if (path := settings.KEYS_DIR / name).exists() and path.read_bytes() != key:
+            path.rename(path.with_name(f"{name}.until-{timezone.now():%Y%m%d-%H%M%S}"))
         kept_secret(path, partial(bytes, key))
     trail.forget_the_key()
 

@@ -92,8 +92,8 @@ def _write(archive: zipfile.ZipFile) -> tuple[dict[str, Any], list[Finding]]:
     return manifest, damaged
 
 
-def write_backup(path: Path) -> tuple[dict[str, Any], list[Finding]]:
-    """The manifest, and the stored files that were damaged. Only the owner can read the backup.
+def write_backup(path: Path) -> tuple[Path, dict[str, Any], list[Finding]]:
+    """Its path, its manifest, and any damaged stored files. Only its owner can read it.
 
     It takes its name when it is whole, so a failure leaves the last one as it was.
     """
@@ -101,10 +101,11 @@ def write_backup(path: Path) -> tuple[dict[str, Any], list[Finding]]:
     try:
         with os.fdopen(descriptor, "wb") as stream:
             with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-                written = _write(archive)
+                manifest, damaged = _write(archive)
             stream.flush()
             os.fsync(descriptor)
+        path = path.with_name(f"{path.name}.incomplete") if damaged else path
         os.replace(scratch, path)
     finally:
         Path(scratch).unlink(missing_ok=True)
-    return written
+    return path, manifest, damaged

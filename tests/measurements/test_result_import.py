@@ -33,7 +33,6 @@ def test_each_row_becomes_a_run_and_is_judged(ready):
     ("change", "reason"),
     [
         ({"mode": "Data"}, "is none of: GSM 850 · Voice"),
-        (dict.fromkeys(("started_at", "ended_at"), "2025-06-02 00:00:00"), "as a date and time"),
         ({"frequency (GHz)": 0.9}, "outside GSM 850"),
         ({"1 g SAR (mW/g)": ""}, "SAR"),
         ({"ambient_end": 295}, "ambient_end_c"),

@@ -1,9 +1,10 @@
 import io
+from datetime import date, datetime
 
 import openpyxl
 import pytest
 
-from measurements.scan_files import COLUMNS
+from measurements.scan_files import COLUMNS, GRID_ONLY, read_scan
 from records.tables import Column, read_table
 from tests.support import refused
 
@@ -43,6 +44,11 @@ FORMS = {
     "other units": "x [m],y [cm],z [mm],SAR [mW/kg]\n-0.0125,0.8,4,1350\n-0.0045,0.8,9,2.1\n",
     "units row": "x,y,z,SAR\nm,m,m,mW/g\n-0.0125,0.008,0.004,1.35\n-0.0045,0.008,0.009,0.0021\n",
     "partial units row": PLAIN.replace("kg\n", "kg\nmm,mm,mm,\n"),
+    "commented units": "x,y,z,sar\n# mm mm mm mW/kg\n-12.5,8,4,1350\n-4.5,8,9,2.1\n",
+    "bracketed units": "x y z sar\n[mm] [mm] [mm] [mW/kg]\n-12.5 8 4 1350\n-4.5 8 9 2.1\n",
+    "quote in a title": 'Probe, "new\n' + PLAIN.replace(",", ";"),
+    "note of two lines": PLAIN.replace("kg\n", "kg,note\n").replace("1.35", '1.35,"a\nb"'),
+    "200 title rows": "title\n" * 200 + PLAIN,
     "xlsx": workbook([["notes"]], [["title"], [], *TABLE]),
 }
 
@@ -57,6 +63,9 @@ def test_a_table_reads_the_same_however_it_was_saved(form):
     [
         (PLAIN.replace("1.35", "1,35"), "table.extra_cells", "Row 2"),
         (PLAIN.replace("1.35", '"1,350"'), "table.ambiguous_number", "Row 2, column sar_w_kg"),
+        ("x,y,z,sar,note\n0,0,4,1,35\n", "table.ambiguous_number", "Row 2, column sar"),
+        (PLAIN.replace("1.35", '1.35,"again'), "table.open_quote", "Row 2"),
+        ('x,y,z,sar,note\n1,1,1,1.5,"a\n2,2,2,2.5,\n3,3,3,3.5,"b\n', "table.open_quote", "Row 2"),
         ("x;y;z;sar\n1,5;1;1;1.350\n", "table.ambiguous_number", "1.350"),
         (PLAIN.replace("0.0021", "NaN"), "table.not_a_number", "Row 3, column sar_w_kg"),
         (PLAIN.replace("0.0021", "1e999"), "table.not_a_number", "1e999"),
@@ -110,7 +119,8 @@ def test_the_usual_spellings_of_a_time_read_alike(cell):
 def test_another_row_settles_whether_the_day_comes_first():
     assert moments("03/04/2026 12:30 AM", "25/04/2026 9:00")[0] == "2026-04-03T00:30:00"
     assert moments("03/04/2026 12:30 PM", "04/25/2026 9:00")[0] == "2026-03-04T12:30:00"
-    assert moments("2026-03-04T14:05+09:00") == ["2026-03-04T14:05:00+09:00"]
+    zoned = moments("2026-03-04T14:05+09:00", "2026-03-04 14:05:00+09:00")
+    assert set(zoned) == {"2026-03-04T14:05:00+09:00"}
     for others in ((), ("25/04/2026 9:00", "04/25/2026 9:00")):
         with refused("table.ambiguous_date") as caught:
             moments("03/04/2026 9:00", *others)
@@ -135,8 +145,30 @@ def test_what_is_no_whole_time_is_refused(cell):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("25 °C, 3 µV", "cp1252"), ("똠방각하 측정", "cp949")]
+    ("name", "encoding"),
+    [
+        ("25 °C, 3 µV", "cp1252"),
+        ("Größe", "cp1252"),
+        ("똠방각하 측정", "cp949"),
+        ("洪吉童", "cp949"),
+    ],
 )
 def test_the_two_code_pages_are_told_apart(name, encoding):
     (row,) = read_table(f"name;n\n{name};1".encode(encoding), [NAME])
     assert row.values["name"] == name
+
+
+def test_a_workbooks_day_without_a_time_is_not_midnight():
+    assert (
+        read_table(workbook([["at"], [datetime.fromisoformat("2026-03-04")]]), [WHEN])[0]
+        .values["at"]
+        .hour
+        == 0
+    )
+    with refused("table.not_a_moment"):
+        read_table(workbook([["at"], [date(2026, 3, 4)]]), [WHEN])
+
+
+def test_an_optional_column_in_an_unknown_unit_is_not_passed_over():
+    with refused("table.unknown_unit"):
+        read_scan("a.csv", b"x,y,z,sar,angle (rad)\n0,0,4,1.5,0.9\n", GRID_ONLY)

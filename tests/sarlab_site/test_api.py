@@ -71,6 +71,8 @@ def test_lists_are_filtered_and_paged_and_a_misspelt_filter_is_refused(ready, ap
     assert [run["id"] for run in early["results"]] == [first.pk]
     last = api.engineer.get("runs/?page_size=2&page=2")
     assert (last["count"], len(last["results"]), last["next"]) == (3, 1, None)
+    assert api.engineer.get("runs/?started_at_to=2025-06-02&simulated=false")["count"] == 3
+    assert problems(api.engineer.get("runs/?simulated=yes", 400)) == {"simulated"}
     assert problems(api.engineer.get("runs/?projekt=1", 400)) == {"projekt"}
     assert problems(api.admin.get("accounts/?password=x", 400)) == {"password"}
 
@@ -85,6 +87,8 @@ def test_lists_are_filtered_and_paged_and_a_misspelt_filter_is_refused(ready, ap
         ({"started_at": "0001-01-01T00:00Z"}, "started_at"),
         ({"started_at": "0001-01-01T00:00"}, "started_at"),
         ({"\ud800": 1}, "request.parse_error"),
+        ({"started_at": "2025-06-02"}, "started_at"),
+        ({"started_at": "2025-06-02T10.30"}, "started_at"),
         ({"condition": {}}, "condition.mode"),
     ],
 )
@@ -142,6 +146,9 @@ def test_a_change_takes_a_reason_and_can_refuse_to_overwrite_a_newer_one(bench, 
     assert problems(api.engineer.patch(path, 400, model="F2")) == {"change_reason"}
     after = api.engineer.patch(path, None, seen, model="F2", change_reason="A slip")
     assert after == before | {"model": "F2"}
+    own = {"Seen-Entry": api.engineer.last["Seen-Entry"]}
+    api.engineer.patch(path, 400, {"Seen-Entry": '"3"'}, name="X", change_reason="Y")
+    api.engineer.patch(path, 200, own, model="F2", change_reason="The same again")
     entry = AuditEntry.objects.first()
     assert (entry.actor_name, entry.reason, entry.changed) == (
         "engineer",
@@ -207,6 +214,29 @@ def test_examinations_references_and_calculators_take_their_pages_inputs(bench, 
         f"budgets/{draft['id']}/calculate/", calculator="isotropy", inputs=isotropy
     )
     assert filled["totals"]["1"]["combined_pct"] == pytest.approx((50 / 3) ** 0.5)
+    (row,), path = filled["lines"], f"budgets/{draft['id']}/"
+    assert api.quality.patch(path, lines=[row])["lines"][0]["calculation"] == row["calculation"]
+    assert (
+        api.quality.patch(path, lines=[row | {"tolerance_pct": 1}])["lines"][0]["calculation"]
+        is None
+    )
+
+
+def test_what_no_page_would_take_is_refused_or_mended(bench, api):
+    api.engineer.post("nonconformities/", 403, description="Fictional", cause="Mine to say")
+    assert api.admin.post("accounts/", username="ｋｉｍ", full_name="Kim")["username"] == "kim"
+    path, why = f"devices/{bench.project.device_id}/", {"change_reason": "More bands"}
+    bands = [{"standard": "LTE B5", "width_mhz": w, "modes": [{"name": "QPSK"}]} for w in (5, 10)]
+    named = [band["name"] for band in api.engineer.patch(path, bands=bands, **why)["bands"]]
+    assert named == ["LTE B5 5 MHz", "LTE B5 10 MHz"]
+    assert problems(api.engineer.patch(path, 409, configurations=[{"name": "A, B"}], **why)) == {
+        "entry.comma"
+    }
+    check = {"batch": bench.batch.pk, "measured_at": CHECKED, "temperature_c": 22}
+    unused = {"sample": [api.engineer.upload()]}
+    assert problems(api.engineer.post("liquid-checks/", 400, **check, sources=unused)) == {
+        "sources"
+    }
 
 
 def test_a_run_is_evaluated_revised_reported_amended_and_put_in_doubt(ready, api):

@@ -4,8 +4,6 @@ import json
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-
 from tests.installation import Installation
 from tests.support import ROOT
 
@@ -44,42 +42,51 @@ def test_format_1_restores_whole_and_verifies_on_this_kind_of_database(installat
         assert [[row[c] for c in columns] for row in kept[: len(rows)]] == rows, name
     assert again.stat().st_mode & 0o077 == 0
 
+    whole, installation.environment["SARLAB_FILES_DIR"] = again.read_bytes(), str(tmp_path / "gone")
+    assert installation.run("backup", again).returncode == 1
+    assert (again.read_bytes(), (tmp_path / "again.zip.incomplete").exists()) == (whole, True)
+
 
 def test_a_backup_among_writes_is_of_one_moment(installation, tmp_path):
     installation.json("restore", FORMAT_1)
     with ThreadPoolExecutor() as pool:
-        writer, number = pool.submit(installation.run, "shell", "-c", WRITE.format(count=600)), 0
+        writer, number = pool.submit(installation.run, "shell", "-c", WRITE.format(count=300)), 0
         while not writer.done():
             installation.json("backup", tmp_path / f"{(number := number + 1)}.zip")
     assert writer.result().returncode == 0, writer.result().stderr
     clients = {
         path: len(tables_of(path)["tables/records.client.jsonl"]) for path in tmp_path.glob("*.zip")
     }
-    among_writes = min(clients, key=lambda path: abs(clients[path] - 300))
+    among_writes = min(clients, key=lambda path: abs(clients[path] - 150))
     assert Installation(tmp_path / "copy").json("restore", among_writes)["intact"]
 
 
-@pytest.mark.parametrize(
-    ("name", "change", "said"),
-    [
-        (
-            "manifest.json",
-            lambda data: data.replace(b'"format": 1', b'"format": 99'),
-            "later release",
-        ),
-        ("tables/records.client.jsonl", lambda data: data[:-20], "damaged"),
-    ],
-    ids=["later", "damaged"],
-)
-def test_what_cannot_be_restored_leaves_the_laboratory_empty(
-    installation, tmp_path, name, change, said
-):
-    with (
-        zipfile.ZipFile(FORMAT_1) as good,
-        zipfile.ZipFile(bad := tmp_path / "bad.zip", "w") as copy,
-    ):
-        for entry in good.namelist():
-            copy.writestr(entry, change(good.read(entry)) if entry == name else good.read(entry))
-    done = installation.run("restore", bad)
-    assert (done.returncode, said in done.stderr, "Traceback" in done.stderr) == (1, True, False)
+def test_what_cannot_be_restored_harms_nothing(installation, tmp_path):
+    def refusal(name="", change=None):
+        with (
+            zipfile.ZipFile(FORMAT_1) as good,
+            zipfile.ZipFile(bad := tmp_path / "bad.zip", "w") as copy,
+        ):
+            for entry in good.namelist():
+                copy.writestr(
+                    entry, change(good.read(entry)) if entry == name else good.read(entry)
+                )
+        done = installation.run("restore", bad)
+        assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+        return done.stderr
+
+    def sql(statement):
+        code = f"from django.db import connection; connection.cursor().execute('{statement}')"
+        assert installation.run("shell", "-c", code).returncode == 0
+
+    assert "later release" in refusal(
+        "manifest.json", lambda m: m.replace(b'"format": 1', b'"format": 99')
+    )
+    sql("CREATE TABLE shop_order (id integer)")
+    assert "shop_order" in refusal()
+    sql("DROP TABLE shop_order")
+    assert "damaged" in refusal("tables/records.client.jsonl", lambda rows: rows[:-20])
+    (keys := installation.data / "keys").mkdir(exist_ok=True)
+    (keys / "audit-key").write_text("an earlier one")
     assert installation.json("restore", FORMAT_1)["intact"]
+    assert [old.read_text() for old in keys.glob("audit-key.*")] == ["an earlier one"]

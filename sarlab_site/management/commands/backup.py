@@ -21,7 +21,7 @@ class Command(base.Command):
         try:
             if file.exists() and file.stat().st_size and manifest_of(file) is None:
                 raise CommandError(f"{file} is not a backup, so it was not replaced.")
-            manifest, damaged = write_backup(file)
+            file, manifest, damaged = write_backup(file)
         except OSError as error:
             raise CommandError(f"Cannot write {file}: {error.strerror}.") from error
         rows, files = sum(manifest["tables"].values()), len(manifest["files"])
