@@ -164,7 +164,7 @@ def test_a_password_is_noted_as_changed_and_never_kept(lab):
 def test_each_viewing_and_download_of_a_report_or_raw_data_is_noted(lab, client):
     scan, before = lab.run.files.first().file, trail.head().number
     token = {"Authorization": f"Token {Token.objects.create(user=lab.client_user).key}"}
-    for route in ("api-report-detail", "api-report-pdf"):
+    for route in ("api-reports-detail", "api-reports-pdf"):
         client.get(reverse(route, args=[lab.report.pk]), headers=token)
     client.force_login(lab.engineer)
     for page in (lab.report, lab.report, scan, lab.run):
