@@ -37,6 +37,12 @@ def _swollen() -> bytes:
     return stream.getvalue()
 
 
+def _ten_times(work: Callable[[], object]) -> None:
+    """A single small reading usually falls between garbage collections, and hides their cost."""
+    for _ in range(10):
+        work()
+
+
 def _megabytes(work: Callable[[], object]) -> float:
     tracemalloc.start()
     work()
@@ -58,8 +64,9 @@ def main() -> int:
 
     worst = 0.0
     for name, make in (("CSV", _csv), ("xlsx", _xlsx)):
-        readings = [partial(read_table, make(rows), COLUMNS) for rows in (10_000, 100_000)]
-        (t, more_t), (m, more_m) = [seconds(r, 3) for r in readings], map(_megabytes, readings)
+        small, large = (partial(read_table, make(rows), COLUMNS) for rows in (10_000, 100_000))
+        t, more_t = seconds(partial(_ten_times, small), 3) / 10, seconds(large, 3)
+        m, more_m = _megabytes(small), _megabytes(large)
         print(f"{name}, 10,000 and 100,000 rows: {t:.2f}, {more_t:.2f} s; {m:.0f}, {more_m:.0f} MB")
         worst = max(worst, more_t / t, more_m / m)
     for name, content in (("A million rows", _csv(10**6)), ("300 MB unpacked", _swollen())):

@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -105,13 +105,13 @@ def _from_table(readings: Iterator[Iterator[sheets.Line]], parameter: str) -> Sw
     raise refusal("sweep.unreadable", "", text)
 
 
-def _trimmed(cells: list[Any]) -> list[Any]:
+def _trimmed(cells: Sequence[Any]) -> Sequence[Any]:
     while cells[-1] == "":
         cells = cells[:-1]
     return cells[1:] if cells[0] in ("!", "#") and len(cells) > 1 else cells
 
 
-def _names_frequency(cells: list[Any]) -> bool:
+def _names_frequency(cells: Sequence[Any]) -> bool:
     return any(_FREQUENCY.search(str(cell)) for cell in cells)
 
 

@@ -38,7 +38,7 @@ class TableRow(NamedTuple):
 
 @dataclass
 class _Table:
-    header: list[Any]
+    header: Sequence[Any]
     places: dict[str, tuple[int, float]]  # column name: index, and the factor of its unit
     body: list[Line]
 
@@ -118,16 +118,15 @@ def _plain_columns(
     return found
 
 
-def _filled(table: _Table, cells: list[Any]) -> dict[str, Any]:
+def _filled(table: _Table, cells: Sequence[Any]) -> dict[str, Any]:
     return {n: cells[i] for n, (i, _) in table.places.items() if i < len(cells) and cells[i] != ""}
 
 
 def _refuse_the_unread(content: bytes, table: _Table, columns: Sequence[Column]) -> None:
     read = {index for index, _factor in table.places.values()}
     for index, name in enumerate(table.header):
-        if index not in read and any(
-            cells[index : index + 1] not in ([], [""]) for _, cells in table.body
-        ):
+        under = (cells[index] for _, cells in table.body if index < len(cells))
+        if index not in read and any(cell != "" for cell in under):
             text = gettext_noop(
                 "The column “%(column)s” is not known. Remove it, or name it one of: %(known)s."
             )
@@ -227,7 +226,7 @@ def _possible_headers(lines: Iterator[Line]) -> Iterator[Line]:
             raise
 
 
-def _refuse_other_units(header: list[Any], absent: list[Column]) -> None:
+def _refuse_other_units(header: Sequence[Any], absent: list[Column]) -> None:
     for name in header:
         if any(column.has_another_unit(name) for column in absent):
             text = gettext_noop("The unit of the column “%(column)s” is not known.")

@@ -6,7 +6,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import partial
 from itertools import islice
@@ -21,7 +21,7 @@ MOST_ROWS = 200_000
 MOST_COLUMNS = 200
 MOST_UNPACKED_MB = 200
 
-Line = tuple[int, list[Any]]  # the row number that an editor shows, and the cells
+Line = tuple[int, Sequence[Any]]  # the row number that an editor shows, and the cells
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -132,7 +132,7 @@ def _limited(lines: Iterable[Line]) -> Iterator[Line]:
         if number > MOST_ROWS:
             text = gettext_noop("The table has more than %(limit)s rows.")
             raise refusal("table.too_large", "", text, limit=MOST_ROWS)
-        yield number, trimmed
+        yield number, tuple(trimmed)  # the garbage collector would keep revisiting lists
 
 
 def has_uncalculated_formula(content: bytes) -> bool:

@@ -156,7 +156,8 @@ def test_scaling_to_maximum_power_decides_the_verdict_and_the_report_shows_both(
     assert content.cover(snapshot).highest == "Highest 1 g SAR: 1.637 W/kg"
     tables = {t.title: t for section in content.sections(snapshot) for t in section.tables}
     (row,) = tables["1 g SAR scaled to maximum power (6.1.3)"].rows
-    assert [cell.text for cell in row[1:]] == "1.300 23.00 24.00 1 1.259 1.637 0.567".split()
+    shown = [cell.text for cell in row[1:]]
+    assert shown == ["1.300", "23.00", "24.00", "1", "1.259", "1.637", "0.567"]
 
 
 def test_one_power_without_the_other_is_refused(ready):
