@@ -1,6 +1,6 @@
 """Admin classes whose every change goes through a service."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -80,6 +80,15 @@ class RoleGuard:
         return field
 
 
+class _RefusedForm(ExplainedChange):
+    refused_with: Sequence[str] = ()
+
+    def clean(self) -> Any:
+        for error in self.refused_with:
+            self.add_error(None, error)
+        return super().clean()
+
+
 class RecordAdmin(RoleGuard, admin.ModelAdmin):
     view_on_site = False
     change_form_template = "admin/record_form.html"
@@ -87,7 +96,8 @@ class RecordAdmin(RoleGuard, admin.ModelAdmin):
 
     def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         form: Any = super().get_form(request, *args, **kwargs)
-        return type(form)(form.__name__, (ExplainedChange, form), {"Meta": form.Meta})
+        given = {"Meta": form.Meta, "refused_with": vars(request).get("refused_with", ())}
+        return type(form)(form.__name__, (_RefusedForm, form), given)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         approval.save_register_entry(actor_of(request), obj)
@@ -109,11 +119,12 @@ class RecordAdmin(RoleGuard, admin.ModelAdmin):
         try:
             return super().changeform_view(request, *args, **kwargs)
         except Refusal as refused:
-            for finding in refused.findings:
-                messages.error(request, say_with_clause(finding))
+            errors = [say_with_clause(finding) for finding in refused.findings]
         except forms.ValidationError as invalid:  # such as two rows that swap a unique name
-            messages.error(request, " ".join(invalid.messages))
-        return redirect(request.get_full_path())
+            errors = invalid.messages
+        # The save was rolled back. A second pass, which cannot be valid, shows what was typed.
+        vars(request)["refused_with"] = errors
+        return super().changeform_view(request, *args, **kwargs)
 
     def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if request.method == "POST" and not trail.occasion().reason:

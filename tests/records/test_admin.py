@@ -3,6 +3,7 @@ import re
 import pytest
 from django.contrib import admin
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.forms import model_to_dict
 from django.urls import reverse
 
 from calibration.models import Certificate
@@ -10,6 +11,7 @@ from measurements.models import Validation
 from records.admin.base import admin_url
 from records.history import changes_of
 from records.models import State, ValidityPeriods
+from records.services.approval import draft_successor
 from tests.bench import VALIDATED
 
 LIST = "/admin/calibration/certificate/"
@@ -67,6 +69,24 @@ def test_an_error_names_its_cause_and_keeps_the_upload(bench, client):
     assert "is before the first" in page
     assert 'name="file_kept"' in page
     assert "certificate.pdf" in page
+
+
+def test_what_is_refused_only_on_saving_keeps_the_form_and_changes_nothing(bench, client):
+    draft = draft_successor(bench.quality, bench.add_round(), "A slip")
+    rows = list(draft.participants.all())
+    typed = model_to_dict(draft, exclude=["given_w_kg", "given_expanded_pct"])
+    typed = {name: value for name, value in typed.items() if value is not None}
+    typed |= {"participants-TOTAL_FORMS": 2, "participants-INITIAL_FORMS": 2, "handset": "Retyped"}
+    for number, (row, other) in enumerate(zip(rows, rows[::-1], strict=True)):
+        swapped = model_to_dict(row, exclude=["file"]) | {"name": other.name}
+        typed |= {f"participants-{number}-{name}": value for name, value in swapped.items()}
+    typed["participants-0-file"] = SimpleUploadedFile("theirs.pdf", b"%PDF fictional")
+    client.force_login(bench.quality)
+    page = client.post(admin_url(draft), typed).text
+    for kept in ("already exists", 'value="Retyped"', "theirs.pdf"):
+        assert kept in page
+    assert draft.stored().handset == "R1"
+    assert [row.name for row in draft.participants.all()] == ["Lab 0", "Lab 1"]
 
 
 def test_an_approved_record_can_be_neither_edited_nor_deleted(bench, client):
