@@ -14,13 +14,18 @@ _LONG_TABLE = 15
 
 
 @register.simple_tag(takes_context=True)
+def repeats_title(context: template.Context, table: Table) -> bool:
+    """A table that may run over several pages of a PDF is named on each."""
+    return bool(table.title and table.headers and not table.is_short and "request" not in context)
+
+
+@register.simple_tag(takes_context=True)
 def table_content(context: template.Context, table: Table) -> SafeString:
     """A browser sizes the columns itself; a PDF, which has no request, is given their widths."""
     columns = Columns(table) if table.headers and "request" not in context else None
     widths = (f'<col style="width: {pct}%">' for pct in (columns.widths_pct if columns else ()))
-    return mark_safe(
-        "".join([*widths, _head(table), "<tbody>", *_rows(table, columns), "</tbody>"])
-    )
+    head = _head(table, with_title=repeats_title(context, table))
+    return mark_safe("".join([*widths, head, "<tbody>", *_rows(table, columns), "</tbody>"]))
 
 
 def _classes(table: Table) -> list[str]:
@@ -31,10 +36,11 @@ def _unbroken(word: str) -> str:
     return f'<span class="nowrap">{escape(word)}</span>' if {" ", "/"} & set(word) else escape(word)
 
 
-def _head(table: Table) -> str:
+def _head(table: Table, *, with_title: bool) -> str:
     texts = (" ".join(map(_unbroken, header_words(header))) for header in table.headers)
     cells = (f"<th{look}>{text}</th>" for text, look in zip(texts, _classes(table), strict=False))
-    return f"<thead><tr>{''.join(cells)}</tr></thead>" if table.headers else ""
+    title = f'<tr><td class="title" colspan="{len(table.headers)}">{escape(table.title)}</td></tr>'
+    return f"<thead>{title * with_title}<tr>{''.join(cells)}</tr></thead>" if table.headers else ""
 
 
 def _rows(table: Table, columns: Columns | None) -> Iterator[str]:

@@ -21,6 +21,13 @@ def test_long_tables_keep_their_columns_and_every_word(db):
     assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) > 2
 
 
+def test_a_long_table_is_named_once_on_each_page_and_once_in_the_bookmarks(db):
+    table = Table("<Doses> & more", ["Number"], [[fixed(n, 0)] for n in range(100)])
+    pdf = typeset(PAGE.render(Context({"table": table})))
+    assert [page.count(table.title) for page in pages_of(pdf)] == [1, 1, 1]
+    assert [mark.title for mark in pypdf.PdfReader(io.BytesIO(pdf)).outline] == [table.title]
+
+
 def test_a_missing_glyph_stops_any_document():
     with refused("report.glyph") as caught:
         typeset("<p>Tested by ᚠ</p>")
