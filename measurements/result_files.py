@@ -1,6 +1,7 @@
 """A project's results from another scanner, as one spreadsheet."""
 
 import io
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,7 +15,7 @@ from calibration.models import LiquidBatch, MeasuringSystem
 from measurements.models import Condition, Evaluation, Mode, Position, Project, Run
 from records.models import Laboratory
 from records.tables import FREQUENCY_MHZ, LENGTH_MM, Column
-from records.tables.columns import SAR_W_KG, squeezed
+from records.tables.columns import NOTE_HEADERS, SAR_W_KG, squeezed
 
 _CONDITION = (
     Column("band", ("band", "대역"), is_text=True),
@@ -58,7 +59,7 @@ _VALUES = (
 # Notes are the sheet's own, and are not imported.
 _REMARKS = tuple(
     Column(names[0], names, is_text=True, may_be_absent=True, may_be_blank=True)
-    for names in (("drift_explanation", "편이 설명"), ("notes", "비고"))
+    for names in (("drift_explanation", "편이 설명"), ("notes", *NOTE_HEADERS))
 )
 COLUMNS = (*_CONDITION, *_SET_UP, *_OBSERVED, *_VALUES, *_REMARKS)
 
@@ -89,6 +90,11 @@ def blank_workbook(conditions: Iterable[Condition]) -> bytes:
     sheet.freeze_panes = "F2"
     book.save(stream := io.BytesIO())
     return stream.getvalue()
+
+
+def _as_it_looks(name: str) -> str:
+    """Pasting brings no-break spaces, and a Mac may write Hangul letter by letter."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 class RowReader:
@@ -130,9 +136,12 @@ class RowReader:
 
     def _named(self, kind: str, name: str) -> Any:
         known = self.known[kind]
-        alike = [record for key, record in known.items() if squeezed(key) == squeezed(name)]
+        if name in known:
+            return known[name]
         # Only a position is spelt freely; elsewhere a point or a plus may tell two names apart.
-        if name in known or (kind == "position" and alike):
-            return known.get(name) or alike[0]
+        spelling = squeezed if kind == "position" else _as_it_looks
+        alike = {record for key, record in known.items() if spelling(key) == spelling(name)}
+        if len(alike) == 1:
+            return alike.pop()
         text = gettext("“%(name)s” is none of: %(known)s.")
         raise ValidationError(text % {"name": name, "known": ", ".join(list(known)[-20:])})

@@ -12,6 +12,8 @@ FREQUENCY_MHZ = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3}
 _MICROVOLTS = {"uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
 SAR_W_KG = {"wkg": 1.0, "wkg1": 1.0, "mwg": 1.0, "mwkg": 1e-3}
 
+NOTE_HEADERS = ("note", "notes", "comment", "comments", "remark", "remarks", "비고", "메모")
+
 
 @lru_cache(maxsize=1024, typed=True)
 def squeezed(header: object) -> str:

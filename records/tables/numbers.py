@@ -13,6 +13,7 @@ from dosimetry.findings import refusal
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?(?:e-[0-9]{1,2})?")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'\s]\d{3})+([.,]\d+)?")
 # NFKC would turn 10² into 102, so only full-width forms are folded.
 _FOLDED = {point: point - 0xFEE0 for point in range(ord("！"), ord("～") + 1)} | {
     ord("−"): ord("-")
@@ -54,7 +55,14 @@ class NumberReader:
         text = _plain(str(cell))
         if percent:
             text = text.rstrip("% ").lstrip("± ")
-        if not (_NUMBER.fullmatch(text) and math.isfinite(value := float(text.replace(",", ".")))):
+        if not _NUMBER.fullmatch(text) and _GROUPED.fullmatch(text):
+            code = "table.not_a_number"
+            message = gettext_noop(
+                "Row %(row)s, column %(column)s: write “%(value)s” without a thousands separator."
+            )
+        elif not (
+            _NUMBER.fullmatch(text) and math.isfinite(value := float(text.replace(",", ".")))
+        ):
             code = "table.not_a_number"
             message = gettext_noop("Row %(row)s, column %(column)s: “%(value)s” is not a number.")
         elif isinstance(cell, str) and self._is_doubtful(text):

@@ -11,23 +11,13 @@ from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Refusal, refusal
 from records.tables import sheets
-from records.tables.columns import Column, squeezed
+from records.tables.columns import NOTE_HEADERS, Column, squeezed
 from records.tables.moments import MomentReader
 from records.tables.numbers import NumberReader
 from records.tables.sheets import Line
 
 _MOST_TITLE_ROWS = 200
-_NOTES = (
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remark",
-    "remarks",
-    "비고",
-    "메모",
-    "driftexplanation",
-)
+_NOTES = (*NOTE_HEADERS, "driftexplanation")
 _COMMENT_MARKS = ("#", "!", "//")
 
 

@@ -64,6 +64,13 @@ def test_powers_that_would_go_unread_are_refused(ready, powers, code):
         import_results(ready.engineer, ready.project, ready.file("a.xlsx", stream.getvalue()), "X")
 
 
+def test_a_pasted_name_and_a_column_of_remarks_are_taken(ready):
+    row = ROW | {"band": "GSM\xa0850", "Remarks": "Seen twice"}
+    file = ready.file("a.csv", table({name: [value] for name, value in row.items()}))
+    (run,) = import_results(ready.engineer, ready.project, file, "X")
+    assert (run.condition.mode.band.name, run.evaluation.sar_1g) == ("GSM 850", 0.697)
+
+
 def test_the_blank_table_lists_what_is_left_as_text_and_reads_back(ready):
     ready.project.device.configurations.get().delete_as(ready.engineer)
     ready.project.device.configurations.model(device=ready.project.device, name="=1+1").save_as(

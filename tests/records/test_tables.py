@@ -67,6 +67,10 @@ def test_a_table_reads_the_same_however_it_was_saved(form):
         (PLAIN.replace("1.35", '1.35,"again'), "table.open_quote", "Row 2"),
         ('x,y,z,sar,note\n1,1,1,1.5,"a\n2,2,2,2.5,\n3,3,3,3.5,"b\n', "table.open_quote", "Row 2"),
         ("x;y;z;sar\n1,5;1;1;1.350\n", "table.ambiguous_number", "1.350"),
+        *(
+            (f"x;y;z;sar\n{number};1;1;1\n", "table.not_a_number", "without a thousands separator")
+            for number in ("1,909.8", "1.909,8", "1\xa0909,8", "1,909,800")
+        ),
         (PLAIN.replace("0.0021", "NaN"), "table.not_a_number", "Row 3, column sar_w_kg"),
         (PLAIN.replace("0.0021", "1e999"), "table.not_a_number", "1e999"),
         (PLAIN.replace("0.0021", "1_0"), "table.not_a_number", "1_0"),
