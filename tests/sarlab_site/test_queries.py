@@ -1,7 +1,8 @@
 """A page asks the database as often for many records as for few."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
+import time_machine
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
@@ -25,6 +26,8 @@ PINNED = {
 }
 
 
+# Checks are read a day at a time, so the count depends on the hour.
+@time_machine.travel(datetime(2026, 3, 4, 7, tzinfo=UTC))
 def test_query_counts_are_pinned(db, client):
     now = timezone.now()
     bench = Bench().equip((now - timedelta(days=9)).date(), now - timedelta(days=5))
