@@ -1,7 +1,7 @@
 from functools import partial
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponseRedirect
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -21,6 +21,7 @@ from measurements.models import (
 from measurements.services.acquisitions import start
 from measurements.views.budgets import summary
 from records.admin.base import ApprovableAdmin, RecordAdmin, RowInline
+from records.language import say_with_clause
 from records.pages import act, actor_of
 from records.services import approval
 
@@ -52,6 +53,11 @@ class ValidationAdmin(ApprovableAdmin):
     readonly_fields = ["outcome"]
     falling_due = staticmethod(validations_due)
     inlines = [ValidationReadingInline]
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        for finding in form.instance.stored().lacking_findings:
+            messages.warning(request, say_with_clause(finding))
 
     @admin.display(description=_("Result"))
     def passed(self, validation: Validation) -> str:

@@ -1,6 +1,6 @@
 """What falls due among validations and budgets, and until when a system stays ready."""
 
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
@@ -29,14 +29,16 @@ def validations_due(archive: Archive, now: datetime) -> list[Due]:
     }
     day_of, span = archive.laboratory.day_of, Span(now, now, archive)
 
-    def last_day(validation: Validation) -> date:
+    def due(validation: Validation) -> Due:
+        lapse = lapse_of(validation, span)
+        dated = due_on(day_of(lapse), day_of(now), _("System validation"), validation)
+        if now > lapse:
+            return dated._replace(days_left=min(dated.days_left, -1))
         found = judge(validation.system, validation.frequency_mhz, span, None)
         is_void = any(f.blocking and f.code.startswith("validation.") for f in found.findings)
-        return min(
-            day_of(lapse_of(validation, span)), day_of(now) - timedelta(1) if is_void else date.max
-        )
+        return dated._replace(last_day=None, days_left=-1) if is_void else dated
 
-    return [due_on(last_day(v), day_of(now), _("System validation"), v) for v in latest.values()]
+    return [due(validation) for validation in latest.values()]
 
 
 def figures_due(archive: Archive, now: datetime) -> list[Due]:
@@ -59,7 +61,7 @@ def all_due(
         (certificates_due, batches_due, validations_due, figures_due),
     )
     due = (item for kind in kinds for item in kind(archive, now) if item.days_left <= within_days)
-    return sorted(due, key=lambda item: item.last_day)
+    return sorted(due, key=lambda item: item.days_left)
 
 
 def ready_until(found: Readiness) -> tuple[datetime, Any, Record] | None:

@@ -36,13 +36,13 @@ _TEMPERATURES = {
     "liquid_start": ("액체 시작", "시작 시 액체 온도"),
     "liquid_end": ("액체 종료", "종료 시 액체 온도"),
 }
-_POWER = ("시험 중 전력 dbm", "최대 출력 전력 dbm", "동작계수 비")
+_POWER = ("시험 중 전력 (dBm)", "최대 출력 전력 (dBm)", "동작계수 비")
 _OBSERVED = (
     *(Column(f"{name}_c", (name, *others), {"c": 1.0}) for name, others in _TEMPERATURES.items()),
-    Column("liquid_depth_mm", ("liquid_depth", "depth", "액체 깊이", "깊이"), LENGTH_MM),
+    Column("liquid_depth_mm", ("liquid_depth", "depth", "깊이", "액체 깊이"), LENGTH_MM),
     Column("noise_w_kg", ("noise", "잡음", "주변 잡음"), SAR_W_KG),
     # Scanners give drift in dB or in percent, so the unit may not be left out.
-    Column("drift_db", ("drift_db", "편이 db", "드리프트 db")),
+    Column("drift_db", ("drift_db", "드리프트 dB", "편이 (dB)")),
 )
 _VALUES = (
     *(
@@ -72,7 +72,8 @@ def is_unfilled(cells: dict[str, Any]) -> bool:
 def blank_workbook(conditions: Iterable[Condition]) -> bytes:
     book = openpyxl.Workbook()
     sheet = book.active
-    sheet.append([column.name for column in COLUMNS])
+    sheet.title = gettext("Results")
+    sheet.append([column.heading for column in COLUMNS])
     for row, condition in enumerate(conditions, 2):
         mode = condition.mode
         names = (
@@ -110,7 +111,7 @@ class RowReader:
             "system": {system.code: system for system in MeasuringSystem.objects.all()},
             "batch": {batch.code: batch for batch in LiquidBatch.objects.standing().order_by("pk")},
         }
-        for language in ("en", "ko"):
+        for language in (translation.get_language(), "en", "ko"):
             with translation.override(language):
                 self.known["position"] |= {str(label): value for value, label in Position.choices}
 

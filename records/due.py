@@ -11,7 +11,7 @@ HORIZONS_DAYS = (-1, 30, 60, 90)
 
 
 class Due(NamedTuple):
-    last_day: date
+    last_day: date | None  # None if something else than time has ended it
     days_left: int  # 0 on the last day
     what: Any
     record: Record

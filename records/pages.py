@@ -116,7 +116,9 @@ def blank_table(
     name: str, columns: Sequence[Column], rows: Sequence[Sequence[object]] = ()
 ) -> HttpResponse:
     """A CSV to fill in, with the byte-order mark that Excel needs in order to read Korean."""
-    csv.writer(stream := io.StringIO()).writerows([[column.name for column in columns], *rows])
+    is_translated = all(column.heading != column.name for column in columns)
+    names = [column.heading if is_translated else column.name for column in columns]
+    csv.writer(stream := io.StringIO()).writerows([names, *rows])
     headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
     return HttpResponse(
         stream.getvalue().encode("utf-8-sig"), "text/csv; charset=utf-8", headers=headers

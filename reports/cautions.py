@@ -26,7 +26,7 @@ def cautions(project: Project, plan: Plan, runs: Sequence[Run]) -> list[Finding]
         findings += [
             replace(finding, values={**finding.values, "run": str(run.pk)}) for finding in reused
         ]
-    return findings + _overlaps(runs) + _gaps(project, runs)
+    return findings + _unscaled(runs) + _overlaps(runs) + _gaps(project, runs)
 
 
 def _gaps(project: Project, runs: Sequence[Run]) -> list[Finding]:
@@ -115,6 +115,19 @@ def _plan_findings(plan: Plan, runs: Sequence[Run]) -> list[Finding]:
         text = _("Run %(run)s is the highest, but at no planned channel, so step 2 ignores it.")
         findings.append(warning("report.off_plan", "6.2", text, run=highest.pk))
     return findings
+
+
+def _unscaled(runs: Sequence[Run]) -> list[Finding]:
+    """A forgotten power lowers the reported value."""
+    bare = [run for run in runs if run.evaluation and run.evaluation.measured_power_dbm is None]
+    if not 0 < len(bare) < len(runs):
+        return []
+    text = _(
+        "Some runs are scaled to maximum power, but these have no power recorded: %(runs)s. "
+        "Unless they were tested at the maximum, evaluate them again with their powers."
+    )
+    numbers = ", ".join(str(run.pk) for run in bare)
+    return [warning("report.partly_scaled", "6.1.3", text, runs=numbers, run=bare[0].pk)]
 
 
 def _overlaps(runs: Sequence[Run]) -> list[Finding]:

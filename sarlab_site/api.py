@@ -40,7 +40,7 @@ class Search(View):
 
 class DueItem(Reference):
     what = serializers.CharField()
-    last_day = serializers.DateField()
+    last_day = serializers.DateField(allow_null=True, help_text="Null if it no longer counts.")
     days_left = serializers.IntegerField()
 
 

@@ -31,7 +31,7 @@ def calendar_feed(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     if not (user and user.in_laboratory and constant_time_compare(token, _token(user))):
         raise Http404
     feed, now = Calendar(prodid="-//SARLab//Falling due//EN", version="2.0"), timezone.now()
-    feed.add("x-wr-calname", Laboratory.current().name)
+    feed.add("x-wr-calname", (laboratory := Laboratory.current()).name)
     for item in all_due(now, _AHEAD_DAYS):
         feed.add_component(event := Event())
         event.add(
@@ -39,7 +39,7 @@ def calendar_feed(request: HttpRequest, pk: int, token: str) -> HttpResponse:
             f"{item.record._meta.label_lower}-{item.record.pk}-{item.key}@{request.get_host()}",
         )
         event.add("dtstamp", now)
-        event.add("dtstart", item.last_day)
+        event.add("dtstart", item.last_day or laboratory.day_of(now))
         event.add("duration", timedelta(days=1))
         event.add("summary", f"{item.what}: {item.record}")
     return HttpResponse(feed.to_ical(), "text/calendar; charset=utf-8")

@@ -11,13 +11,21 @@ from measurements.plan import plan_of
 from measurements.services.devices import (
     BandEntry,
     band_entries,
+    delete_untested,
     save_device,
     save_project,
     standard_values,
 )
 from measurements.services.plans import replace_position, waive
 from measurements.services.result_import import import_results
-from records.api.serializers import FromFile, RecordSerializer, rows_of, serializer_of
+from records.api.serializers import (
+    FromFile,
+    Input,
+    Reason,
+    RecordSerializer,
+    rows_of,
+    serializer_of,
+)
 from records.api.views import Changeable, Creatable, SharedWithClients, Withdrawables, step
 
 ConditionSerializer = serializer_of(models.Condition)
@@ -55,7 +63,14 @@ def _each(name: str, rows: list[dict[str, Any]]) -> list[Any]:
     return [row[name] for row in rows]
 
 
-class Devices(Changeable):
+class _DeletableUntilTested(Changeable):
+    @step(Reason, 204, responses=Input, url_path="delete")
+    def remove(self, record: Any, reason: str) -> None:
+        """Only a project that holds nothing, or a device without a project."""
+        delete_untested(self.actor, record, reason)
+
+
+class Devices(_DeletableUntilTested):
     queryset = models.Device.objects.prefetch_related(
         "bands__modes", "configurations", "photographs"
     )
@@ -89,7 +104,7 @@ class Imported(serializers.Serializer):
     runs = serializers.ListField(child=serializers.IntegerField())
 
 
-class Projects(SharedWithClients, Changeable):
+class Projects(SharedWithClients, _DeletableUntilTested):
     """A client sees its own."""
 
     queryset, serializer_class = models.Project.objects.all(), serializer_of(models.Project)

@@ -62,6 +62,12 @@ class Project(Record):
         return self._all_fields_but("title")
 
     @property
+    def deletable(self) -> bool:
+        """Only one that was opened by mistake, and holds nothing."""
+        relations = self._meta.related_objects
+        return not any(getattr(self, r.get_accessor_name() or "").exists() for r in relations)
+
+    @property
     def limits(self) -> LimitSet:
         return LIMIT_SETS[self.limit_set]
 

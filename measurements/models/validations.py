@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -13,7 +14,7 @@ from calibration.models import LiquidBatch, SystemSetup
 from calibration.models.equipment import missing_setup
 from dosimetry.budget_templates import VALIDATION
 from dosimetry.dipole import TABLE_D1, Comparison, reference_spacing_mm, validation_findings
-from dosimetry.findings import Finding, Refusal, blocking, blocks
+from dosimetry.findings import Finding, Refusal, blocking, blocks, warning
 from dosimetry.outcomes import Outcome
 from dosimetry.validation import STEPS, StepReading, Tolerances, judge_steps, step_findings
 from measurements.models.budgets import Budget
@@ -169,6 +170,18 @@ class Validation(DipoleReading, Approvable):
     @property
     def named_steps(self) -> list[tuple[Any, Outcome]]:
         return [(_(STEPS[step]), outcome) for step, outcome in self.steps.items()]
+
+    @property
+    def lacking_findings(self) -> list[Finding]:
+        """Early notice of what readiness will say, if no validation of the system has a step."""
+        known = [self, *Archive().in_force(Validation, timezone.now(), system=self.system)]
+        lacking = [s for s in STEPS if not any(v.steps_done_by or s in v.steps for v in known)]
+        text = gettext_noop(
+            "No validation of this system has steps %(steps)s, so it will not be ready. "
+            "Add their readings, or name the laboratory that did them."
+        )
+        steps = ", ".join(lacking)
+        return [warning("validation.steps_missing", "D.3.5", text, steps=steps)] if steps else []
 
     @property
     def step_a_findings(self) -> list[Finding]:

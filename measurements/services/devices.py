@@ -10,9 +10,9 @@ from dosimetry.bands import STANDARD_BANDS
 from dosimetry.findings import refusal
 from measurements.models import AntennaConfiguration, Band, Device, Mode, Photograph, Project
 from measurements.models.devices import DevicePart
-from records.models import Role, StoredFile, User
+from records.models import Record, Role, StoredFile, User
 from records.pictures import as_jpeg
-from records.services.approval import locked
+from records.services.approval import locked, required_reason
 
 
 @dataclass(frozen=True)
@@ -111,9 +111,24 @@ def _keep_named(actor: User, parts: Iterable[Any], names: Sequence[str]) -> dict
         elif part.is_tested():
             part.refuse_change()
         else:
-            for leaving in (*part.rows(), part):
-                leaving.delete_as(actor)
+            _delete_with_rows(actor, part)
     return kept
+
+
+def _delete_with_rows(actor: User, record: Record, reason: str = "") -> None:
+    for row in record.rows():
+        _delete_with_rows(actor, row, reason)
+    record.delete_as(actor, reason)
+
+
+@transaction.atomic
+def delete_untested(actor: User, record: Device | Project, reason: str) -> None:
+    """A project that holds nothing, or a device without a project. The trail keeps what it was."""
+    actor.require(Role.ENGINEER)
+    if not (stored := locked(record)).deletable:
+        text = gettext_noop("Other records refer to “%(record)s”, so it cannot be deleted.")
+        raise refusal("record.kept", "", text, record=stored)
+    _delete_with_rows(actor, stored, required_reason(reason))
 
 
 @transaction.atomic

@@ -3,9 +3,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from measurements.forms.devices import BandFormSet, DeviceForm
-from measurements.models import Device
-from measurements.services.devices import save_device
-from records.forms import attempt
+from measurements.models import Device, Project
+from measurements.services.devices import delete_untested, save_device
+from records.forms import ReasonForm, attempt
 from records.pages import actor_of, for_engineers, for_laboratory, page_of, posted
 
 
@@ -32,6 +32,29 @@ def device_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         return redirect(saved)
     context = {"form": form, "bands": bands, "title": title}
     return render(request, "measurements/device_form.html", context)
+
+
+def deletion_page(request: HttpRequest, record: Device | Project, then: str) -> HttpResponse:
+    form = ReasonForm(**posted(request))
+
+    def delete() -> bool:
+        delete_untested(actor_of(request), record, form.cleaned_data["reason"])
+        return True
+
+    if attempt(form, delete):
+        return redirect(then)
+    context = {
+        "form": form,
+        "title": _("Delete “%(record)s”") % {"record": record},
+        "lead": _("Only what has no tests can be deleted. The audit trail keeps what it was."),
+        "submit": _("Delete"),
+    }
+    return render(request, "form.html", context)
+
+
+@for_engineers
+def device_delete(request: HttpRequest, pk: int) -> HttpResponse:
+    return deletion_page(request, get_object_or_404(Device, pk=pk), "devices")
 
 
 @for_laboratory

@@ -23,6 +23,7 @@ from measurements.result_files import blank_workbook
 from measurements.services.devices import save_project
 from measurements.services.plans import replace_position, waive
 from measurements.services.result_import import import_results
+from measurements.views.devices import deletion_page
 from records.forms import attempt
 from records.pages import (
     actor_of,
@@ -49,6 +50,11 @@ def project_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if saved := attempt(form, lambda: save_project(actor_of(request), form.instance)):
         return redirect(saved)
     return render(request, "form.html", {"form": form, "title": title})
+
+
+@for_engineers
+def project_delete(request: HttpRequest, pk: int) -> HttpResponse:
+    return deletion_page(request, get_object_or_404(Project, pk=pk), "projects")
 
 
 @for_laboratory

@@ -179,7 +179,10 @@ class RowInline(RoleGuard, admin.TabularInline):
 
 class DatedActionForm(helpers.ActionForm):
     seen_at = forms.DateTimeField(
-        required=False, widget=forms.HiddenInput, initial=lambda: timezone.now().isoformat()
+        label="",
+        required=False,
+        widget=forms.HiddenInput,
+        initial=lambda: timezone.now().isoformat(),
     )
 
 
@@ -283,6 +286,9 @@ class ApprovableAdmin(RecordAdmin):
         offered = [
             name for name in _ACTIONS_BY_STATE.get(state, ()) if name in self.get_actions(request)
         ]
+        if "approve" in offered and approval.has_a_hand_in(actor_of(request), kwargs["obj"]):
+            offered.remove("approve")
+            context["is_own_draft"] = True
         context["life_actions"] = [
             (name, getattr(self, name).short_description) for name in offered
         ]
@@ -310,7 +316,8 @@ class ApprovableAdmin(RecordAdmin):
     @admin.action(description=_("Supersede"))
     def supersede(self, request: HttpRequest, records: Any) -> HttpResponse | None:
         lead = _("A draft copy is made. It replaces the record once a second person approves it.")
-        return self._ask(request, records, SuccessorForm, approval.draft_successor, lead)
+        done = _("This is a draft copy of “%(record)s”. Correct it, and have it approved.")
+        return self._ask(request, records, SuccessorForm, approval.draft_successor, lead, done)
 
     @admin.action(description=_("Withdraw"))
     def withdraw(self, request: HttpRequest, records: Any) -> HttpResponse | None:

@@ -76,7 +76,7 @@ class Record(models.Model):
             text = gettext_noop("“%(record)s” is a kept record and cannot be deleted.")
             raise refusal("record.kept", "", text, record=stored)
         refuse_if_blocked(trail.stale_findings(self))
-        self._change_reason = trail.occasion().reason
+        self._change_reason = self._change_reason or trail.occasion().reason
         deleted = super().delete(*args, **kwargs)
         self._note(stored, None)
         return deleted
@@ -107,20 +107,31 @@ class Record(models.Model):
         self.save()
         return self
 
-    def delete_as(self, actor: "User") -> None:
-        self._history_user = actor
+    def delete_as(self, actor: "User", reason: str = "") -> None:
+        self._history_user, self._change_reason = actor, reason
         self.delete()
 
     def clean(self) -> None:
-        """Show in a form what `save_as` would refuse, once the required fields are there."""
+        if reasons := self._reasons_against():
+            raise ValidationError(reasons)
+
+    def validate_constraints(self, exclude: Any = None) -> None:
+        """Where `clean` has said it in words, a constraint's name would only confuse."""
+        try:
+            super().validate_constraints(exclude)
+        except ValidationError:
+            if not self._reasons_against():
+                raise
+
+    def _reasons_against(self) -> list[str]:
+        """What `save_as` would refuse, for a form, once the required fields are there."""
         typed = [f for f in self._meta.concrete_fields if f.editable and not f.blank]
         if any(
             getattr(self, f.attname) in (None, "") for f in typed if f.name != self.parent_field
         ):
-            return
+            return []
         findings = trail.stale_findings(self) + self.entry_findings()
-        if reasons := [say_with_clause(finding) for finding in findings if finding.blocking]:
-            raise ValidationError(reasons)
+        return [say_with_clause(finding) for finding in findings if finding.blocking]
 
     def entry_findings(self) -> list[Finding]:
         """Why the record, as entered, makes no sense."""

@@ -6,13 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from django.utils.translation import get_language
+
 # From a unit, as `squeezed` spells it, to the unit in the column's name.
 LENGTH_MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
 FREQUENCY_MHZ = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3}
 _MICROVOLTS = {"uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
 SAR_W_KG = {"wkg": 1.0, "wkg1": 1.0, "mwg": 1.0, "mwkg": 1e-3}
+_PRINTED = {"mm": "mm", "mhz": "MHz", "wkg": "W/kg", "uv": "uV", "pct": "%", "c": "°C"}
 
-NOTE_HEADERS = ("note", "notes", "comment", "comments", "remark", "remarks", "비고", "메모")
+NOTE_HEADERS = ("note", "notes", "comment", "comments", "remark", "remarks", "메모", "비고")
 
 
 @lru_cache(maxsize=1024, typed=True)
@@ -40,6 +43,15 @@ class Column:
     def _spellings(self) -> dict[str, float]:
         units = {"": 1.0, **self.units}
         return {squeezed(s) + unit: factor for s in self.stems for unit, factor in units.items()}
+
+    @property
+    def heading(self) -> str:
+        """For a table to fill in: Korean for those who work in it, where the column has a name."""
+        korean = [stem for stem in self.stems if re.search("[가-힣]", stem)]
+        unit = next((_PRINTED.get(u) for u, factor in self.units.items() if factor == 1), "")
+        if get_language() != "ko" or not korean or unit is None:
+            return self.name
+        return f"{korean[-1]} ({unit})" if unit else korean[-1]
 
     def is_bare(self, header: object) -> bool:
         return squeezed(header) in map(squeezed, self.stems)

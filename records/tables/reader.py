@@ -88,6 +88,8 @@ def read_table(
         for column in others:
             values[column.name] = _value(column, table, (number, cells), readers)
         rows.append(TableRow(number, values))
+    if not rows and table.body:
+        raise refusal("table.empty", "", gettext_noop("No row under the header is filled in."))
     if not rows:
         raise refusal("table.empty", "", gettext_noop("There are no rows under the header."))
     return rows

@@ -90,11 +90,23 @@ def summary(snapshot: Data) -> Table:
     return _judged(_("Highest SAR by band, mode, antenna and position"), snapshot, runs)
 
 
+def _is_scaled(run: Data) -> bool:
+    """If only by 1, having been tested at its maximum power."""
+    return bool(run["scaling"] != 1 or run["measured_power_dbm"] is not None)
+
+
 def adjustments(snapshot: Data) -> list[str]:
     """Why a value that is compared with the limit may be more than was measured."""
     notes = []
     if any(run["scaling"] != 1 for run in snapshot["runs"]):
-        notes.append(_("Reported values are scaled to the device's maximum power (6.1.3)."))
+        notes.append(
+            _("Reported values are scaled to the device's maximum power (6.1.3).")
+            if all(map(_is_scaled, snapshot["runs"]))
+            else _(
+                "Only the runs in the table of scaling are scaled to maximum power (6.1.3). "
+                "No power was recorded for the others."
+            )
+        )
     if any(run["penalised"] for run in snapshot["runs"]):
         notes.append(
             _(
@@ -179,7 +191,7 @@ def scaling(snapshot: Data) -> Table:
             scaled_over(run, other_mass(snapshot)),
         ]
         for run in snapshot["runs"]
-        if run["scaling"] != 1 or run["measured_power_dbm"] is not None
+        if _is_scaled(run)
     ]
     title = _("%(mass)s g SAR scaled to maximum power (6.1.3)") % {"mass": judged}
     return Table(title, headers, rows)

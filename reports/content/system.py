@@ -110,5 +110,13 @@ def further_steps(validations: list[Data]) -> Table:
         if record["steps_done_by"]:
             done_by = _("Done by %(laboratory)s") % {"laboratory": record["steps_done_by"]}
             rows.append([*which, _("Steps b to f"), done_by, None, None, None])
-    headers = [_("Measured at"), "MHz", _("Step"), "", _("Value"), _("Unit"), _("Allowed")]
+    headers = [
+        _("Measured at"),
+        "MHz",
+        _("Step"),
+        _("Quantity"),
+        _("Value"),
+        _("Unit"),
+        _("Allowed"),
+    ]
     return Table(_("System validation, steps b to f (D.3.5)"), headers, rows)

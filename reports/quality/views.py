@@ -2,7 +2,7 @@ from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, pgettext
 
 from dosimetry.limits import Verdict
 from measurements.impact import open_against, reach_of
@@ -89,7 +89,8 @@ def nonconformity_close(request: HttpRequest, pk: int) -> HttpResponse:
     lead = _(
         "Its reports are then no longer marked as under review. Withdraw any that is wrong first."
     )
-    context = {"form": form, "title": f"{found}: {_('Close')}", "lead": lead, "submit": _("Close")}
+    close = pgettext("a nonconformity", "Close")
+    context = {"form": form, "title": f"{found}: {close}", "lead": lead, "submit": close}
     return render(request, "form.html", context)
 
 

@@ -1,7 +1,10 @@
 import pytest
 from django.core.exceptions import ValidationError
 
-from measurements.services.devices import BandEntry, save_device
+from measurements.models import Band, Device, Mode, Project
+from measurements.services.devices import BandEntry, delete_untested, save_device
+from records.models import AuditEntry
+from records.services.approval import withdraw
 from tests.support import refused
 
 GSM = BandEntry("GSM 850", 824, 849, ["Voice"])
@@ -57,3 +60,25 @@ def test_a_device_with_a_project_cannot_move_to_another_client(bench):
     bench.project.device.client = bench.rival
     with refused("record.locked"):
         save(bench, bench.project.device)
+
+
+def test_what_was_entered_by_mistake_is_deleted_with_its_reason_on_the_trail(bench, client):
+    project, device = bench.project, bench.project.device
+    with refused("record.kept"):
+        delete_untested(bench.engineer, device, "Twice")
+    client.force_login(bench.engineer)
+    for page, address in (
+        (project, f"/projects/{project.pk}/"),
+        (device, f"/devices/{device.pk}/"),
+    ):
+        assert f"{address}delete/" in client.get(page.get_absolute_url()).text
+        assert client.post(f"{address}delete/", {"reason": "Twice"}).status_code == 302
+    assert not any(model.objects.exists() for model in (Project, Device, Band, Mode))
+    deletions = AuditEntry.objects.filter(act=AuditEntry.Act.DELETED)
+    assert set(deletions.values_list("reason", flat=True)) == {"Twice"}
+
+
+def test_a_project_with_a_run_is_never_deleted(ready):
+    withdraw(ready.quality, ready.enter(), "A slip")
+    with refused("record.kept"):
+        delete_untested(ready.engineer, ready.project, "Tidying")

@@ -2,6 +2,7 @@ import io
 
 import openpyxl
 import pytest
+from django.utils import translation
 
 from measurements.models import Run
 from measurements.plan import plan_of
@@ -71,13 +72,19 @@ def test_a_pasted_name_and_a_column_of_remarks_are_taken(ready):
     assert (run.condition.mode.band.name, run.evaluation.sar_1g) == ("GSM 850", 0.697)
 
 
-def test_the_blank_table_lists_what_is_left_as_text_and_reads_back(ready):
+@pytest.mark.parametrize(("language", "heading"), [("en", "frequency_mhz"), ("ko", "주파수 (MHz)")])
+def test_the_blank_table_lists_what_is_left_as_text_and_reads_back(ready, language, heading):
     ready.project.device.configurations.get().delete_as(ready.engineer)
     ready.project.device.configurations.model(device=ready.project.device, name="=1+1").save_as(
         ready.engineer
     )
-    content = blank_workbook(cell.condition for cell in plan_of(ready.project, []).left)
+    with translation.override(language):
+        content = blank_workbook(cell.condition for cell in plan_of(ready.project, []).left)
+    with refused("table.empty") as caught:
+        import_results(ready.engineer, ready.project, ready.file("blank.xlsx", content), "X")
+    assert "filled in" in str(caught.value)
     book = openpyxl.load_workbook(io.BytesIO(content))
+    assert book.active["E1"].value == heading
     assert [cell.data_type for cell in book.active["C"]] == ["s"] * 5
     times = [moment.replace(tzinfo=None) for moment in (START, START)]
     for column, value in enumerate(

@@ -42,6 +42,13 @@ def test_a_validation_needs_its_budget_to_be_approved_and_to_count(ready):
         ready.validate(measured_at=MAY)
 
 
+def test_a_draft_says_early_that_the_system_will_lack_steps(ready):
+    draft = ready.draft(Validation(**ready.dipole_reading(MAY, {})))
+    assert draft.lacking_findings == []
+    withdraw(ready.quality, ready.validation, "Wrong")
+    assert [f.values["steps"] for f in draft.lacking_findings] == ["b, c, d, e, f"]
+
+
 def test_steps_b_to_f_are_due_once_for_a_version_of_the_system(ready):
     ready.add_budget(ROWS, kind="validation", valid_from=MAY.date())
     ready.validate(measured_at=MAY, steps_done_by="")

@@ -3,8 +3,13 @@ from datetime import date, datetime
 
 import openpyxl
 import pytest
+from django.utils import translation
 
+from calibration.examinations import PROCEDURES
+from calibration.services import equipment as register
+from measurements import budget_files, result_files
 from measurements.scan_files import COLUMNS, GRID_ONLY, read_scan
+from measurements.views.blanks import TABLES
 from records.tables import Column, read_table
 from tests.support import refused
 
@@ -176,3 +181,14 @@ def test_a_workbooks_day_without_a_time_is_not_midnight():
 def test_an_optional_column_in_an_unknown_unit_is_not_passed_over():
     with refused("table.unknown_unit"):
         read_scan("a.csv", b"x,y,z,sar,angle (rad)\n0,0,4,1.5,0.9\n", GRID_ONLY)
+
+
+def test_each_korean_heading_reads_back_as_its_own_column_and_unit():
+    tables = [procedure.columns for procedure in PROCEDURES.values()]
+    tables += [table for name, table in TABLES.items() if name != "sweep"]
+    tables += [budget_files.COLUMNS, register.COLUMNS, result_files.COLUMNS]
+    with translation.override("ko"):
+        for columns in tables:
+            for column in columns:
+                read_as = [(c, f) for c in columns if (f := c.factor_for(column.heading))]
+                assert read_as == [(column, 1)]

@@ -1,6 +1,7 @@
 from measurements.models import Position, Project
 from measurements.services.devices import save_project
 from records.services.approval import withdraw
+from reports.content.results import adjustments
 from reports.services.drafts import current_findings
 from tests.bench import HOUR, START, work
 from tests.support import codes, refused
@@ -90,6 +91,19 @@ def test_only_a_complete_plan_is_reported_as_compliant_and_graded(quick):
     quick.enter(0.6, mhz=848.8)
     snapshot = quick.draft_report().snapshot
     assert (snapshot["complies"], snapshot["korean_grade"]) == (True, 2)
+
+
+def test_a_report_claims_scaling_only_for_the_runs_that_were_scaled(ready):
+    ready.enter(0.5, measured_power_dbm=23, maximum_power_dbm=24)
+    ready.enter(0.5, position="left_tilt", measured_power_dbm=24, maximum_power_dbm=24)
+    report = ready.draft_report()
+    assert adjustments(report.snapshot)[0].startswith("Reported values are scaled")
+    assert "report.partly_scaled" not in codes(current_findings(report), blocking=False)
+    bare = ready.enter(0.5, position="right_tilt")
+    report = ready.draft_report()
+    assert adjustments(report.snapshot)[0].startswith("Only the runs in the table of scaling")
+    (caution,) = [f for f in current_findings(report) if f.code == "report.partly_scaled"]
+    assert caution.values["runs"] == str(bare.pk)
 
 
 def test_a_character_that_the_font_lacks_is_named(quick):

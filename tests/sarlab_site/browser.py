@@ -64,6 +64,18 @@ class Visitor:
         self.page.get_by_role("button", name=name, exact=True).first.click()
         self.page.wait_for_load_state()
 
+    def press_twice(self, name):
+        """How many times the form was sent."""
+        return self.page.get_by_role("button", name=name, exact=True).evaluate(
+            """button => {
+                let sent = 0;
+                window.addEventListener("submit", event => sent += !event.defaultPrevented);
+                button.click();
+                button.click();
+                return sent;
+            }"""
+        )
+
     def follow(self, name):
         self.page.get_by_role("link", name=name).first.click()
         self.page.wait_for_load_state()

@@ -118,7 +118,6 @@ def record_and_approve_the_system(visitor, file):
 
     visitor.page.goto("/")
     visitor.follow("HSL835")
-    visitor.approve()
     visitor.sees("someone else must approve it")
     visitor.log_in("approver")
     visitor.photograph("05 waiting")
@@ -164,6 +163,13 @@ def fill_in_the_budget(visitor, file):
     visitor.press("Calculate 7.2.2.2")
     visitor.submit("Calculate and fill the row", tolerance_mm=0.2)
     visitor.sees("Phantom shape and thickness: ±4.04 %")
+    address = visitor.page.url
+    visitor.page.go_back()
+    visitor.page.go_back()
+    visitor.row("lines-0", tolerance_pct=5)
+    visitor.press("Save")
+    visitor.sees("after you opened this page")
+    visitor.page.goto(address)
     visitor.press("Calculate 7.2.4.3")
     visitor.photograph("04 calculator")
     visitor.press("Calculate and fill the row")
@@ -191,7 +197,8 @@ def register_a_device(visitor, photograph):
     expect(visitor.page.get_by_alt_text("picture.png")).to_be_visible()
     visitor.photograph("10 device")
     visitor.follow("Open a project")
-    visitor.submit(title="Head SAR", limit_set="Korea, general public: 1.6 W/kg over 1 g")
+    visitor.fill(title="Head SAR", limit_set="Korea, general public: 1.6 W/kg over 1 g")
+    assert visitor.press_twice("Save") == 1
     visitor.sees("There are no runs yet")
     return visitor.page.url
 
@@ -269,8 +276,11 @@ def measure(visitor, project, plot, folder):
 def break_a_rule(visitor, project):
     visitor.page.goto(project)
     visitor.follow("Enter a result")
-    describe_run(visitor, "Left tilt", started_at=ago(hours=6), liquid_depth_mm=149)
-    visitor.submit(sar_1g=0.3)
+    describe_run(visitor, "Left tilt", started_at=ago(hours=1), liquid_depth_mm=149)
+    visitor.submit(sar_1g=0.3, scanner_method="Fictional scanner")
+    expect(visitor.page.get_by_role("alert")).to_have_text(["The run ends before it starts."])
+    expect(visitor.page.get_by_role("alert")).to_be_in_viewport()
+    visitor.submit(started_at=ago(hours=6))
     for text in ("Nonconforming", "has no check before", "has no system check", "149 mm deep"):
         visitor.sees(text)
     visitor.photograph("17 nonconforming")

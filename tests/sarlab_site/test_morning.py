@@ -4,8 +4,10 @@ import socket
 from datetime import date, timedelta
 
 import time_machine
+from django.utils import timezone
 from icalendar import Calendar
 
+from measurements.due import all_due
 from records import trail
 from records.services.people import save_account
 from sarlab_site.calendar import calendar_path
@@ -62,6 +64,17 @@ def test_the_first_page_says_until_when_or_why_not(ready, client):
         with time_machine.travel(moment):
             client.force_login(ready.quality)
             assert expected in client.get("/").text
+
+
+def test_a_validation_that_a_change_has_ended_is_overdue_without_a_date(ready, client):
+    ready.set_up(in_use_from=START, software="Scan 2")
+    with time_machine.travel(START + timedelta(hours=1)):
+        first = all_due(timezone.now())[0]
+        assert (first.record, first.last_day, first.days_left) == (ready.validation, None, -1)
+        client.force_login(ready.quality)
+        assert "Does not count" in client.get("/").text
+        events = Calendar.from_ical(client.get(calendar_path(ready.quality)).content).events
+    assert events[0].start == date(2025, 6, 2)
 
 
 def test_a_draft_waits_for_those_who_had_no_hand_in_it(bench):
