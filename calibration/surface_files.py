@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from functools import lru_cache
 from pathlib import PurePath
 
 import numpy as np
@@ -21,6 +22,7 @@ COLUMNS = (
 )
 
 
+@lru_cache(maxsize=3)  # a bench's sections, which every measurement needs
 def read_surface(name: str, content: bytes, inward: int = 1) -> Surface:
     to_height = np.array([1, 1, inward])
     with in_file(name):

@@ -93,6 +93,35 @@ def rising_at_border(scan: AreaScan) -> list[tuple[float, float]]:
     return places
 
 
+def fringe_peaks(inside: Floats, fringe: Floats, step_mm: float) -> list[tuple[float, float]]:
+    """Local maxima among points read outside the area's rectangle. Rows are x, y and SAR.
+
+    They are not interpolated, so they count from twice as far below the maximum as in 6.3 c.
+    """
+    every = np.r_[inside, fringe]
+    return [
+        (x, y)
+        for x, y, sar in sorted(fringe.tolist(), key=lambda row: -row[2])
+        if sar >= WITHIN_2_DB**2 * every[:, 2].max()
+        and sar >= every[abs(every[:, :2] - (x, y)).max(axis=1) < 1.5 * step_mm, 2].max()
+    ]
+
+
+def rising_at_edge(points: Floats, step_mm: float) -> list[tuple[float, float]]:
+    """As `rising_at_border`, highest first, for any part of a grid. Rows are x, y and SAR."""
+    places = ((points[:, :2] - points[0, :2]) / step_mm).round().astype(int).tolist()
+    sar = {(i, j): value for (i, j), value in zip(places, points[:, 2].tolist(), strict=True)}
+    least = points[:, 2].max() / 10
+    rising = [
+        any(
+            (i + di, j + dj) not in sar and value > max(sar.get((i - di, j - dj), value), least)
+            for di, dj in ((1, 0), (-1, 0), (0, 1), (0, -1))
+        )
+        for (i, j), value in sar.items()
+    ]
+    return [(x, y) for x, y, _sar in sorted(points[rising].tolist(), key=lambda row: -row[2])]
+
+
 def coverage_findings(scan: AreaScan, outline_mm: Sequence[float]) -> list[Finding]:
     """`outline_mm` is the device's lowest and highest x, then y."""
     sides = ((scan.x_mm, outline_mm[:2]), (scan.y_mm, outline_mm[2:]))

@@ -110,12 +110,21 @@ class Site:
             raise refusal("motion.no_reference", "6.3 a", text)
         return self.area_points(xy[reached])
 
-    def area_lines(self, outline: Outline) -> tuple[Lines, list[Finding]]:
-        """6.3 b: larger than the projection, as far as the probe can follow the shell."""
-        lines = [
+    def _whole_lines(self, outline: Outline) -> list[Floats]:
+        return [
             _centred((low + high) / 2, high - low + 2 * _BEYOND_OUTLINE_MM, self.steps.area_mm)
             for low, high in zip(*outline, strict=True)
         ]
+
+    def fringe(self, outline: Outline, scanned_mm: Floats) -> Floats:
+        """What the probe reaches of the lines that were dropped to keep the area a rectangle."""
+        xy = snake(*self._whole_lines(outline))
+        low, high = scanned_mm.min(axis=0), scanned_mm.max(axis=0)
+        return xy[((xy < low) | (xy > high)).any(axis=1) & self.reaches(xy)]
+
+    def area_lines(self, outline: Outline) -> tuple[Lines, list[Finding]]:
+        """6.3 b: larger than the projection, as far as the probe can follow the shell."""
+        lines = self._whole_lines(outline)
         self._refuse_avoidable_gaps(_grid(*lines).reshape(-1, 2), outline)
         while min(map(len, lines)) >= 3 and (lost := ~self.reaches(_grid(*lines))).any():
             borders = {(a, end): lost.take(end, a).mean() for a in (0, 1) for end in (0, -1)}
@@ -134,7 +143,7 @@ class Site:
             raise refusal("area.out_of_reach", "6.3 b", text, percent=percent)
         text = _(
             "The area scan was laid over %(percent)s %% of the device's projection. "
-            "The probe cannot follow the shell over the rest."
+            "The rest was searched for peaks wherever the probe can follow the shell."
         )
         trimmed = warning("area.trimmed", "6.3 b", text, percent=percent)
         return (lines[0], lines[1]), [trimmed] if percent < 100 else []

@@ -22,6 +22,7 @@ class Setting:
     level_dbm: float
     connector_dbm: float
     monitor_dbm: float  # what PM2 read meanwhile
+    most_dbm: float  # of the generator, when the level is set again
 
     def forward_mw(self, monitor_dbm: float) -> float:
         """What remains of a difference at PM2 is taken into account."""
@@ -41,14 +42,15 @@ def set_at_connector(
     """With PM1 and its attenuator on the cable, in the dipole's place. RF is left off."""
     level_dbm = _level(rig, rig.reference_meter, forward_dbm - attenuation_db, most_dbm)
     connector_dbm = rig.reference_meter.power_dbm() + attenuation_db
-    setting = Setting(level_dbm, connector_dbm, rig.forward_meter.power_dbm())
+    most_dbm = min(most_dbm, level_dbm + _MOST_READJUSTMENT_DB)
+    setting = Setting(level_dbm, connector_dbm, rig.forward_meter.power_dbm(), most_dbm)
     rig.generator.switch_off()
     return setting
 
 
 def feed_dipole(rig: Rig, setting: Setting) -> tuple[float, float | None]:
     """With the dipole on the cable. Returns PM2's reading and, given a PM3, the return loss."""
-    _level(rig, rig.forward_meter, setting.monitor_dbm, setting.level_dbm + _MOST_READJUSTMENT_DB)
+    _level(rig, rig.forward_meter, setting.monitor_dbm, setting.most_dbm)
     monitor_dbm = rig.forward_meter.power_dbm()
     if "reflected_meter" not in rig.drivers:
         return monitor_dbm, None

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.interpolate import RectBivariateSpline
 
-from dosimetry.area import find_peaks, rising_at_border
+from dosimetry.area import find_peaks, fringe_peaks, rising_at_border, rising_at_edge
 from dosimetry.bounds import at_least
 from dosimetry.environment import drift_pct
 from dosimetry.findings import Finding, blocking, refusal, warning
@@ -19,7 +19,7 @@ from dosimetry.limits import LimitSet
 from dosimetry.measurement import Measurement, evaluate_measurement
 from dosimetry.probe import Probe
 from dosimetry.scan_grids import Outline, Point, snake
-from dosimetry.scans import build_scan
+from dosimetry.scans import Floats, build_scan
 from dosimetry.zoom import DEFAULT_METHOD, method_named
 from instruments.scanner import Reading, Scanner, as_csv
 
@@ -57,9 +57,14 @@ def _scan_of(readings: Sequence[Reading]) -> Any:
     )
 
 
+def _values(readings: Sequence[Reading]) -> Floats:
+    return np.array([(r.x_mm, r.y_mm, r.sar_w_kg) for r in readings])
+
+
 class Measuring:
     def __init__(self, scanner: Scanner, outline: Outline, probe: Probe) -> None:
         self.scanner, self.site, self.probe = scanner, scanner.site, probe
+        self.outline = outline
         self.references = self.site.reference_points(outline)
         self.lines, self._trimmed = self.site.area_lines(outline)
         self._typical_zoom = len(self.site.zoom_points((0, 0))) + _REPEATS
@@ -94,6 +99,7 @@ class Measuring:
         area = self._area()
         self._refuse_gaps(area)
         _refuse_a_silent_sensor(area)
+        outlying = self._outlying_peaks(area)
         highest, drifts = find_peaks(area_scan := _scan_of(area))[0], []
         zooms: list[list[Reading]] = []
         tried: list[tuple[float, float]] = []
@@ -114,11 +120,12 @@ class Measuring:
             measurement = evaluate_measurement(
                 area_scan, named, limits, DEFAULT_METHOD, probe=self.probe, scaling=scaling
             )
-            wanted = list(measurement.to_zoom_mm)
+            wanted = [*measurement.to_zoom_mm, *outlying]
         if measurement is None:
             text = _("The shell leaves no room for a zoom scan at x = %(x)s mm, y = %(y)s mm.")
             at = {"x": f"{highest.x_mm:z.1f}", "y": f"{highest.y_mm:z.1f}"}
             raise refusal("zoom.out_of_reach", "6.3 d", text, **at)
+        self.findings += _unzoomed_findings(outlying, zooms)
         drift_db = round(max(drifts, key=lambda db: abs(drift_pct(db))), 4)
         return Scans(area, zooms, drift_db, measurement, self.findings)
 
@@ -151,17 +158,23 @@ class Measuring:
             self.scanner.watcher.expect(len(new) + self._typical_zoom)
             readings = self.scanner.scan("area", self.site.area_points(np.array(new)))
             read |= {(reading.x_mm, reading.y_mm): reading for reading in readings}
-            rising = rising_at_border(_scan_of(list(read.values())))
-            for place in rising:
+            for place in rising_at_border(_scan_of(list(read.values()))):
                 self.lines = self.site.widened(self.lines, place)
-        if rising:
-            text = _(
-                "SAR still rises at the area's border, at x = %(x)s mm, y = %(y)s mm, so a peak "
-                "may lie beyond the probe's reach."
-            )
-            x, y = rising[0]
-            self.findings.append(blocking("area.rising_at_border", "6.3 b", text, x=x, y=y))
         return list(read.values())
+
+    def _outlying_peaks(self, area: list[Reading]) -> list[tuple[float, float]]:
+        """b) A shell that narrows leaves more of the projection in reach than a rectangle holds."""
+        inside, outside, step_mm = _values(area), np.empty((0, 3)), self.site.steps.area_mm
+        if len(xy := self.site.fringe(self.outline, inside[:, :2])):
+            self.scanner.watcher.expect(len(xy) + self._typical_zoom)
+            outside = _values(self.scanner.scan("area", self.site.area_points(xy)))
+        text = _(
+            "SAR still rises at the area's border, at x = %(x)s mm, y = %(y)s mm, so a peak "
+            "may lie beyond the probe's reach."
+        )
+        for x, y in rising_at_edge(np.r_[inside, outside], step_mm)[:1]:
+            self.findings.append(blocking("area.rising_at_border", "6.3 b", text, x=x, y=y))
+        return fringe_peaks(inside, outside, step_mm)
 
     def _refuse_gaps(self, area: list[Reading]) -> None:
         """A source that fell silent for a while leaves a hole where its peak may have been."""
@@ -174,6 +187,18 @@ class Measuring:
             if again_w_kg > 2 * abs(scan.sar_w_kg[i, j]) + self.probe.lowest_w_kg / 2:
                 text = _("The source fell silent during the area scan. Check it, and start again.")
                 raise refusal("signal.interrupted", "6.1.3", text)
+
+
+def _unzoomed_findings(
+    peaks: list[tuple[float, float]], zooms: list[list[Reading]]
+) -> list[Finding]:
+    boxes = [_values(zoom)[:, :2] for zoom in zooms]
+    text = _("A peak lies at x = %(x)s mm, y = %(y)s mm, where no zoom scan could be made.")
+    return [
+        blocking("area.peak_out_of_reach", "6.3 c", text, x=x, y=y)
+        for x, y in peaks
+        if not any(((box.min(0) <= (x, y)) & (box.max(0) >= (x, y))).all() for box in boxes)
+    ]
 
 
 def _refuse_a_silent_sensor(area: list[Reading]) -> None:

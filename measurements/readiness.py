@@ -82,6 +82,13 @@ class Readiness:
         then, certified = self.span.instant(record.measured_at), self.certified
         certified.require(record.dipole, then)
         certified.require(record.power_meter, then)
+        acquisition = getattr(record, "acquisition", None)
+        if acquisition and not acquisition.registration.holds_at(record.measured_at):
+            text = _(
+                "“%(record)s” was measured with a registration that was withdrawn or corrected. "
+                "Measure it again."
+            )
+            self.block("registration.ended", "5.4.1", text, record=record)
         if setup := self.setup_at(record.measured_at):
             certified.require_probe(setup.probe, then, record.frequency_mhz)
             certified.require(setup.readout, then)
@@ -221,15 +228,19 @@ def _require_current(found: Readiness, check: SystemCheck) -> None:
 
 
 def _require_none_left_off(found: Readiness, check: SystemCheck, mid_band_mhz: float) -> None:
-    """A later check that ended once its dipole was fed may have been about to fail."""
-    begun = {"kind": Acquisition.Kind.SYSTEM_CHECK, "fed_at__isnull": False}
+    """A later check or validation that ended once its dipole was fed may have been failing."""
     for left in found.span.archive.every(
-        Acquisition, bench__system=found.system, system_check=None, batch=found.batch, **begun
+        Acquisition,
+        bench__system=found.system,
+        system_check=None,
+        batch=found.batch,
+        fed_at__isnull=False,
     ):
         is_later = check.measured_at < left.fed_at <= found.span.start and left.outcome != "done"
         if is_later and dipole.serves_band(left.inputs["frequency_mhz"], mid_band_mhz):
             text = _(
-                "A later system check, acquisition %(acquisition)s, did not finish. Check again."
+                "A later measurement of a dipole, acquisition %(acquisition)s, did not finish. "
+                "Make a system check."
             )
             found.block("system_check.unfinished", "6.1.2", text, acquisition=left.pk)
 

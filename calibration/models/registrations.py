@@ -126,9 +126,10 @@ class Registration(Approvable):
 
     @property
     def rim_z_mm(self) -> float:
-        """At least its marks, and the depth of liquid that 6.1.1 asks."""
+        """At least its shell, its marks, and the depth of liquid that 6.1.1 asks."""
+        shell_z_mm = self.frame.to_positioner(self.surface.points_mm)[:, 2].max()
         marks = (point.positioner_z_mm for point in self.points.all())
-        return float(max(self.touch_z_mm + LEAST_DEPTH_MM, *marks))
+        return float(max(self.touch_z_mm + LEAST_DEPTH_MM, shell_z_mm, *marks))
 
 
 class ReferencePoint(Row):

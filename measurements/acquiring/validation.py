@@ -1,6 +1,9 @@
 """The system validation on the bench (D.3.5)."""
 
+from typing import Any
+
 from django import forms
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from dosimetry import validation as steps
@@ -45,7 +48,8 @@ class DipoleValidation(DipoleWork):
         powers_mw = [self.inputs["forward_power_mw"], *(level / per_mw for level in levels)]
         measuring, (usual, *others) = self.set_up(rig, console, powers_mw)
         self.keep_result(step_a := self.measure(rig, measuring, usual))
-        if not levels:
+        # The further levels go by Table D.1, and could not be judged beside a failed step a.
+        if not levels or self._drafted(measured_at=timezone.now()).is_adverse:
             return
         peak, setting_for = (
             step_a.scans.measurement.area.peaks[0],
@@ -87,11 +91,12 @@ class DipoleValidation(DipoleWork):
         rig.generator.switch_off()
         console.ask("turn-0")
 
+    def _drafted(self, **changes: Any) -> Validation:
+        given = {"batch": self.acquisition.batch, "tolerance_pct": self.inputs["tolerance_pct"]}
+        return Validation(**given | self.reading | changes)
+
     def record(self, files: Files) -> None:
-        acquisition = self.acquisition
-        drafted = Validation(
-            batch=acquisition.batch, tolerance_pct=self.inputs["tolerance_pct"], **self.reading
-        )
+        acquisition, drafted = self.acquisition, self._drafted()
         draft_measured(acquisition.made_by, drafted, self.further)
         acquisition.findings += drafted.findings
         acquisition.validation = drafted

@@ -97,7 +97,13 @@ class SystemCheckTarget(Approvable):
 class SystemCheck(DipoleReading, Withdrawable):
     """D.2. It keeps the probe that was mounted and the target that it was judged against."""
 
-    read_with = ("dipole", "power_meter", "recorded_target", "validated_target")
+    read_with = (
+        "dipole",
+        "power_meter",
+        "recorded_target",
+        "validated_target",
+        "acquisition__registration",
+    )
 
     system = system_field("checks")
     batch = models.ForeignKey(

@@ -27,7 +27,15 @@ from records.models import Approvable, Laboratory, Row, StoredFile, WrittenOnce
 class Validation(DipoleReading, Approvable):
     """At one frequency of Table D.1: step a, and any others. A failure is approved as one."""
 
-    read_with = ("system", "dipole", "power_meter", "batch", "readings", "budget__lines")
+    read_with = (
+        "system",
+        "dipole",
+        "power_meter",
+        "batch",
+        "readings",
+        "budget__lines",
+        "acquisition__registration",
+    )
 
     system = system_field("validations")
     batch = models.ForeignKey(

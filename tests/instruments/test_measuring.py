@@ -13,7 +13,7 @@ from instruments.self_test import measure_scene, self_test
 from instruments.simulator import Fault, Scene, fields
 from instruments.simulator.fields import Spot
 from instruments.simulator.phantoms import PHANTOMS, TRAVEL
-from instruments.simulator.world import Transmission
+from instruments.simulator.world import AMPLIFIER_DB, Transmission
 from tests.support import codes, refused
 
 METERS = ("generator", "reference_meter", "forward_meter", "reflected_meter")
@@ -142,6 +142,18 @@ def test_the_forward_power_is_set_at_the_connector_and_held_by_pm2(simulated):
     assert world.forward_dbm == pytest.approx(24, abs=0.05)
     assert setting.forward_mw(monitor_dbm) == pytest.approx(10 ** (world.forward_dbm / 10), 0.003)
     assert return_loss_db == pytest.approx(26, abs=0.02)
+
+
+def test_a_drooping_amplifier_does_not_take_the_generator_past_its_limit(simulated, monkeypatch):
+    simulated.world.scene = Scene(on_cable="meter")
+    with Rig(simulated.connections(*METERS)) as rig:
+        levelling.tune(rig, 835)
+        needed_dbm = levelling.set_at_connector(rig, 24, 10.1, most_dbm=10).level_dbm
+        setting = levelling.set_at_connector(rig, 24, 10.1, most_dbm=needed_dbm + 0.2)
+        monkeypatch.setattr("instruments.simulator.world.AMPLIFIER_DB", AMPLIFIER_DB - 0.6)
+        simulated.world.scene = Scene(on_cable="dipole")
+        with refused("power.out_of_reach"):
+            levelling.feed_dipole(rig, setting)
 
 
 @pytest.mark.parametrize(
