@@ -109,8 +109,11 @@ def recorded(name: str, value: Any) -> Any:
     plain = canonical(value)
     if name == "password":
         return f"keyed:{_keyed(value)[:16]}"
-    if isinstance(plain, str | list | dict) and len(text := json.dumps(plain)) > _LONGEST_VALUE:
-        return f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
+    if isinstance(plain, str | list | dict):
+        text = json.dumps(plain)
+        # A text that reads like a hash must not pass for the value that has that hash.
+        if len(text) > _LONGEST_VALUE or text.startswith('"sha256:'):
+            return f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
     return plain
 
 

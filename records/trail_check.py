@@ -6,7 +6,9 @@ from itertools import groupby, islice
 from typing import Any
 
 from django.apps import apps
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import F, Func, Q, TextField
+from django.db.models.lookups import Regex
 from django.utils.translation import gettext_noop as _
 
 from dosimetry.findings import Finding, Refusal, blocking
@@ -15,6 +17,12 @@ from records.models import AuditEntry, Record, StoredFile
 
 MOST_FINDINGS = 200
 _UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, ArithmeticError)
+_DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
+_SPELLINGS = {
+    "BooleanField": "0|1",
+    "DateField": f"'{_DAY}'",
+    "DateTimeField": f"'{_DAY}" + r" [0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{6})?'",
+}
 # Each gives heads that were handed out, as "number:seal", with the name of what carries them.
 head_keepers: list[Callable[[], Iterable[tuple[str, str]]]] = []
 
@@ -65,7 +73,7 @@ def _records() -> Iterator[Finding]:
             suspects, unreadable = _suspects(model), []
         except _UNREADABLE:
             suspects = _suspects(model, unreadable := _unreadable(model))
-        for pk in unreadable:
+        for pk in sorted({*unreadable, *_misspelt(model)} - {*suspects}):
             text = _("Record %(kind)s %(number)s was changed outside SARLab, and cannot be read.")
             yield blocking(
                 "audit.record_changed", "", text, kind=model._meta.label_lower, number=pk
@@ -77,6 +85,18 @@ def _records() -> Iterator[Finding]:
                 entries = list(_changes_of(model).filter(record_id=pk).order_by("number"))
                 finding = _judge(model, pk, model._base_manager.filter(pk=pk).first(), entries)
             yield from filter(None, [finding])
+
+
+def _misspelt(model: type[Record]) -> list[int]:
+    """SQLite takes any text for a time. Queries then see another value than Python reads."""
+    if connection.vendor != "sqlite":
+        return []
+    odd = Q(pk__in=[])
+    for field in model._meta.concrete_fields:
+        if spelling := _SPELLINGS.get(field.get_internal_type()):
+            literal = Func(F(field.attname), function="quote", output_field=TextField())
+            odd |= ~Q(Regex(literal, rf"^(NULL|{spelling})$"))
+    return list(model._base_manager.filter(odd).values_list("pk", flat=True))
 
 
 def _unreadable(model: type[Record]) -> list[int]:

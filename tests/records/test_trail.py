@@ -12,6 +12,7 @@ from django.db import connection
 from django.urls import reverse
 from rest_framework.authtoken.models import Token
 
+from measurements.models import SystemCheck
 from records import trail
 from records.admin.base import admin_url
 from records.models import AuditEntry, Client
@@ -106,6 +107,23 @@ def test_what_cannot_even_be_read_is_named_and_the_trails_page_still_opens(lab, 
     assert {"audit.record_changed", "audit.entry_changed"} <= codes(verify_trail())
     client.force_login(lab.quality)
     assert client.get("/audit/").status_code == 200
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite takes any text as a time")
+@pytest.mark.parametrize(
+    "change", ["withdrawn_at = ''", "measured_at = '2025-06-01 15:00:00-09:00'"]
+)
+def test_a_time_that_python_reads_as_before_but_queries_do_not_is_noticed(lab, change):
+    before = trail.values_of(SystemCheck.objects.get())
+    behind_its_back(f"UPDATE measurements_systemcheck SET {change}")
+    assert trail.values_of(SystemCheck.objects.get()) == before
+    assert codes(verify_trail()) == {"audit.record_changed"}
+
+
+def test_a_long_value_cannot_be_replaced_by_its_own_hash(lab):
+    hashed = trail.values_of(lab.report.stored())["snapshot"]
+    behind_its_back(f"UPDATE reports_report SET snapshot = '{json.dumps(hashed)}'")
+    assert codes(verify_trail()) == {"audit.record_changed"}
 
 
 def test_a_later_change_through_sarlab_does_not_launder_one_made_outside(lab):
