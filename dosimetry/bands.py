@@ -3,6 +3,13 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from dosimetry.bounds import at_least
+from dosimetry.findings import Finding, blocking, warning
+from dosimetry.findings import translatable as _
+
+_LEAST_GSM_CREST_FACTOR = 2  # four slots of eight
+_LEAST_TDD_CREST_FACTOR = 1.5
+
 
 class Raster(NamedTuple):
     """Channel `number` is at `mhz`; each further `step_khz` adds `stride` to the number."""
@@ -90,3 +97,15 @@ STANDARD_BANDS = {
     )
 }
 TDD_BANDS = ("LTE B38", "LTE B40", "LTE B41")
+
+
+def crest_findings(standard: str, crest_factor: float) -> list[Finding]:
+    """B.2: with too low a crest factor, a pulsed signal's voltages give too low a SAR."""
+    if standard.startswith("GSM") and not at_least(crest_factor, _LEAST_GSM_CREST_FACTOR):
+        text = _("GSM is pulsed: its crest factor is 8.3 over the slots in use.")
+        return [blocking("entry.crest_factor", "B.2", text)]
+    if standard in TDD_BANDS and not at_least(crest_factor, _LEAST_TDD_CREST_FACTOR):
+        # Test software may transmit without a pause.
+        text = _("TDD is pulsed: its crest factor is 1 over the uplink's share.")
+        return [warning("entry.crest_factor", "B.2", text)]
+    return []

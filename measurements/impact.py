@@ -42,7 +42,10 @@ _PATHS: dict[type, tuple[str, ...]] = {
     SystemCheckTarget: ("system_check__recorded_target",),
     Validation: ("validation", "further_validation", "system_check__validated_target"),
     Budget: ("budget", "validation__budget", "further_validation__budget"),
-    Registration: ("run__acquisition__registration",),
+    Registration: tuple(
+        f"{made}__acquisition__registration"
+        for made in ("run", "system_check", "validation", "further_validation")
+    ),
 }
 
 
@@ -103,6 +106,9 @@ def _during_outage(change: StatusChange) -> Q:
 
 
 def reach_of(nonconformity: Nonconformity) -> QuerySet[Assessment]:
+    if nonconformity.is_about_a_worse_result:
+        project = nonconformity.source.condition.project_id
+        return Assessment.objects.filter(run__condition__project=project)
     resting = resting_on(nonconformity.source if nonconformity.source_is_void else None)
     refused = Q(run__in=list(nonconformity.refused_runs), made_at__lte=nonconformity.opened_at)
     return (

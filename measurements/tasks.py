@@ -3,6 +3,7 @@ from measurements.models import Evaluation, Run
 from measurements.services.evaluation import EVALUATE, evaluate
 from records.models import Job
 from records.services import jobs
+from records.services.approval import cast_doubt
 
 
 @jobs.handles(EVALUATE, "evaluation")
@@ -13,6 +14,7 @@ def evaluate_run(job: Job) -> None:
         evaluation.revision = run.evaluations.count() + 1
         evaluation.made_by = job.requested_by
         evaluation.save_as(job.requested_by)
+        cast_doubt(job.requested_by, run, None)
 
 
 jobs.handles(DRIVE, "bench.{subject}")(drive)

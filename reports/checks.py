@@ -65,6 +65,8 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
     findings += _acquisition_findings(project) + _version_findings(reportable, archive)
     relied_on = Assessment.objects.filter(pk__in=[run.assessment.pk for run in reportable])
     for nonconformity in open_against(relied_on):
+        if nonconformity.is_about_a_worse_result:
+            continue
         text = _("Its runs rest on a record that %(name)s puts in doubt.")
         values = {"name": nonconformity, "nonconformity": nonconformity.pk}
         findings.append(blocking("report.nonconformity", "", text, **values))

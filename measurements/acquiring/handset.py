@@ -1,5 +1,6 @@
 """Measuring one test condition (6.3)."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +12,7 @@ from django.utils.translation import gettext_noop
 from calibration.models import Registration
 from calibration.validity import Span
 from dosimetry import environment
-from dosimetry.bands import TDD_BANDS
+from dosimetry.bands import crest_findings
 from dosimetry.bounds import at_least
 from dosimetry.channels import channel_number
 from dosimetry.findings import Finding, blocking, refuse_if_blocked, warning
@@ -31,7 +32,6 @@ AT_THE_START = ("ambient_start_c", "liquid_start_c", "liquid_depth_mm")
 EVALUATED_WITH = (*Evaluation.POWER, "crest_factor")
 _LEAST_CHARGE_PCT = 90
 _GSM_FRAME_MS = 4.615
-_LEAST_GSM_CREST_FACTOR = 2  # four slots of eight
 
 
 def _field_of(model: Any, name: str, **options: Any) -> forms.FloatField:
@@ -143,18 +143,15 @@ class Handset(Scanning):
             )
             findings.append(blocking("entry.outline", "6.1.4.2", text))
         standard, crest_factor = self.condition.mode.band.standard, inputs["crest_factor"]
-        if standard.startswith("GSM") and not at_least(crest_factor, _LEAST_GSM_CREST_FACTOR):
-            text = gettext_noop("GSM is pulsed: its crest factor is 8.3 over the slots in use.")
-            findings.append(blocking("entry.crest_factor", "B.2", text))
-        elif inputs["control"] == BASE_STATION and standard.startswith("GSM") and crest_factor < 8:
+        in_call = inputs["control"] == BASE_STATION
+        if too_low := crest_findings(standard, crest_factor):
+            findings += [replace(f, blocking=f.blocking or in_call) for f in too_low]
+        elif in_call and standard.startswith("GSM") and crest_factor < 8:
             text = gettext_noop(
                 "The base-station simulator's GSM call has one slot, and a crest factor of 8.3. "
                 "For more slots, make the device transmit yourself, and say so."
             )
             findings.append(blocking("call.one_slot", "6.1.3", text))
-        elif inputs["control"] == BASE_STATION and standard in TDD_BANDS and crest_factor < 1.5:
-            text = gettext_noop("TDD is pulsed: its crest factor is 1 over the uplink's share.")
-            findings.append(blocking("entry.crest_factor", "B.2", text))
         return findings
 
     def perform(self, rig: Rig, console: Console) -> None:

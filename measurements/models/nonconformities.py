@@ -52,6 +52,11 @@ class Nonconformity(Record):
         return self._all_fields_but(*(() if self.closed_at else closing))
 
     @property
+    def is_about_a_worse_result(self) -> bool:
+        """It doubts no record, so a report that holds the new result is its cure."""
+        return self.source_label == "measurements.run" and not self.source_is_void
+
+    @property
     def source(self) -> Any:
         if not self.source_label:
             return None

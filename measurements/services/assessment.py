@@ -3,15 +3,17 @@
 from django.db import transaction
 from django.utils.translation import gettext, gettext_noop
 
+from calibration.models import CheckInterval
 from calibration.validity import Span
 from dosimetry import environment
 from dosimetry.bounds import shown_deviation, within
-from dosimetry.findings import warning
+from dosimetry.findings import refusal, warning
 from measurements.models import Assessment, CertificateUse, Run
 from measurements.readiness import Readiness, judge
 from measurements.services.evaluation import last_inputs, queue_evaluation, standing
 from records.archive import Archive
 from records.models import Role, User
+from records.services.approval import cast_doubt, on_approval
 
 
 def judge_run(run: Run, archive: Archive) -> Readiness:
@@ -74,6 +76,21 @@ def is_outdated(run: Run, archive: Archive | None = None) -> bool:
     )
 
 
+@on_approval(CheckInterval)
+def refuse_to_rescue_lapsed_runs(actor: User, interval: CheckInterval) -> None:
+    """A longer period must not rewrite a verdict that was given under the shorter one."""
+    since = Run.objects.standing().filter(
+        batch=interval.batch, started_at__gte=interval.takes_effect()
+    )
+    for run in since.order_by("-started_at").prefetch_related("assessments"):
+        if any(finding.code == "liquid_check.lapsed" for finding in run.assessment.findings):
+            text = gettext_noop(
+                "Run %(run)s was made after its liquid check had lapsed. "
+                "Let the longer interval begin after that day."
+            )
+            raise refusal("interval.backdated", "6.1.1", text, run=run.pk)
+
+
 @transaction.atomic
 def assess_again(actor: User, run: Run) -> Assessment:
     """For paperwork that arrived after the run did. The earlier assessment is kept.
@@ -89,4 +106,6 @@ def assess_again(actor: User, run: Run) -> Assessment:
         inputs = last_inputs(run)
         inputs.reason = gettext("Assessed again")
         queue_evaluation(actor, run, inputs)
+    else:
+        cast_doubt(actor, run, None)
     return assessment

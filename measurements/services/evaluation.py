@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 
 from calibration.models import Certificate
 from dosimetry.area import coverage_findings
+from dosimetry.bands import crest_findings
 from dosimetry.bounds import between
 from dosimetry.depth_curve import depth_curve
 from dosimetry.findings import Finding, blocking, refusal, refuse_if_blocked, warning
@@ -116,6 +117,9 @@ class _Constants:
                     "evaluation.large_correction", "5.6", text, factor=f"{self.used_factor:.3f}"
                 )
             )
+        if self.used:
+            standard = self.assessment.run.condition.mode.band.standard
+            findings += crest_findings(standard, inputs.crest_factor)
         return findings + inputs.power_findings()
 
 

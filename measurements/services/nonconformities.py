@@ -4,7 +4,6 @@ from datetime import datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.text import capfirst
@@ -14,8 +13,7 @@ from calibration.models import Status, StatusChange
 from dosimetry.findings import refusal
 from measurements.impact import reach_of, resting_on
 from measurements.models import Nonconformity, Round, Run
-from measurements.services.assessment import judge_run
-from records.archive import Archive
+from measurements.reported import contradicts_a_report, refused_by_the_rules, unsettled
 from records.models import Record, Role, User
 from records.services.approval import doubt_cast, locked, on_approval, required_reason
 
@@ -34,44 +32,35 @@ def save_nonconformity(actor: User, nonconformity: Nonconformity) -> Nonconformi
 def close_nonconformity(
     actor: User, nonconformity: Nonconformity, closure: str, *, reports_stand: bool = False
 ) -> Nonconformity:
-    """`reports_stand` is the decision to keep reports whose runs the rules still refuse."""
+    """`reports_stand` is the decision to keep reports that their runs no longer bear out."""
     actor.require(Role.QUALITY_MANAGER)
     nonconformity = locked(nonconformity)
     if not (nonconformity.cause.strip() and nonconformity.action.strip()):
         text = gettext_noop("Record the cause and the action before closing it.")
         raise refusal("nonconformity.unresolved", "", text)
     nonconformity.closure = required_reason(closure)
-    if refused := _refused(Run.objects.filter(pk__in=reach_of(nonconformity).values("run"))):
+    if refused := unsettled(Run.objects.filter(pk__in=reach_of(nonconformity).values("run"))):
         if not reports_stand:
             text = gettext_noop(
-                "Valid reports hold runs that the rules now refuse (%(count)s). "
-                "Withdraw or amend them, or state that they stand."
+                "Runs %(runs)s no longer bear out a valid report, or are not assessed again yet. "
+                "Assess them, withdraw or amend the reports, or state that they stand."
             )
-            raise refusal("nonconformity.reports_refused", "", text, count=len(refused))
-        stated = gettext("The reports stand, though the rules refuse these runs: %(runs)s.")
-        nonconformity.closure += "\n" + stated % {"runs": ", ".join(refused)}
+            raise refusal("nonconformity.reports_refused", "", text, runs=_some_of(refused))
+        stated = gettext("The reports stand, in spite of these runs: %(runs)s.")
+        nonconformity.closure += "\n" + stated % {"runs": ", ".join(map(str, refused))}
     nonconformity.closed_by, nonconformity.closed_at = actor, timezone.now()
     return nonconformity.save_as(actor, nonconformity.closure)
 
 
-def _refused(runs: QuerySet[Run]) -> dict[str, list[str]]:
-    """Those, among the runs of reports that stand, which the rules would not let pass now."""
-    reported = runs.filter(assessments__reported__report__state="issued").distinct()
-    related = ("condition__mode__band", "system", "batch", "acquisition__registration")
-    archive = Archive()
-    judged = ((run, judge_run(run, archive)) for run in reported.select_related(*related))
-    return {
-        str(run.pk): sorted({finding.code for finding in found.findings if finding.blocking})
-        for run, found in judged
-        if not found.ready
-    }
+def _some_of(numbers: list[int]) -> str:
+    return ", ".join(map(str, numbers[:20])) + ", …" * (len(numbers) > 20)
 
 
 def _newly_refused(record: Record, since: datetime) -> dict[str, list[str]]:
     runs = Run.objects.standing().filter(ended_at__gte=since)
     if system := getattr(record, "system_id", None):
         runs = runs.filter(system=system)
-    if not (refused := _refused(runs)):
+    if not (refused := refused_by_the_rules(runs)):
         return {}
     known = Nonconformity.objects.values_list("refused_runs", flat=True)
     return {
@@ -92,6 +81,9 @@ def _open_for(actor: User, record: Record, what: str, **reach: Any) -> None:
 def open_for_doubt(
     actor: User, record: Any, since: datetime | None, why: str, is_void: bool, **signal: object
 ) -> None:
+    if isinstance(record, Run) and not is_void:
+        _open_for_a_worse_result(actor, record)
+        return
     is_grave = False
     if isinstance(record, StatusChange):
         # Withdrawing bad news casts no doubt, and a withdrawn return shows in the runs refused.
@@ -101,6 +93,17 @@ def open_for_doubt(
     if refused or is_grave or (is_void and resting_on(record).exists()):
         why = why or gettext("By this record, runs that were reported did not keep the rules.")
         _open_for(actor, record, why, source_is_void=is_void, refused_runs=refused)
+
+
+def _open_for_a_worse_result(actor: User, run: Run) -> None:
+    """One at a time for a project, since it reaches all of the project's runs."""
+    if not contradicts_a_report(Run.objects.get(pk=run.pk)):
+        return
+    siblings = Run.objects.filter(condition__project=run.condition.project_id).values("pk")
+    alike = Nonconformity.objects.filter(source_label=run._meta.label_lower, source_is_void=False)
+    if not alike.filter(closed_at=None, source_id__in=siblings).exists():
+        text = gettext("Its result is worse than the verdict or grade of a report that is valid.")
+        _open_for(actor, run, text)
 
 
 @on_approval(Round)

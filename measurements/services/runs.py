@@ -13,7 +13,7 @@ from measurements.services.assessment import store_assessment
 from measurements.services.evaluation import request_evaluation, standing
 from records.models import Laboratory, Role, StoredFile, User
 from records.pictures import as_jpeg
-from records.services.approval import locked, required_reason
+from records.services.approval import cast_doubt, locked, required_reason
 
 
 @transaction.atomic
@@ -93,7 +93,9 @@ def _store_entered(actor: User, run: Run, result: Evaluation) -> Evaluation:
         text = gettext_noop("Name the scanner and its method; the report must describe it.")
         raise refusal("entry.no_method", "8.2 b", text)
     result.findings = result.power_findings()
-    return result.save_as(actor)
+    result.save_as(actor)
+    cast_doubt(actor, run, None)
+    return result
 
 
 @transaction.atomic

@@ -28,7 +28,8 @@ def cast_doubt(
 ) -> None:
     """The records now say something else of the time from `since` on, when work may have been done.
 
-    `is_void` says that whatever rests on this very record is in doubt.
+    `is_void` says that whatever rests on this very record is in doubt. With neither, the record
+    has a new result.
     """
     doubt_cast.send(type(record), actor=actor, record=record, since=since, why=why, is_void=is_void)
 

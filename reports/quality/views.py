@@ -42,7 +42,9 @@ class ClosingForm(forms.Form):
         label=gettext_lazy("How it was verified"), widget=forms.Textarea({"rows": 2})
     )
     reports_stand = forms.BooleanField(
-        label=gettext_lazy("Its valid reports stand, even where the rules now refuse their runs"),
+        label=gettext_lazy(
+            "Its valid reports stand, even where their runs no longer bear them out"
+        ),
         required=False,
     )
 

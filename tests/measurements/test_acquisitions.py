@@ -10,18 +10,20 @@ from django.utils import timezone
 
 from calibration.models import Registration
 from dosimetry.dipole import TABLE_D1
-from instruments.simulator import fields, world
+from instruments.simulator import Fault, fields, world
 from instruments.simulator.fields import Spot
 from instruments.simulator.phantoms import PHANTOMS
 from measurements.impact import resting_on
-from measurements.models import Acquisition, Progress, Run, SystemCheck
+from measurements.models import Acquisition, Evaluation, Position, Progress, Run, SystemCheck
 from measurements.services.acquisitions import abort
 from measurements.services.assessment import assess_again
+from measurements.services.evaluation import request_evaluation
+from measurements.services.plans import waive
 from records.services.approval import approve, delete_unused, draft_successor, withdraw
 from reports.checks import report_findings
 from reports.content.sections import sections
 from sarlab_site.demo import simulation
-from tests.bench import HOUR
+from tests.bench import HOUR, work
 from tests.support import codes, refused
 
 
@@ -198,6 +200,50 @@ def test_all_six_steps_of_a_validation_run_on_the_bench(lab):
         lab.draft(validation)
     approve(lab.approver, validation)
     assert lab.judge(timezone.now()).validation == validation
+
+
+def test_a_validation_stops_at_a_failed_step_a_and_can_be_approved_as_a_failure(lab, monkeypatch):
+    sound = world.World.voltages_uv
+    monkeypatch.setattr(world.World, "voltages_uv", lambda self: 0.78 * sound(self))
+    drafted = lab.done(lab.begin_dipole("validation", tolerance_pct=10, all_steps=True)).validation
+    assert drafted.steps == {}
+    approve(lab.approver, drafted)
+    assert lab.blocked(timezone.now()) == {"validation.failed"}
+
+
+def test_a_validation_that_ends_early_calls_for_a_system_check(lab):
+    lab.simulated.servers["readout"].inject(Fault.OVERLOAD, "READ?", skip=100)
+    lab.done(lab.begin_dipole("validation", tolerance_pct=10))
+    assert lab.blocked(timezone.now()) == {"system_check.unfinished"}
+    lab.done(lab.begin_dipole())
+    assert lab.blocked(timezone.now()) == set()
+
+
+def test_a_system_check_falls_with_the_registration_that_it_was_measured_in(lab):
+    check = lab.done(lab.begin_dipole())
+    run = lab.finish(lab.done(lab.begin_handset()))
+    assert withdraw(lab.quality, check.registration, "The marks were off").follow_up
+    assert codes(assess_again(lab.quality, run).findings) == {"registration.ended"}
+
+
+def test_gsm_voltages_evaluated_as_a_carrier_do_not_conform(lab):
+    run = lab.finish(lab.done(lab.begin_handset()))
+    request_evaluation(lab.engineer, run, Evaluation(crest_factor=1, reason="A slip"))
+    work()
+    assert codes(run.stored().findings) == {"entry.crest_factor"}
+
+
+def test_a_condition_whose_scan_was_ended_on_a_high_reading_cannot_be_waived(lab):
+    began = timezone.now() - HOUR / 2
+    for position, sar in zip(Position.values, (1.3, 0.3, 1.2, 0.3), strict=True):
+        lab.enter(sar, 0.2, position=position, mhz=836.6, started_at=began, ended_at=began)
+    lab.simulated.servers["readout"].inject(Fault.OVERLOAD, "READ?", skip=200)
+    acquisition = lab.begin_handset("right_cheek", 848.8)
+    lab.world.scene = replace(lab.world.scene, spots=(Spot(0, 25, 4),))
+    lab.done(acquisition)
+    assert waive(lab.engineer, lab.run_of(None, "right_cheek", 824.2)[0], "Flat over the band")
+    with refused("plan.not_waivable"):
+        waive(lab.engineer, lab.run_of(None, "right_cheek", 848.8)[0], "Flat over the band")
 
 
 def test_another_readout_than_the_certified_one_measures_nothing(lab):

@@ -6,6 +6,7 @@ import time_machine
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 
+from calibration.models import CheckInterval
 from measurements.models import Evaluation, Run
 from measurements.models.runs import Status
 from measurements.services.assessment import assess_again, is_outdated
@@ -173,3 +174,13 @@ def test_a_run_does_not_change_and_only_its_maker_or_a_quality_manager_withdraws
 def test_only_an_engineer_records_a_run(ready):
     with pytest.raises(PermissionDenied):
         ready.enter(actor=ready.quality)
+
+
+def test_a_longer_interval_cannot_be_dated_back_over_a_lapsed_run(ready):
+    late = CHECKED + 30 * HOUR
+    ready.check_system(measured_at=late - HOUR)
+    assert codes(ready.enter(started_at=late).findings) == {"liquid_check.lapsed"}
+    longer = {"batch": ready.batch, "hours": 72, "file": ready.file()}
+    with refused("interval.backdated"):
+        ready.approved(CheckInterval(valid_from=CHECKED.date(), **longer))
+    assert ready.approved(CheckInterval(valid_from=(late + 24 * HOUR).date(), **longer))

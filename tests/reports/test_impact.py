@@ -134,7 +134,7 @@ def test_a_nonconformity_flags_until_it_is_closed_with_its_cause_and_action(lab,
     with refused("nonconformity.reports_refused"):
         close_nonconformity(lab.quality, save_nonconformity(lab.quality, opened), "Fine")
     closed = close_nonconformity(lab.quality, opened, "Saw the new one", reports_stand=True)
-    assert f"refuse these runs: {lab.first.pk}." in closed.closure
+    assert f"in spite of these runs: {lab.first.pk}." in closed.closure
     assert lab.check_liquid(measured_at=CHECKED - HOUR).follow_up is None
     assert "Under review" not in client.get("/portal/").text
     assert codes(current_findings(lab.drafted)) == {"report.run_outdated"}
