@@ -41,7 +41,9 @@ COLUMNS = (
         may_be_blank=True,
         words=_INFINITE,
     ),
-    Column("divisor", ("divisor", "제수"), may_be_absent=True, may_be_blank=True, words=_ROOTS),
+    Column(
+        "divisor", ("divisor", "div", "제수"), may_be_absent=True, may_be_blank=True, words=_ROOTS
+    ),
     Column(
         "evidence", ("evidence", "근거 자료"), is_text=True, may_be_absent=True, may_be_blank=True
     ),
@@ -59,7 +61,8 @@ def _is_heading_or_total(cells: dict[str, Any]) -> bool:
     is_total = squeezed(cells.get("source", "")).startswith(
         ("combined", "expanded", "total", "합성", "확장", "합계")
     )
-    is_source = squeezed(cells.get("distribution", "")) in _DISTRIBUTIONS
+    is_filled = cells.keys() >= {"tolerance_pct", "distribution", "ci_1g", "ci_10g"}
+    is_source = is_filled or squeezed(cells.get("distribution", "")) in _DISTRIBUTIONS
     return set(cells) == {"source"} or (is_total and not is_source)
 
 

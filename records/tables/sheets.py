@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import partial
@@ -14,6 +15,7 @@ from typing import Any
 
 import openpyxl
 from django.utils.translation import gettext_noop
+from openpyxl.utils import column_index_from_string
 
 from dosimetry.findings import Refusal, refusal
 
@@ -32,6 +34,7 @@ _MARKS = (
 )
 # Between words, but not before a unit: `x (mm)  y (mm)` is two cells.
 _GAP = re.compile(r"\s+(?![\s(\[])|(?<=[)\]])\s+")
+_MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)""")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -109,9 +112,28 @@ def worksheets(content: bytes) -> dict[str, list[Line]]:
 
 
 def _sheet_lines(sheet: Any) -> Iterator[Line]:
+    """A cell merged downwards holds for each row beside it, as it does for the reader's eye."""
     sheet.reset_dimensions()  # some programs state them wrongly
+    merges, held = _merged_downwards(sheet), dict[int, tuple[Any, int]]()
     for number, cells in enumerate(sheet.iter_rows(), 1):
-        yield number, [_as_shown(cell) for cell in islice(cells, MOST_COLUMNS)]
+        shown = [_as_shown(cell) for cell in islice(cells, MOST_COLUMNS)]
+        held = {column: kept for column, kept in held.items() if number <= kept[1]}
+        if held and any(cell is not None for cell in shown):
+            shown += [None] * (max(held) + 1 - len(shown))
+            shown = [held[i][0] if i in held else cell for i, cell in enumerate(shown)]
+        for column, last_row in merges.get(number, ()):
+            if column < len(shown):
+                held[column] = shown[column], last_row
+        yield number, shown
+
+
+def _merged_downwards(sheet: Any) -> dict[int, list[tuple[int, int]]]:
+    """By first row: the column's index, and the last row. A read-only sheet does not list them."""
+    merges = defaultdict(list)
+    with sheet._get_source() as source:
+        for column, first, last in _MERGE.findall(source.read()):
+            merges[int(first)].append((column_index_from_string(column.decode()) - 1, int(last)))
+    return merges
 
 
 def _as_shown(cell: Any) -> Any:

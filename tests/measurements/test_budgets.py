@@ -9,6 +9,7 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 from GTC import reporting, ureal
 
+from dosimetry.findings import Refusal
 from measurements.budget_files import read_budget
 from measurements.calculators import CALCULATORS
 from measurements.models import Budget, BudgetRow
@@ -261,3 +262,13 @@ def test_a_calculation_survives_into_the_next_version_but_not_a_change_by_hand(b
     row.tolerance_pct = 1
     save_budget_rows(bench.quality, third, [row])
     assert not row.stored().has_evidence
+
+
+def test_no_row_or_divisor_of_a_budget_is_passed_over():
+    header = "ref,source,tolerance_pct,distribution,ci_1g,ci_10g,dof,Div.\n"
+    rows = read_budget("b", (header + "E.2,Probe,12,R,1,1,,1\n#22,Holder,9,N,1,1,,\n").encode())
+    assert [component.standard_pct(1) for component, _evidence in rows] == [12, 9]
+    with pytest.raises(Refusal, match="Rectangle"):
+        read_budget(
+            "b", (header + ",Probe,6,N,1,1,,\n,Combined isotropy,9,Rectangle,1,1,,").encode()
+        )

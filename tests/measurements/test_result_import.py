@@ -99,3 +99,36 @@ def test_the_blank_table_lists_what_is_left_as_text_and_reads_back(ready, langua
         START,
         "GSM 850 · Voice · 836.5 MHz · Left tilt · =1+1",
     )
+
+
+def import_book(bench, book):
+    book.save(stream := io.BytesIO())
+    return import_results(
+        bench.engineer, bench.project, bench.file("a.xlsx", stream.getvalue()), "X"
+    )
+
+
+def test_powers_merged_down_a_column_scale_every_row(ready):
+    row = ROW | {"measured_power_dbm": 32, "maximum_power_dbm": 33}
+    (book := openpyxl.Workbook()).active.append(list(row))
+    book.active.append([None] * 4 + ["GHz"])
+    for position in ("left_cheek", "left_tilt", "right_cheek"):
+        book.active.append(list((row | {"position": position}).values()))
+    for cells in ("A1:A2", "A3:A6", "R3:R4", "S3:S4"):
+        book.active.merge_cells(cells)
+    book.active["E1"] = "frequency"
+    scalings = [run.evaluation.scaling for run in import_book(ready, book)]
+    assert scalings == pytest.approx([10**0.1] * 3)
+
+
+@pytest.mark.parametrize("code", ["table.above_header", "table.several_sheets"])
+def test_results_that_would_go_unread_are_refused(ready, code):
+    book = openpyxl.Workbook()
+    if code == "table.above_header":
+        book.active.append(list(ROW.values()))
+    else:
+        book.create_sheet("Repeat").append([name.replace("(dB)", "") for name in ROW])
+    book.active.append(list(ROW))
+    book.active.append(list(ROW.values()))
+    with refused(code):
+        import_book(ready, book)
