@@ -99,26 +99,36 @@ def fringe_peaks(inside: Floats, fringe: Floats, step_mm: float) -> list[tuple[f
     They are not interpolated, so they count from twice as far below the maximum as in 6.3 c.
     """
     every = np.r_[inside, fringe]
-    return [
-        (x, y)
-        for x, y, sar in sorted(fringe.tolist(), key=lambda row: -row[2])
-        if sar >= WITHIN_2_DB**2 * every[:, 2].max()
-        and sar >= every[abs(every[:, :2] - (x, y)).max(axis=1) < 1.5 * step_mm, 2].max()
-    ]
+    least = np.maximum(highest_beside(every, step_mm), WITHIN_2_DB**2 * every[:, 2].max())
+    peaks = fringe[fringe[:, 2] >= least[len(inside) :]]
+    return [(x, y) for x, y, _sar in sorted(peaks.tolist(), key=lambda row: -row[2])]
+
+
+def _on_grid(points: Floats, step_mm: float) -> dict[tuple[int, int], float]:
+    places = ((points[:, :2] - points[0, :2]) / step_mm).round().astype(int).tolist()
+    return {(i, j): sar for (i, j), sar in zip(places, points[:, 2].tolist(), strict=True)}
+
+
+def highest_beside(points: Floats, step_mm: float) -> Floats:
+    """For each point of any part of a grid, the most that it or a neighbour read."""
+    sar, around = _on_grid(points, step_mm), list(product((-1, 0, 1), repeat=2))
+    return np.array([max(sar.get((i + di, j + dj), 0) for di, dj in around) for i, j in sar])
 
 
 def rising_at_edge(points: Floats, step_mm: float) -> list[tuple[float, float]]:
     """As `rising_at_border`, highest first, for any part of a grid. Rows are x, y and SAR."""
-    places = ((points[:, :2] - points[0, :2]) / step_mm).round().astype(int).tolist()
-    sar = {(i, j): value for (i, j), value in zip(places, points[:, 2].tolist(), strict=True)}
-    least = points[:, 2].max() / 10
-    rising = [
-        any(
-            (i + di, j + dj) not in sar and value > max(sar.get((i - di, j - dj), value), least)
-            for di, dj in ((1, 0), (-1, 0), (0, 1), (0, -1))
-        )
-        for (i, j), value in sar.items()
-    ]
+    sar, least = _on_grid(points, step_mm), points[:, 2].max() / 10
+
+    def rises(i: int, j: int, di: int, dj: int) -> bool:
+        value = sar[i, j]
+        if (i + di, j + dj) in sar or value <= max(sar.get((i - di, j - dj), value), least):
+            return False
+        # At a step in the edge, a higher line beside it goes on and shows what lies that way.
+        beside = ((i + dj * side, j + di * side) for side in (-1, 1))
+        return not any(sar.get((a, b), 0) > value and (a + di, b + dj) in sar for a, b in beside)
+
+    ways = ((1, 0), (-1, 0), (0, 1), (0, -1))
+    rising = [any(rises(*place, *way) for way in ways) for place in sar]
     return [(x, y) for x, y, _sar in sorted(points[rising].tolist(), key=lambda row: -row[2])]
 
 

@@ -39,10 +39,13 @@ def evaluate_measurement(
     construction: str = DEFAULT_CONSTRUCTION,
     probe: Probe = ANY_PROBE,
     scaling: float = 1.0,
+    *,
+    has_fringe: bool = False,
 ) -> Measurement:
     """`zooms` are keyed by the name under which findings mention them.
 
     The values are as measured. `scaling`, to maximum power, only brings the limit nearer (6.3 c).
+    With `has_fringe`, the bench read on beyond the area's border, and judged the true edge itself.
     """
     area_result = evaluate_area(area, probe)
     results = {
@@ -63,7 +66,9 @@ def evaluate_measurement(
         known = cubes and all(settled(cube) for cube in cubes)
         sar_w_kg[mass_g] = max(cube.sar_w_kg for cube in cubes) if known else None
 
-    findings = list(area_result.findings)
+    findings = [
+        f for f in area_result.findings if not has_fringe or f.code != "area.peak_on_border"
+    ]
     for name, result in results.items():
         for finding in result.findings + agreement_findings(area, zooms[name]):
             at_edge = finding.code == "zoom.cube_at_edge"

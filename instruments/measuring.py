@@ -7,10 +7,15 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
 from scipy.interpolate import RectBivariateSpline
 
-from dosimetry.area import find_peaks, fringe_peaks, rising_at_border, rising_at_edge
+from dosimetry.area import (
+    find_peaks,
+    fringe_peaks,
+    highest_beside,
+    rising_at_border,
+    rising_at_edge,
+)
 from dosimetry.bounds import at_least
 from dosimetry.environment import drift_pct
 from dosimetry.findings import Finding, blocking, refusal, warning
@@ -39,6 +44,7 @@ class Scans:
     drift_db: float
     measurement: Measurement
     findings: list[Finding]  # what the files themselves cannot show
+    fringe: list[list[float]]  # x, y, and SAR as a share of the area's highest reading
 
 
 def scan_file(readings: Sequence[Reading]) -> bytes:
@@ -96,10 +102,12 @@ class Measuring:
         self.scanner.locate()
         self.findings = list(self._trimmed)
         reference, first_w_kg = self._first_reference()
-        area = self._area()
-        self._refuse_gaps(area)
+        area, step_mm = self._area(), self.site.steps.area_mm
+        fringe = self._fringe(inside := _values(area))
+        self._refuse_gaps(every := np.r_[inside, fringe])
         _refuse_a_silent_sensor(area)
-        outlying = self._outlying_peaks(area)
+        self.findings += _edge_findings(every, step_mm)
+        outlying = fringe_peaks(inside, fringe, step_mm)
         highest, drifts = find_peaks(area_scan := _scan_of(area))[0], []
         zooms: list[list[Reading]] = []
         tried: list[tuple[float, float]] = []
@@ -118,7 +126,13 @@ class Measuring:
             drifts.append(max(10 * math.log10(max(ratio, 1e-9)), _LOST_DB))
             named = {zoom[0].stage: _scan_of(zoom) for zoom in zooms}
             measurement = evaluate_measurement(
-                area_scan, named, limits, DEFAULT_METHOD, probe=self.probe, scaling=scaling
+                area_scan,
+                named,
+                limits,
+                DEFAULT_METHOD,
+                probe=self.probe,
+                scaling=scaling,
+                has_fringe=len(fringe) > 0,
             )
             wanted = [*measurement.to_zoom_mm, *outlying]
         if measurement is None:
@@ -127,7 +141,8 @@ class Measuring:
             raise refusal("zoom.out_of_reach", "6.3 d", text, **at)
         self.findings += _unzoomed_findings(outlying, zooms)
         drift_db = round(max(drifts, key=lambda db: abs(drift_pct(db))), 4)
-        return Scans(area, zooms, drift_db, measurement, self.findings)
+        shares = (fringe / [1, 1, inside[:, 2].max()]).round(4).tolist()
+        return Scans(area, zooms, drift_db, measurement, self.findings, shares)
 
     def _local_w_kg(self, stage: str, point: Point) -> float:
         return fmean(self.scanner.read(stage, point).sar_w_kg for _repeat in range(_REPEATS))
@@ -162,31 +177,32 @@ class Measuring:
                 self.lines = self.site.widened(self.lines, place)
         return list(read.values())
 
-    def _outlying_peaks(self, area: list[Reading]) -> list[tuple[float, float]]:
+    def _fringe(self, area: Floats) -> Floats:
         """b) A shell that narrows leaves more of the projection in reach than a rectangle holds."""
-        inside, outside, step_mm = _values(area), np.empty((0, 3)), self.site.steps.area_mm
-        if len(xy := self.site.fringe(self.outline, inside[:, :2])):
-            self.scanner.watcher.expect(len(xy) + self._typical_zoom)
-            outside = _values(self.scanner.scan("area", self.site.area_points(xy)))
-        text = _(
-            "SAR still rises at the area's border, at x = %(x)s mm, y = %(y)s mm, so a peak "
-            "may lie beyond the probe's reach."
-        )
-        for x, y in rising_at_edge(np.r_[inside, outside], step_mm)[:1]:
-            self.findings.append(blocking("area.rising_at_border", "6.3 b", text, x=x, y=y))
-        return fringe_peaks(inside, outside, step_mm)
+        if not len(xy := self.site.fringe(self.outline, area[:, :2])):
+            return np.empty((0, 3))
+        self.scanner.watcher.expect(len(xy) + self._typical_zoom)
+        return _values(self.scanner.scan("area", self.site.area_points(xy)))
 
-    def _refuse_gaps(self, area: list[Reading]) -> None:
+    def _refuse_gaps(self, points: Floats) -> None:
         """A source that fell silent for a while leaves a hole where its peak may have been."""
-        scan = _scan_of(area)
-        beside = ndimage.maximum_filter(scan.sar_w_kg, size=3)
-        sunken = np.argwhere((scan.sar_w_kg < beside / 20) & (beside > self.probe.lowest_w_kg))
-        for i, j in sorted(sunken, key=lambda at: -beside[tuple(at)])[:_MOST_READ_AGAIN]:
-            (point,) = self.site.area_points(np.array([(scan.x_mm[i], scan.y_mm[j])]))
+        beside = highest_beside(points, self.site.steps.area_mm)
+        sunken = np.flatnonzero((points[:, 2] < beside / 20) & (beside > self.probe.lowest_w_kg))
+        for at in sorted(sunken, key=lambda at: -beside[at])[:_MOST_READ_AGAIN]:
+            (point,) = self.site.area_points(points[None, at, :2])
             again_w_kg = self.scanner.read("reference", point).sar_w_kg
-            if again_w_kg > 2 * abs(scan.sar_w_kg[i, j]) + self.probe.lowest_w_kg / 2:
+            if again_w_kg > 2 * abs(points[at, 2]) + self.probe.lowest_w_kg / 2:
                 text = _("The source fell silent during the area scan. Check it, and start again.")
                 raise refusal("signal.interrupted", "6.1.3", text)
+
+
+def _edge_findings(points: Floats, step_mm: float) -> list[Finding]:
+    text = _(
+        "SAR still rises at the area's border, at x = %(x)s mm, y = %(y)s mm, so a peak "
+        "may lie beyond the probe's reach."
+    )
+    rising = rising_at_edge(points, step_mm)[:1]
+    return [blocking("area.rising_at_border", "6.3 b", text, x=x, y=y) for x, y in rising]
 
 
 def _unzoomed_findings(

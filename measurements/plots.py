@@ -64,12 +64,16 @@ def _box(x: _Axis, y: _Axis, low: Any, high: Any) -> str:
     return f'x="{left}" y="{top}" width="{width:.2f}" height="{height:.2f}"'
 
 
-def _painted(shares: np.ndarray) -> str:
-    """`shares` of the highest value are indexed [x, y]."""
+def _coloured(shares: np.ndarray) -> np.ndarray:
     bands = np.minimum(shares.clip(min=0) * _BANDS, _BANDS - 1).astype(np.uint8)
     stops = np.linspace(0, _BANDS - 1, len(_COLOURS))
     palette = np.column_stack([np.interp(range(_BANDS), stops, c) for c in np.transpose(_COLOURS)])
-    Image.fromarray(palette.astype(np.uint8)[bands.T[::-1]]).save(png := io.BytesIO(), "PNG")
+    return np.asarray(palette.astype(np.uint8)[bands])
+
+
+def _painted(shares: np.ndarray) -> str:
+    """`shares` of the highest value are indexed [x, y]."""
+    Image.fromarray(_coloured(shares.T[::-1])).save(png := io.BytesIO(), "PNG")
     return data_url("image/png", png.getvalue())
 
 
@@ -88,7 +92,10 @@ def sar_map(area: AreaScan, details: dict[str, Any], outline_mm: list[float] | N
     scanned = [(area.x_mm[0], area.y_mm[0]), (area.x_mm[-1], area.y_mm[-1])]
     zooms = [(zoom["from_mm"][:2], zoom["to_mm"][:2]) for zoom in details["zooms"]]
     device = [(outline_mm[0::2], outline_mm[1::2])] if outline_mm else []
-    corners = np.concatenate([scanned, *zooms, *device])
+    half_mm = np.array([np.diff(area.x_mm).max(), np.diff(area.y_mm).max()]) / 2
+    fringe = np.reshape(details.get("fringe", []), (-1, 3)) * [1, 1, area.sar_w_kg.max()]
+    tiles = [(place - half_mm, place + half_mm) for place in fringe[:, :2]]
+    corners = np.concatenate([scanned, *zooms, *device, *tiles])
     low, high = corners.min(axis=0), corners.max(axis=0)
     scale = min((_WIDTH - _LEFT - _KEY) / (high[0] - low[0]), _MOST_MAP_HEIGHT / (high[1] - low[1]))
     width, height = np.maximum((high - low) * scale, 40).tolist()
@@ -96,16 +103,20 @@ def sar_map(area: AreaScan, details: dict[str, Any], outline_mm: list[float] | N
     x = _Axis(float(low[0]), float(high[0]), left, left + width)
     y = _Axis(float(low[1]), float(high[1]), _TOP + height, _TOP)
     sar = interpolate(area, float(np.ptp(scanned, axis=0).max()) / _MOST_PIXELS)[2]
-    dots = ((a, b) for a in area.x_mm for b in area.y_mm if area.sar_w_kg.size <= _MOST_DOTS)
+    top = max([float(sar.max()), *fringe[:, 2].tolist()])
+    grid = ((a, b) for a in area.x_mm for b in area.y_mm if area.sar_w_kg.size <= _MOST_DOTS)
+    dots = [*grid, *fringe[:, :2].tolist()]
+    colours = (f"#{bytes(colour).hex()}" for colour in _coloured(fringe[:, 2] / top))
     cubes = (cube for zoom in details["zooms"] for cube in zoom["cubes"])
     context = _frame(x, y) | {
         "scanned": _box(x, y, *scanned),
-        "field": _painted(sar / sar.max()),
+        "field": _painted(sar / top),
+        "tiles": list(zip((_box(x, y, *tile) for tile in tiles), colours, strict=True)),
         "dots": "".join(f"M{x.at(a) - 0.7:.1f} {y.at(b) - 0.7:.1f}h1.4v1.4h-1.4z" for a, b in dots),
         "zooms": [_box(x, y, *zoom) for zoom in zooms],
         "device": [_box(x, y, *sides) for sides in device],
         "cubes": [(cube["mass_g"], _points(x, y, _cube_corners(cube))) for cube in cubes],
-        "key": _Axis(0, float(sar.max()), y.start, y.end),
+        "key": _Axis(0, top, y.start, y.end),
         "key_left": round(x.end + 16),
         "key_height": round(height, 2),
         "key_colours": _painted((np.arange(_BANDS)[None] + 0.5) / _BANDS),

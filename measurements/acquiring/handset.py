@@ -168,6 +168,7 @@ class Handset(Scanning):
         self.acquisition.results |= {
             "noise_w_kg": noise_w_kg,
             "drift_db": scans.drift_db,
+            "fringe": scans.fringe,
             "remarks": [finding.to_json() for finding in remarks],
         }
         lapsed = self.readiness(Span(self.now.start, timezone.now())).findings

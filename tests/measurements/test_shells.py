@@ -7,6 +7,7 @@ import pytest
 from django.utils import timezone
 
 from calibration.models import ReferencePoint, Registration
+from instruments.scanner import Scanner
 from instruments.simulator import fields
 from instruments.simulator.fields import Spot
 from instruments.simulator.phantoms import PHANTOMS
@@ -27,23 +28,50 @@ def register(lab, section, points):
     lab.approved(registration, *(ReferencePoint(**dict(zip(names, m, strict=True))) for m in marks))
 
 
-def measured_in_a_narrowing_shell(lab, *spots):
+def begun_in_a_narrowing_shell(lab, *spots):
     """The rectangle that fits it ends at y = 102 mm."""
     points = PHANTOMS["left"].height_map()
     half_width_mm = 75 - (points[:, 1] - 60).clip(min=0) * 50 / 115
     register(lab, "left", points[abs(points[:, 0]) <= half_width_mm])
     acquisition = lab.begin_handset(length_mm=160, width_mm=76, above_ear_mm=8)
     lab.world.scene = replace(lab.world.scene, spots=spots)
-    return lab.finish(lab.done(acquisition))
+    return acquisition
 
 
-@pytest.mark.parametrize("outlying", [Spot(0, 135, 3.6, 16), Spot(0, 148, 3.6, 12)])
-def test_a_peak_beyond_the_rectangle_is_found_and_zoomed(lab, outlying):
-    spots = Spot(5, 20, 2), outlying
+def measured_in_a_narrowing_shell(lab, *spots):
+    return lab.finish(lab.done(begun_in_a_narrowing_shell(lab, *spots)))
+
+
+@pytest.mark.parametrize(
+    "spots",
+    [
+        [Spot(5, 20, 2), Spot(0, 135, 3.6, 16)],
+        [Spot(5, 20, 2), Spot(0, 148, 3.6, 12)],
+        [Spot(0, 104, 3)],
+        [Spot(0, 135, 3)],
+    ],
+)
+def test_a_peak_beyond_the_rectangle_is_found_zoomed_and_drawn(lab, client, spots):
     run = measured_in_a_narrowing_shell(lab, *spots)
     true_w_kg = fields.true_sar(fields.handset(spots, 836.6), PHANTOMS["left"], 1, spots)
     assert run.evaluation.sar_1g == pytest.approx(true_w_kg, rel=0.03)
-    assert (run.status, codes(run.findings, blocking=False)) == ("exceeds", {"area.trimmed"})
+    assert run.status == "exceeds"
+    assert codes(run.findings, blocking=False) - {"drift.moved"} == {"area.trimmed"}
+    client.force_login(lab.engineer)
+    assert "Squares: single readings" in client.get(run.get_absolute_url()).text
+
+
+def test_a_source_that_is_silent_beyond_the_rectangle_ends_the_scan(lab, monkeypatch):
+    acquisition = begun_in_a_narrowing_shell(lab, Spot(5, 20, 2), Spot(0, 135, 3.6, 16))
+    read, sounding = Scanner.read, lab.world.scene
+
+    def read_with_a_pause(scanner, stage, point):
+        is_silent = stage == "area" and point.y_mm > 103
+        lab.world.scene = replace(sounding, spots=[Spot(0, 0, 0)]) if is_silent else sounding
+        return read(scanner, stage, point)
+
+    monkeypatch.setattr(Scanner, "read", read_with_a_pause)
+    assert codes(lab.done(acquisition).findings) == {"signal.interrupted"}
 
 
 def test_a_peak_where_no_zoom_scan_fits_makes_the_run_nonconforming(lab):
