@@ -106,9 +106,6 @@ def _during_outage(change: StatusChange) -> Q:
 
 
 def reach_of(nonconformity: Nonconformity) -> QuerySet[Assessment]:
-    if nonconformity.is_about_a_worse_result:
-        project = nonconformity.source.condition.project_id
-        return Assessment.objects.filter(run__condition__project=project)
     resting = resting_on(nonconformity.source if nonconformity.source_is_void else None)
     refused = Q(run__in=list(nonconformity.refused_runs), made_at__lte=nonconformity.opened_at)
     return (

@@ -22,6 +22,11 @@ def cleaned(fields: dict[str, forms.Field], inputs: dict[str, Any]) -> dict[str,
     problems: dict[str, Any] = {
         name: _("There is no such field.") for name in inputs.keys() - fields.keys()
     }
+    # A form's tick box would take "no" for yes, and its number field true for 1.
+    for name in inputs.keys() & fields.keys():
+        is_tick = isinstance(fields[name], forms.BooleanField)
+        if inputs[name] is not None and isinstance(inputs[name], bool) != is_tick:
+            problems[name] = _("An input is of the wrong kind.")
     try:
         problems |= form.errors.as_data()
     except (

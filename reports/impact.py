@@ -31,6 +31,11 @@ def in_doubt(reports: Iterable[Any]) -> set[int]:
     printed = ReportedResult.objects.filter(report__in=standing).values_list("report", flat=True)
     for cause in Nonconformity.objects.filter(closed_at=None).exclude(source_label=""):
         reach = reach_of(cause)
+        if cause.is_about_a_worse_result:  # a later report holds that result
+            found |= set(
+                printed.filter(assessment__in=reach, report__issued_at__lte=cause.opened_at)
+            )
+            continue
         found |= set(printed.filter(assessment__in=reach))
         drafts = (report for report in standing if report.issued_at is None)
         found |= {d.pk for d in drafts if reach.filter(pk__in=assessments_of(d)).exists()}

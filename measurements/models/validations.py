@@ -235,9 +235,9 @@ class ValidationReading(Row):
     )
     sar_1g = _sar(_("1 g SAR (W/kg)"))
     sar_10g = _sar(_("10 g SAR (W/kg)"))
-    local_w_kg = _sar(_("b, f: local SAR (W/kg)"))
+    local_w_kg = _sar(_("steps b, f: local SAR (W/kg)"))
     place = Quantity(
-        _("b: y (mm); f: angle (°)"), null=True, blank=True, validators=ranging(-360, 360)
+        _("step b: y (mm); f: angle (°)"), null=True, blank=True, validators=ranging(-360, 360)
     )
 
     class Meta:

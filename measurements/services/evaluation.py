@@ -20,6 +20,7 @@ from dosimetry.zoom import ZoomResult, method_named
 from measurements import scan_files
 from measurements.models import Assessment, Evaluation, Run, RunFile
 from measurements.software import current_version, version_at
+from records import trail
 from records.archive import Archive
 from records.models import Job, Role, User
 from records.services import jobs
@@ -37,6 +38,12 @@ def standing(run: Run) -> Run:
     return run
 
 
+def refuse_if_revised_meanwhile(run: Run) -> None:
+    """A revision is a new record, so nothing else sees that its form showed an older one."""
+    if run.evaluation:
+        refuse_if_blocked(trail.stale_findings(run.evaluation))
+
+
 def last_inputs(run: Run) -> Evaluation:
     """Those last asked for, whether or not their evaluation came about."""
     job = Job.latest_for(EVALUATE, run.pk)
@@ -52,6 +59,7 @@ def request_evaluation(actor: User, run: Run, inputs: Evaluation) -> Job:
         raise refusal("run.no_scans", "", gettext_noop("An entered result has no scans."))
     if run.evaluation:
         required_reason(inputs.reason)
+    refuse_if_revised_meanwhile(run)
     return queue_evaluation(actor, run, inputs)
 
 
@@ -133,6 +141,8 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         name = f"{file.name} ({number})" if file.name in zooms else file.name
         zooms[name] = scan_files.zoom_scan(file, calibration)
     area_scan = scan_files.area_scan(area, calibration)
+    acquisition = getattr(run, "acquisition", None)
+    fringe = acquisition.results.get("fringe", []) if acquisition else []
     result = evaluate_measurement(
         area_scan,
         zooms,
@@ -141,6 +151,7 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         evaluation.construction,
         constants.data.probe if constants.data else ANY_PROBE,
         evaluation.scaling,
+        has_fringe=bool(fringe),
     )
     evaluation.run, evaluation.assessment = run, assessment
     evaluation.method_version = method_named(evaluation.method).version
@@ -149,6 +160,7 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     hottest = max(zooms, key=lambda name: result.zooms[name].sar_w_kg(mass_g) or 0)
     evaluation.details = {
         "area": _grid(area_scan.x_mm, area_scan.y_mm) | {"z_mm": float(area_scan.depth_mm.mean())},
+        "fringe": fringe,
         "depth_curve": depth_curve(zooms[hottest], evaluation.method)._asdict(),
         "peaks": [asdict(peak) for peak in result.area.peaks],
         "zooms": [_describe(name, scan, result.zooms[name]) for name, scan in zooms.items()],
@@ -163,7 +175,7 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         + _version_findings(assessment)
     )
     # The bench reports for itself where the phantom's wall cut its scan short.
-    if evaluation.outline_mm and not hasattr(run, "acquisition"):
+    if evaluation.outline_mm and not acquisition:
         evaluation.findings += coverage_findings(area_scan, evaluation.outline_mm)
     return evaluation
 

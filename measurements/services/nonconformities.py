@@ -1,5 +1,6 @@
 """Opening a nonconformity, by hand or by itself, and seeing it through."""
 
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
@@ -12,8 +13,15 @@ from django.utils.translation import gettext, gettext_noop
 from calibration.models import Status, StatusChange
 from dosimetry.findings import refusal
 from measurements.impact import reach_of, resting_on
-from measurements.models import Nonconformity, Round, Run
-from measurements.reported import contradicts_a_report, refused_by_the_rules, unsettled
+from measurements.models import Evaluation, Nonconformity, Round, Run, Waiver
+from measurements.models.runs import RunQuerySet
+from measurements.reported import (
+    Contradiction,
+    contradictions,
+    refused_by_the_rules,
+    reopened_plans,
+    unsettled,
+)
 from records.models import Record, Role, User
 from records.services.approval import doubt_cast, locked, on_approval, required_reason
 
@@ -56,10 +64,13 @@ def _some_of(numbers: list[int]) -> str:
     return ", ".join(map(str, numbers[:20])) + ", …" * (len(numbers) > 20)
 
 
-def _newly_refused(record: Record, since: datetime) -> dict[str, list[str]]:
-    runs = Run.objects.standing().filter(ended_at__gte=since)
-    if system := getattr(record, "system_id", None):
-        runs = runs.filter(system=system)
+def _runs_since(record: Record, since: datetime) -> RunQuerySet:
+    runs: RunQuerySet = Run.objects.standing().filter(ended_at__gte=since)
+    system = getattr(record, "system_id", None)
+    return runs.filter(system=system) if system else runs
+
+
+def _newly_refused(runs: RunQuerySet) -> dict[str, list[str]]:
     if not (refused := refused_by_the_rules(runs)):
         return {}
     known = Nonconformity.objects.values_list("refused_runs", flat=True)
@@ -81,29 +92,39 @@ def _open_for(actor: User, record: Record, what: str, **reach: Any) -> None:
 def open_for_doubt(
     actor: User, record: Any, since: datetime | None, why: str, is_void: bool, **signal: object
 ) -> None:
-    if isinstance(record, Run) and not is_void:
-        _open_for_a_worse_result(actor, record)
+    if isinstance(record, Waiver) or (isinstance(record, Run) and not is_void):
+        _open_for_worse_results(actor, _after_a_change_to(record))
         return
     is_grave = False
     if isinstance(record, StatusChange):
         # Withdrawing bad news casts no doubt, and a withdrawn return shows in the runs refused.
         is_void = is_void and not record.withdrawn_at
         is_grave = is_void and record.status == Status.OUT_OF_TOLERANCE
-    refused = _newly_refused(record, since) if since else {}
+    refused = _newly_refused(_runs_since(record, since)) if since else {}
     if refused or is_grave or (is_void and resting_on(record).exists()):
         why = why or gettext("By this record, runs that were reported did not keep the rules.")
         _open_for(actor, record, why, source_is_void=is_void, refused_runs=refused)
+    elif since:
+        outdated = contradictions(_runs_since(record, since), only_outdated=True)
+        _open_for_worse_results(actor, outdated)
 
 
-def _open_for_a_worse_result(actor: User, run: Run) -> None:
-    """One at a time for a project, since it reaches all of the project's runs."""
-    if not contradicts_a_report(Run.objects.get(pk=run.pk)):
-        return
-    siblings = Run.objects.filter(condition__project=run.condition.project_id).values("pk")
-    alike = Nonconformity.objects.filter(source_label=run._meta.label_lower, source_is_void=False)
-    if not alike.filter(closed_at=None, source_id__in=siblings).exists():
-        text = gettext("Its result is worse than the verdict or grade of a report that is valid.")
-        _open_for(actor, run, text)
+def _after_a_change_to(record: Run | Waiver) -> Iterator[Contradiction]:
+    if isinstance(record, Run):
+        yield from contradictions(Run.objects.filter(pk=record.pk))
+    if isinstance(record, Waiver) or Evaluation.objects.filter(run=record, revision__gt=1).exists():
+        yield from reopened_plans([record.condition.project])
+
+
+def _open_for_worse_results(actor: User, found: Iterable[Contradiction]) -> None:
+    """One for a report at a time. It reaches the report through its highest run."""
+    for report, number in found:
+        highest, run = str(report.snapshot["highest_run"]), Run.objects.get(pk=number)
+        since_issue = Nonconformity.objects.filter(closed_at=None, opened_at__gte=report.issued_at)
+        if not any(n.is_about_a_worse_result and highest in n.refused_runs for n in since_issue):
+            text = gettext("The results no longer bear out what %(report)s says.")
+            runs = {key: ["report.contradicted"] for key in (highest, str(number))}
+            _open_for(actor, run, text % {"report": report}, refused_runs=runs)
 
 
 @on_approval(Round)

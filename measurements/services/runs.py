@@ -10,7 +10,11 @@ from measurements import scan_files
 from measurements.models import Condition, Evaluation, Origin, Run, RunFile
 from measurements.models.results import ENTERED
 from measurements.services.assessment import store_assessment
-from measurements.services.evaluation import request_evaluation, standing
+from measurements.services.evaluation import (
+    refuse_if_revised_meanwhile,
+    request_evaluation,
+    standing,
+)
 from records.models import Laboratory, Role, StoredFile, User
 from records.pictures import as_jpeg
 from records.services.approval import cast_doubt, locked, required_reason
@@ -78,6 +82,7 @@ def correct_result(actor: User, run: Run, result: Evaluation) -> Evaluation:
     if run.has_scans:
         raise refusal("run.has_scans", "", gettext_noop("This run's values come from its scans."))
     required_reason(result.reason)
+    refuse_if_revised_meanwhile(run)
     return _store_entered(actor, run, result)
 
 

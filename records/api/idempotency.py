@@ -16,9 +16,10 @@ from rest_framework.response import Response
 
 from dosimetry.findings import refusal
 from records import trail
-from records.models import KeptAnswer
+from records.models import AuditEntry, KeptAnswer
 from records.pages import actor_of
 
+SEEN_ENTRY = "Seen-Entry"
 HEADER, KEPT_FOR, _LONGEST_KEY = "Idempotency-Key", timedelta(days=30), 200
 
 
@@ -47,9 +48,10 @@ def answer_once(request: Request, key: str, handle: Callable[[], Response]) -> R
             if kept.request_digest != digest:
                 text = gettext_noop("This idempotency key was used for another request.")
                 raise refusal("request.key_reused", "", text)
-            return Response(
-                json.loads(kept.body), kept.status, headers={"Idempotent-Replay": "true"}
-            )
+            # The body shows the record as it was then, so the entry must be of then too.
+            then = AuditEntry.objects.filter(at__lte=kept.given_at).only("number").first()
+            headers = {"Idempotent-Replay": "true", SEEN_ENTRY: str(then.number if then else 0)}
+            return Response(json.loads(kept.body), kept.status, headers=headers)
         if (response := handle()).status_code < 300:
             body = JSONRenderer().render(response.data).decode() or "null"
             KeptAnswer.objects.create(

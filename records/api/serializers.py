@@ -31,12 +31,16 @@ class Findings(serializers.Field):
         return as_data(value)
 
 
+_MOMENT = r"\d{4}-\d\d-\d\d(T\d\d:\d\d| \d\d:\d\d(?! *-))"
+
+
 class Moment(serializers.DateTimeField):
     """Without an offset, it is in the laboratory's zone."""
 
     def to_internal_value(self, value: Any) -> datetime:
         # Django would take a bare day for its midnight, and 10.30 for a fraction of a second.
-        if isinstance(value, str) and not re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d", value):
+        # It would also take the end of 10:00-10:30 for an offset.
+        if isinstance(value, str) and not re.match(_MOMENT, value):
             self.fail("invalid", format="YYYY-MM-DDThh:mm[:ss][+HH:MM|Z]")
         try:
             plausible_year(moment := super().to_internal_value(value))

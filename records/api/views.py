@@ -18,14 +18,13 @@ from rest_framework.response import Response
 
 from records import trail
 from records.api import idempotency
+from records.api.idempotency import SEEN_ENTRY
 from records.api.serializers import Input, Moment, Reason, filled
 from records.middleware import entry_number
 from records.models import AuditEntry, Job, Role, User
 from records.models.people import LABORATORY_ROLES
 from records.pages import actor_of
 from records.services import approval
-
-SEEN_ENTRY = "Seen-Entry"
 
 
 class AnyAccept(DefaultContentNegotiation):
@@ -63,7 +62,7 @@ class View(views.APIView):
         """The answer shows the trail up to where the request began, and its own changes."""
         if response.status_code < 300:
             own = trail.occasion().last_entry if request.method != "GET" else 0
-            response[SEEN_ENTRY] = max(vars(request._request)["seen_entry"], own)
+            response.setdefault(SEEN_ENTRY, max(vars(request._request)["seen_entry"], own))
         return super().finalize_response(request, response, *args, **kwargs)
 
     def _post_once(self, post: Any, key: str, request: Request, **route: Any) -> Response:

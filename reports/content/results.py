@@ -90,23 +90,24 @@ def summary(snapshot: Data) -> Table:
     return _judged(_("Highest SAR by band, mode, antenna and position"), snapshot, runs)
 
 
-def _is_scaled(run: Data) -> bool:
-    """If only by 1, having been tested at its maximum power."""
-    return bool(run["scaling"] != 1 or run["measured_power_dbm"] is not None)
+def _has_powers(run: Data) -> bool:
+    return run["measured_power_dbm"] is not None
 
 
 def adjustments(snapshot: Data) -> list[str]:
     """Why a value that is compared with the limit may be more than was measured."""
-    notes = []
-    if any(run["scaling"] != 1 for run in snapshot["runs"]):
+    notes, runs = [], snapshot["runs"]
+    if all(map(_has_powers, runs)):
+        notes.append(_("Reported values are scaled to the device's maximum power (6.1.3)."))
+    elif any(map(_has_powers, runs)):
         notes.append(
-            _("Reported values are scaled to the device's maximum power (6.1.3).")
-            if all(map(_is_scaled, snapshot["runs"]))
-            else _(
-                "Only the runs in the table of scaling are scaled to maximum power (6.1.3). "
-                "No power was recorded for the others."
+            _(
+                "Only the runs whose powers stand in the table of scaling are scaled to maximum "
+                "power (6.1.3). No power was recorded for the others."
             )
         )
+    if any(run["duty_factor"] != 1 for run in runs):
+        notes.append(_("Where a duty factor is given, the value is multiplied by it."))
     if any(run["penalised"] for run in snapshot["runs"]):
         notes.append(
             _(
@@ -191,7 +192,7 @@ def scaling(snapshot: Data) -> Table:
             scaled_over(run, other_mass(snapshot)),
         ]
         for run in snapshot["runs"]
-        if _is_scaled(run)
+        if _has_powers(run) or run["scaling"] != 1
     ]
     title = _("%(mass)s g SAR scaled to maximum power (6.1.3)") % {"mass": judged}
     return Table(title, headers, rows)

@@ -65,13 +65,15 @@ def _key_figures(snapshot: Data, highest: Data) -> list[tuple[str, Cell]]:
     judged, other = snapshot["limits"]["mass_g"], results.other_mass(snapshot)
     values = [results.scaled_over(run, other) for run in snapshot["runs"]]
     most = sar(None) if sar(None) in values else max(values, key=lambda cell: cell.value or 0)
+    is_scaled = any(run["scaling"] != 1 for run in snapshot["runs"])
+    label = _("Highest scaled %(mass)s g (W/kg)") if is_scaled else _("Highest %(mass)s g (W/kg)")
     figures = [
         (
             _("Reported %(mass)s g SAR (W/kg)") % {"mass": judged},
             results.compared(snapshot, highest),
         ),
         (_("Margin (dB)"), fixed(highest["margin_db"], 2, 0)),
-        (_("Highest scaled %(mass)s g (W/kg)") % {"mass": other}, most),
+        (label % {"mass": other}, most),
     ]
     if grade := snapshot["korean_grade"]:
         figures.append((_("Korean SAR grade"), Cell(_("Grade %(grade)s") % {"grade": grade})))

@@ -94,7 +94,7 @@ def dipole_measurements(title: str, records: list[Data]) -> Table:
 def further_steps(validations: list[Data]) -> Table:
     rows: list[list[Any]] = []
     for record in validations:
-        which = [moment(record["measured_at"]), plain(record["frequency_mhz"])]
+        which = [record["system"], moment(record["measured_at"]), plain(record["frequency_mhz"])]
         for step in record["steps"]:
             rows += [
                 [
@@ -111,6 +111,7 @@ def further_steps(validations: list[Data]) -> Table:
             done_by = _("Done by %(laboratory)s") % {"laboratory": record["steps_done_by"]}
             rows.append([*which, _("Steps b to f"), done_by, None, None, None])
     headers = [
+        _("System"),
         _("Measured at"),
         "MHz",
         _("Step"),

@@ -77,7 +77,7 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
             for replaced in project.replaced_positions.standing()
         ],
         "runs": [results.result(run, laboratory, is_plotted=run in maxima) for run in runs],
-        "methods": distinct(results.method(run) for run in runs),
+        "methods": results.methods(runs),
         "setups": [basis.setup(setup) for setup in distinct(a.setup for a in assessments)],
         "certificates": [
             basis.certificate(certificate)

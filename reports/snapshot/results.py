@@ -1,5 +1,7 @@
 """What a snapshot says of each run."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import pairwise
 
@@ -119,15 +121,28 @@ def _remarks(run: Run) -> list[str]:
     for old, new in pairwise([*earlier, counted]):
         before, after = (e.scaled_w_kg(run.assessment.mass_g) for e in (old, new))
         if before is not None and before != after:
-            text = gettext("Revision %(number)s replaced a value of %(sar)s W/kg: %(reason)s")
+            text = gettext("Evaluation %(number)s replaced a value of %(sar)s W/kg: %(reason)s")
             sar = shown_sar(before, run.assessment.limit_w_kg)
             remarks.append(text % {"number": new.revision, "sar": sar, "reason": new.reason})
     return remarks
 
 
-def method(run: Run) -> tuple[str, str] | None:
-    if (evaluation := run.evaluation) is None:
-        return None
+def methods(runs: Sequence[Run]) -> list[tuple[str, str]]:
+    """Where there are several, each names its runs."""
+    used = defaultdict(list)
+    for run in runs:
+        if run.evaluation:
+            used[_method(run.evaluation)].append(run.pk)
+    if len(used) == 1:
+        return list(used)
+    text = gettext("Runs: %(runs)s")
+    return [
+        (name, description + "\n" + text % {"runs": ", ".join(map(str, sorted(numbers)))})
+        for (name, description), numbers in used.items()
+    ]
+
+
+def _method(evaluation: Evaluation) -> tuple[str, str]:
     if evaluation.method == ENTERED:
         return evaluation.method_name, evaluation.scanner_method
     return evaluation.method_name, gettext(METHODS[evaluation.method].description)

@@ -13,8 +13,9 @@ from django.conf import settings
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
-from dosimetry.findings import Finding, Refusal
+from dosimetry.findings import Finding, Refusal, blocking
 from records.keys import shared_key
 from records.models import StoredFile
 from sarlab_site.backup import FORMAT, MANIFEST, SHARED_KEYS
@@ -86,6 +87,9 @@ def _write(archive: zipfile.ZipFile) -> tuple[dict[str, Any], list[Finding]]:
             manifest["files"].append(sha256)
         except Refusal as refused:
             damaged += refused.findings
+    if settings.SIGNING_KEY_FILE and not Path(settings.SIGNING_KEY_FILE).is_file():
+        text = gettext_noop("SARLAB_SIGNING_KEY names %(path)s, which is not there to be copied.")
+        damaged.append(blocking("backup.no_key", "", text, path=str(settings.SIGNING_KEY_FILE)))
     for name, key in _keys().items():
         archive.writestr(f"keys/{name}", key)
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
@@ -93,7 +97,7 @@ def _write(archive: zipfile.ZipFile) -> tuple[dict[str, Any], list[Finding]]:
 
 
 def write_backup(path: Path) -> tuple[Path, dict[str, Any], list[Finding]]:
-    """Its path, its manifest, and any damaged stored files. Only its owner can read it.
+    """Its path, its manifest, and whatever could not be copied. Only its owner can read it.
 
     It takes its name when it is whole, so a failure leaves the last one as it was.
     """

@@ -101,9 +101,22 @@ def test_a_report_claims_scaling_only_for_the_runs_that_were_scaled(ready):
     assert "report.partly_scaled" not in codes(current_findings(report), blocking=False)
     bare = ready.enter(0.5, position="right_tilt")
     report = ready.draft_report()
-    assert adjustments(report.snapshot)[0].startswith("Only the runs in the table of scaling")
+    assert adjustments(report.snapshot)[0].startswith("Only the runs whose powers")
     (caution,) = [f for f in current_findings(report) if f.code == "report.partly_scaled"]
     assert caution.values["runs"] == str(bare.pk)
+
+
+def test_a_duty_factor_alone_is_not_called_scaling_to_maximum_power(ready):
+    ready.enter(0.5, duty_factor=2)
+    (note,) = adjustments(ready.draft_report().snapshot)
+    assert note.startswith("Where a duty factor")
+
+
+def test_each_of_several_methods_names_its_runs(quick):
+    scanned = quick.upload(position="left_tilt")
+    work()
+    endings = [text.splitlines()[-1] for _name, text in quick.draft_report().snapshot["methods"]]
+    assert endings == [f"Runs: {quick.run.pk}", f"Runs: {scanned.pk}"]
 
 
 def test_a_character_that_the_font_lacks_is_named(quick):

@@ -113,6 +113,40 @@ def test_a_retry_with_its_key_records_nothing_twice(ready, api):
     assert api.engineer.upload(**upload) == api.engineer.upload(**upload)
 
 
+def test_a_replayed_answer_cannot_vouch_for_a_later_change(ready, api):
+    sent, key = run_data(ready) | {"result": RESULT}, {"Idempotency-Key": "scan 17"}
+    correct = f"runs/{api.engineer.post('runs/', 201, key, **sent)['id']}/correct/"
+    seen = {"Seen-Entry": api.engineer.last["Seen-Entry"]}
+    api.engineer.post(correct, 200, sar_1g=1.9, reason="A slip")
+    api.engineer.post("runs/", 201, key, **sent)
+    assert api.engineer.last["Seen-Entry"] == seen["Seen-Entry"]
+    stale = api.engineer.post(correct, 409, seen, sar_1g=0.5, reason="From the old values")
+    assert (problems(stale), Run.objects.get().status) == ({"record.stale"}, "exceeds")
+
+
+@pytest.mark.parametrize("wrong", [{"near_normal": "no"}, {"axial_pct": True}])
+def test_a_word_is_no_tick_and_a_tick_no_number(bench, api, wrong):
+    budget = api.quality.post("budgets/", system=bench.system.pk, valid_from="2025-05-01")["id"]
+    inputs = {"axial_pct": 4.7, "hemispherical_pct": 9.6, "near_normal": False}
+    api.quality.post(f"budgets/{budget}/calculate/", 200, calculator="isotropy", inputs=inputs)
+    api.quality.post(
+        f"budgets/{budget}/calculate/", 400, calculator="isotropy", inputs=inputs | wrong
+    )
+
+
+def test_a_span_of_time_is_not_taken_for_an_offset(ready, api):
+    sent = run_data(ready) | {"result": RESULT, "started_at": "2025-06-01 10:00-10:30"}
+    api.engineer.post("runs/", 400, **sent)
+
+
+def test_an_untested_project_and_its_device_can_be_deleted(bench, api):
+    device = f"devices/{bench.project.device_id}/delete/"
+    assert problems(api.engineer.post(device, 409, reason="Twice")) == {"record.kept"}
+    api.quality.post(f"projects/{bench.project.pk}/delete/", 403, reason="Twice")
+    api.engineer.post(f"projects/{bench.project.pk}/delete/", 204, reason="Twice")
+    api.engineer.post(device, 204, reason="Twice")
+
+
 def test_a_certificate_is_drafted_approved_superseded_and_withdrawn(bench, api):
     given = {
         "equipment": bench.probe.pk,

@@ -42,6 +42,11 @@ def test_format_1_restores_whole_and_verifies_on_this_kind_of_database(installat
         assert [[row[c] for c in columns] for row in kept[: len(rows)]] == rows, name
     assert again.stat().st_mode & 0o077 == 0
 
+    installation.environment["SARLAB_SIGNING_KEY"] = str(tmp_path / "unmounted.p12")
+    assert "unmounted.p12" in installation.run("backup", tmp_path / "keyless.zip").stderr
+    assert not (tmp_path / "keyless.zip").exists()
+    del installation.environment["SARLAB_SIGNING_KEY"]
+
     whole, installation.environment["SARLAB_FILES_DIR"] = again.read_bytes(), str(tmp_path / "gone")
     assert installation.run("backup", again).returncode == 1
     assert (again.read_bytes(), (tmp_path / "again.zip.incomplete").exists()) == (whole, True)

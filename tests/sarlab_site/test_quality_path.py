@@ -63,7 +63,7 @@ def see_it_through(visitor, nonconformity):
     visitor.submit(cause="A slip at the issuer", action="The client is told")
     visitor.follow("Close")
     visitor.submit("Close", closure="Saw the letter")
-    visitor.sees("Withdraw or amend them, or state that they stand")
+    visitor.sees("withdraw or amend the reports, or state that they stand")
     visitor.submit("Close", reports_stand=True)
     expect(visitor.page.locator("h1 .tag")).to_have_text("Closed")
     visitor.page.goto("/audit/")

@@ -10,8 +10,8 @@ from django.utils import timezone
 from tests.bench import Bench
 
 PINNED = {
-    "/": 92,
-    "/readiness/?system=SAR-1&mhz=835": 68,
+    "/": 96,
+    "/readiness/?system=SAR-1&mhz=835": 71,
     "/projects/{project}/": 22,
     "/search/?q=S": 8,
     "/projects/": 6,

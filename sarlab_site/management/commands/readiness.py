@@ -1,4 +1,5 @@
 import math
+import re
 from datetime import datetime
 from typing import Any
 
@@ -45,7 +46,8 @@ class Command(base.Command):
 
 def _moment(text: str) -> datetime:
     try:
-        moment = datetime.fromisoformat(text)
+        # Python would take the .30 of 10.30 for a fraction of a second.
+        moment = datetime.fromisoformat(re.sub(r"(?<=[T ]\d\d)[.,]", "?", text))
     except ValueError as error:
         raise CommandError(f"--at must be like 2027-03-01T09:00+09:00, not “{text}”.") from error
     if not 1990 <= moment.year <= 2200:

@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
@@ -22,9 +23,13 @@ class Command(base.Command):
         )
 
     def handle(self, *, head: list[str], **options: Any) -> None:
+        heads = ["".join(given.split()) for given in head]
+        for given in heads:
+            if not re.fullmatch("[0-9]+:[0-9a-f]{64}", given):
+                raise CommandError(f"--head is a number, a colon and 64 hex digits, not “{given}”.")
         base.require_laboratory()
         last = trail.head()
-        findings = verify_trail("".join(given.split()) for given in head)
+        findings = verify_trail(heads)
         data = {"intact": not findings, "head": last and str(last), "findings": as_data(findings)}
         intact = _("The audit trail is intact. Its head: %(head)s") % {"head": last or "–"}
         self.emit(data, *(base.finding_lines(findings) or [intact]))
