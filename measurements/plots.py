@@ -87,13 +87,22 @@ def _points(x: _Axis, y: _Axis, places: Any) -> str:
     return " ".join(f"{x.at(across)},{y.at(up)}" for across, up in places)
 
 
+def _tiled_readings(area: AreaScan, fringe: list[list[float]]) -> np.ndarray:
+    """Those beyond the rectangle, and its own border's, whose squares close the gap to them."""
+    x, y = np.meshgrid(area.x_mm, area.y_mm, indexing="ij")
+    border = np.full(x.shape, bool(fringe))
+    border[1:-1, 1:-1] = False
+    beyond = np.reshape(fringe, (-1, 3)) * [1, 1, area.sar_w_kg.max()]
+    return np.concatenate([np.c_[x[border], y[border], area.sar_w_kg[border]], beyond])
+
+
 def sar_map(area: AreaScan, details: dict[str, Any], outline_mm: list[float] | None) -> str:
     """The area scan with its points, the device's outline, each zoom scan and the cubes."""
     scanned = [(area.x_mm[0], area.y_mm[0]), (area.x_mm[-1], area.y_mm[-1])]
     zooms = [(zoom["from_mm"][:2], zoom["to_mm"][:2]) for zoom in details["zooms"]]
     device = [(outline_mm[0::2], outline_mm[1::2])] if outline_mm else []
     half_mm = np.array([np.diff(area.x_mm).max(), np.diff(area.y_mm).max()]) / 2
-    fringe = np.reshape(details.get("fringe", []), (-1, 3)) * [1, 1, area.sar_w_kg.max()]
+    fringe = _tiled_readings(area, details.get("fringe", []))
     tiles = [(place - half_mm, place + half_mm) for place in fringe[:, :2]]
     corners = np.concatenate([scanned, *zooms, *device, *tiles])
     low, high = corners.min(axis=0), corners.max(axis=0)
