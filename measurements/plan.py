@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -88,17 +89,18 @@ def plan_of(project: Project, runs: Sequence[Run]) -> Plan:
     given = list(waivers.select_related("condition"))
     modes = Mode.objects.filter(band__device=project.device_id).select_related("band")
     antennas, rows = list(project.device.configurations.all()), []
+    channels_of = cache(lambda band: band.channels)
     for mode in modes.order_by("band_id", "pk"):
-        of_mode = list(_rows(project, mode, antennas))
+        of_mode = list(_rows(project, mode, antennas, channels_of(mode.band)))
         _fill([cell for row in of_mode for cell in row], by_placing, given, project)
         rows += of_mode
     return Plan(rows)
 
 
 def _rows(
-    project: Project, mode: Mode, antennas: list[AntennaConfiguration]
+    project: Project, mode: Mode, antennas: list[AntennaConfiguration], channels: list[Channel]
 ) -> Iterator[list[Cell]]:
-    for antenna, channel in product(antennas, mode.band.channels):
+    for antenna, channel in product(antennas, channels):
         where = {"mode": mode, "configuration": antenna, "frequency_mhz": channel.frequency_mhz}
         yield [Cell(Condition(project=project, position=p, **where), channel) for p in Position]
 

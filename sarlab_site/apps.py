@@ -1,3 +1,4 @@
+import gc
 from importlib import import_module
 
 from django.apps import AppConfig
@@ -8,3 +9,5 @@ class SiteConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("sarlab_site.celery")
+        # At Python's 700, searching for garbage is a third of the time to read a large project.
+        gc.set_threshold(20_000)

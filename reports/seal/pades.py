@@ -32,13 +32,23 @@ _TIME_STAMP_WAIT_S = 20
 _FOR_SIGNING = KeyUsageConstraints(key_usage={"digital_signature", "non_repudiation"})
 
 
+class _Signer(signers.SimpleSigner):
+    async def async_sign_raw(
+        self, data: bytes, digest_algorithm: str, dry_run: bool = False
+    ) -> bytes:
+        """A dry run only measures the signature, and pyHanko would check an RSA key for it."""
+        if dry_run and self.signing_key.algorithm == "rsa":
+            return bytes(self.signing_key.byte_size)
+        return self.sign_raw(data, digest_algorithm)
+
+
 def _signer(key: Key) -> Any:
     certificate, *chain = (
         x509.Certificate.load(one.public_bytes(Encoding.DER))
         for one in (key.certificate, *key.chain)
     )
     private = key.private.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
-    return signers.SimpleSigner(
+    return _Signer(
         certificate, keys.PrivateKeyInfo.load(private), SimpleCertificateStore.from_certs(chain)
     )
 

@@ -108,7 +108,7 @@ def _try_to_issue(job: Job) -> bool:
     workbook = render_workbook(document := Document.of(report, key))
     jobs.show_progress(job, 25)
     document = replace(document, workbook_sha256=hashlib.sha256(workbook).hexdigest())
-    pdf = render_pdf(document, lambda share: jobs.show_progress(job, 25 + round(60 * share)))
+    pdf = render_pdf(document, lambda share: jobs.show_progress(job, 25 + 5 * int(12 * share)))
     pdf, report.seal_certificates = seal(pdf, key)
     jobs.show_progress(job, 90)
     with transaction.atomic():
