@@ -7,7 +7,7 @@ from typing import Any
 from django.utils import translation
 from django.utils.translation import gettext
 
-from dosimetry.budget_templates import Template
+from dosimetry.budget_templates import TEMPLATES, Template
 from dosimetry.findings import Refusal
 from dosimetry.uncertainty import Component
 from records.tables import Column, TableRow, in_file, read_table
@@ -58,12 +58,15 @@ def read_budget(name: str, content: bytes) -> list[tuple[Component, str]]:
 
 def _is_heading_or_total(cells: dict[str, Any]) -> bool:
     """Table 3 as printed has both."""
+    if set(cells) == {"source"}:
+        # Passing over a source that lacks its figures would understate the total.
+        return not any(item_named(table, str(cells["source"])) for table in TEMPLATES.values())
     is_total = squeezed(cells.get("source", "")).startswith(
         ("combined", "expanded", "total", "합성", "확장", "합계")
     )
     is_filled = cells.keys() >= {"tolerance_pct", "distribution", "ci_1g", "ci_10g"}
     is_source = is_filled or squeezed(cells.get("distribution", "")) in _DISTRIBUTIONS
-    return set(cells) == {"source"} or (is_total and not is_source)
+    return is_total and not is_source
 
 
 def _component(row: TableRow) -> tuple[Component, str]:

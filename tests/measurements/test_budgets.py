@@ -142,6 +142,17 @@ def test_headings_and_totals_of_a_printed_table_are_passed_over():
     assert read_budget("a", printed.encode()) == read_budget("b", FILE.encode())
 
 
+def test_the_procedures_own_headings_are_not_taken_for_sources():
+    headings = "Measurement system\nTest sample related\n측정 시스템\n다이폴\nDipole\n"
+    assert read_budget("a", (FILE + headings).encode()) == read_budget("b", FILE.encode())
+
+
+@pytest.mark.parametrize("source", ["Boundary effect", "액체 도전율(목표값)"])
+def test_a_known_source_without_figures_is_refused_and_not_taken_for_a_heading(source):
+    with refused("table.empty_cell"):
+        read_budget("a", f"{FILE}{source},,,,,,\n".encode())
+
+
 def test_a_row_allows_only_for_what_it_adds_to_the_total(bench, draft):
     row = BudgetRow(item="drift", tolerance_pct=50, distribution="R", ci_10g=0.1)
     save_budget_rows(bench.quality, draft, [row])
