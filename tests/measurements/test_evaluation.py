@@ -120,7 +120,7 @@ def test_a_scanners_wrong_constants_are_corrected_in_a_new_revision(ready):
     assert new.sar_1g == pytest.approx(old.sar_1g * 0.96 * 1.1)
     assert ready.draft_report().snapshot["runs"][0]["remarks"] == [
         "The scanner's values were corrected by 1.0560 for σ and γ. (5.6)",
-        "Revision 2 replaced a value of 0.740 W/kg: The scanner held last year's constants",
+        "Evaluation 2 replaced a value of 0.740 W/kg: The scanner held last year's constants",
     ]
 
 
