@@ -68,7 +68,7 @@ def _number_for(report: Report, laboratory: Laboratory) -> str | None:
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """A layout is millions of live objects, and searching them for garbage takes a fifth longer."""
+    """A layout is millions of live objects, and searching them for garbage is time lost."""
     gc.disable()
     try:
         yield
@@ -108,6 +108,7 @@ def _try_to_issue(job: Job) -> bool:
     workbook = render_workbook(document := Document.of(report, key))
     jobs.show_progress(job, 25)
     document = replace(document, workbook_sha256=hashlib.sha256(workbook).hexdigest())
+    # In steps of 5 %, since each step is a write to the database.
     pdf = render_pdf(document, lambda share: jobs.show_progress(job, 25 + 5 * int(12 * share)))
     pdf, report.seal_certificates = seal(pdf, key)
     jobs.show_progress(job, 90)

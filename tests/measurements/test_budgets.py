@@ -142,8 +142,9 @@ def test_headings_and_totals_of_a_printed_table_are_passed_over():
     assert read_budget("a", printed.encode()) == read_budget("b", FILE.encode())
 
 
-def test_the_procedures_own_headings_are_not_taken_for_sources():
+def test_headings_are_not_taken_for_sources():
     headings = "Measurement system\nTest sample related\n측정 시스템\n다이폴\nDipole\n"
+    headings += "시험 샘플 관련\n모의인체 및 설정\n"
     assert read_budget("a", (FILE + headings).encode()) == read_budget("b", FILE.encode())
 
 
