@@ -17,13 +17,17 @@ _PRINTED = {"mm": "mm", "mhz": "MHz", "wkg": "W/kg", "uv": "uV", "pct": "%", "c"
 
 NOTE_HEADERS = ("note", "notes", "comment", "comments", "remark", "remarks", "메모", "비고")
 
+# Look-alikes of ε and σ, the Symbol font's among them, and of the degree sign.
+_LOOK_ALIKES = str.maketrans("ɛԑ\uf065\uf073º", "εεεσ°")
+
 
 @lru_cache(maxsize=1024, typed=True)
 def squeezed(header: object) -> str:
     """Letters and digits only, so that `SAR (W/kg)` and `sar_w_kg` are one header."""
-    text = unicodedata.normalize("NFKC", str(header)).casefold().replace("%", "pct")
+    text = str(header).replace("_x000D_", "").translate(_LOOK_ALIKES)  # Excel's carriage return
+    text = unicodedata.normalize("NFKC", text).casefold().replace("%", "pct")
     # Primes tell ε′ from ε″; quotes around the whole header tell nothing.
-    text = re.sub(r"^([\"'])(.*)\1$", r"\2", text.strip())
+    text = re.sub(r"^([\"'])(.*)\1$", r"\2", text.strip(), flags=re.DOTALL)
     text = re.sub("['′’]", "p", re.sub('["”]', "pp", text))
     return "".join(filter(str.isalnum, text))
 
@@ -38,6 +42,11 @@ class Column:
     may_be_absent: bool = False
     may_be_blank: bool = False
     words: Mapping[str, float | None] = field(default_factory=dict)  # such as √3 and ∞
+    is_day: bool = False  # a date, with or without a time
+
+    @property
+    def is_number(self) -> bool:
+        return not (self.is_text or self.is_moment or self.is_day)
 
     @cached_property
     def _spellings(self) -> dict[str, float]:
@@ -57,7 +66,7 @@ class Column:
         return squeezed(header) in map(squeezed, self.stems)
 
     def has_another_unit(self, header: object) -> bool:
-        named = re.fullmatch(r"(.+?)\s*[(\[].+[)\]]", str(header))
+        named = re.fullmatch(r"(.+?)\s*[(\[].+[)\]]", " ".join(str(header).split()))
         return bool(self.units and named and self.is_bare(named[1]))
 
     def factor_for(self, header: object) -> float | None:

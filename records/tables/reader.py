@@ -10,7 +10,7 @@ from django.utils.translation import gettext_noop
 from dosimetry.findings import Refusal, refusal
 from records.tables.columns import Column
 from records.tables.layout import Table, find_table, refuse_the_unread, take_units_row
-from records.tables.moments import MomentReader
+from records.tables.moments import DayReader, MomentReader
 from records.tables.numbers import NumberReader
 from records.tables.sheets import Line
 
@@ -23,6 +23,7 @@ class TableRow(NamedTuple):
 class _Readers(NamedTuple):
     numbers: NumberReader
     moments: MomentReader
+    days: DayReader
 
 
 @contextmanager
@@ -52,8 +53,9 @@ def read_table(
         refuse_the_unread(content, table, columns)
     take_units_row(table, columns)
     readers = _Readers(
-        NumberReader(table.cells_under(c for c in columns if not (c.is_text or c.is_moment))),
+        NumberReader(table.cells_under(c for c in columns if c.is_number)),
         MomentReader(table.cells_under(c for c in columns if c.is_moment)),
+        DayReader(table.cells_under(c for c in columns if c.is_day)),
     )
     rows, plain = [], {} if is_aside else _plain_columns(table, columns, readers.numbers)
     others = [column for column in columns if column.name not in plain]
@@ -84,7 +86,7 @@ def _plain_columns(table: Table, columns: Sequence[Column], reader: NumberReader
     for column in columns:
         if column.name not in table.places:
             found[column.name] = [None] * len(table.body)
-        elif table.places[column.name][1] == 1 and not (column.is_text or column.is_moment):
+        elif table.places[column.name][1] == 1 and column.is_number:
             cells = list(table.cells_under([column]))
             if len(cells) == len(table.body) and (numbers := reader.read_if_plain(cells)):
                 found[column.name] = numbers
@@ -100,7 +102,7 @@ def _value(column: Column, table: Table, line: Line, readers: _Readers) -> Any:
         return None
     (number, cells), (index, factor) = line, table.places[column.name]
     cell = cells[index] if index < len(cells) else ""
-    if column.words and (word := str(cell).casefold().replace(" ", "")) in column.words:
+    if column.words and (word := "".join(str(cell).casefold().split())) in column.words:
         return column.words[word]
     if cell == "":
         if column.may_be_blank:
@@ -111,6 +113,8 @@ def _value(column: Column, table: Table, line: Line, readers: _Readers) -> Any:
         return str(cell)
     if column.is_moment:
         return readers.moments.read(cell, number, table.header[index])
+    if column.is_day:
+        return readers.days.read(cell, number, table.header[index])
     value = readers.numbers.read(cell, number, table.header[index], percent="pct" in column.units)
     # Rounding keeps 0.004 m at 4 mm exactly.
     return value if factor == 1 else float(f"{value * factor:.14g}")
