@@ -24,6 +24,7 @@ from records.keys import kept_secret, variable_of
 from records.models import AuditEntry, Job, Laboratory, User
 from records.services.files import keep_bytes
 from sarlab_site.backup import FORMAT, MANIFEST, SHARED_KEYS
+from sarlab_site.empty_database import create_tables
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -126,7 +127,7 @@ def _tables_as_of(migrations: list[Any]) -> Any:
     with connection.schema_editor() as editor:
         for table in _our_tables() & set(connection.introspection.table_names()):
             editor.execute(editor.sql_delete_table % {"table": editor.quote_name(table)})
-    return MigrationExecutor(connection).migrate(migrations)
+    return create_tables(migrations) or MigrationExecutor(connection).migrate(migrations)
 
 
 def _load(archive: zipfile.ZipFile, model: Any) -> int:
