@@ -1,15 +1,17 @@
 """Reading an uncertainty budget from a user's file, and writing one to be filled in."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
 from django.utils import translation
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_noop
 
 from dosimetry.budget_templates import TEMPLATES, Template
-from dosimetry.findings import Refusal
+from dosimetry.findings import Refusal, refusal
 from dosimetry.uncertainty import Component
+from measurements.budget_names import usual_item
 from records.tables import Column, TableRow, in_file, read_table
 from records.tables.columns import squeezed
 
@@ -22,25 +24,37 @@ _INFINITE = dict.fromkeys(("∞", "inf", "infinite", "infinity", "무한대"))
 _DISTRIBUTIONS = {
     squeezed(name): letter
     for letter, names in {
-        "N": ("normal", "gaussian", "정규", "정규 분포"),
-        "R": ("rectangular", "rect", "uniform", "직사각형", "사각", "직사각형 분포"),
+        "N": ("normal", "norm", "gaussian", "정규", "정규 분포"),
+        "R": ("rectangular", "rect", "rec", "uniform", "직사각형", "사각", "직사각형 분포"),
         "T": ("triangular", "삼각형", "삼각형 분포"),
         "U": ("u-shaped", "u-shape", "U형", "U형 분포"),
     }.items()
     for name in (letter, *names)
 }
+_HALF = dict.fromkeys(("√0.5", "sqrt(0.5)", "1/√2"), math.sqrt(0.5))
+_SOURCE = ("source", "uncertainty source", "source of uncertainty", "sources of uncertainty")
+_SOURCE += ("error description", "error source", "uncertainty component", "component")
+_SOURCE += ("불확도 요인", "불확도 성분", "불확정도 요인", "불확정도 성분", "불확정도 소스")
+_TOLERANCE = ("tolerance", "tol", "value", "uncertainty value", "uncert value", "unc value")
+_TOLERANCE += ("tolerance/uncertainty value", "불확도값", "불확정도값", "허용 오차")
+_DISTRIBUTION = ("distribution", "probability distribution", "prob dist", "prob distribution")
+_DISTRIBUTION += ("probability", "dist", "분포", "확률분포")
+_DOF = ("dof", "degrees of freedom", "degree of freedom", "vi", "νi", "veff", "νeff")
+_DOF += ("vi veff", "νi νeff", "vi or veff", "νi or νeff", "자유도")
+
+
+def _of_mass(mass_g: int, *stems: str) -> tuple[str, ...]:
+    return tuple(name for s in stems for name in (f"{mass_g}g {s}", f"{s} {mass_g}g"))
+
+
+_CI = ("ci", "sensitivity coefficient", "감도 계수", "민감도 계수")
 COLUMNS = (
-    Column("source", ("source", "uncertainty source", "불확정도 소스"), is_text=True),
-    Column("tolerance_pct", ("tolerance", "value", "불확정도값", "허용 오차"), {"pct": 1.0}),
-    Column("distribution", ("distribution", "probability distribution", "확률분포"), is_text=True),
-    Column("ci_1g", ("ci 1g", "민감도 계수 1g")),
-    Column("ci_10g", ("ci 10g", "민감도 계수 10g")),
-    Column(
-        "dof",
-        ("dof", "degrees of freedom", "vi", "νi", "자유도"),
-        may_be_blank=True,
-        words=_INFINITE,
-    ),
+    Column("source", _SOURCE, is_text=True),
+    Column("tolerance_pct", _TOLERANCE, {"pct": 1.0}),
+    Column("distribution", _DISTRIBUTION, is_text=True),
+    Column("ci_1g", _of_mass(1, *_CI), words=_HALF),
+    Column("ci_10g", _of_mass(10, *_CI), words=_HALF),
+    Column("dof", _DOF, may_be_blank=True, words=_INFINITE),
     Column(
         "divisor", ("divisor", "div", "제수"), may_be_absent=True, may_be_blank=True, words=_ROOTS
     ),
@@ -48,33 +62,53 @@ COLUMNS = (
         "evidence", ("evidence", "근거 자료"), is_text=True, may_be_absent=True, may_be_blank=True
     ),
 )
+_STANDARD = ("std unc", "standard uncertainty", "ui", "표준 불확도", "표준 불확정도")
+# The sheet's own results. They are only compared, so they may hold anything.
+_PRINTED = {
+    mass_g: Column(
+        f"standard_{mass_g}g",
+        (*_of_mass(mass_g, *_STANDARD), *(f"{stem} % {mass_g}g" for stem in _STANDARD)),
+        {"pct": 1.0},
+        is_text=True,
+        may_be_absent=True,
+        may_be_blank=True,
+    )
+    for mass_g in (1, 10)
+}
+_TOTAL = re.compile("^(combined|expanded|total|합성|확장|합계)")
+_PART_HEADINGS = ("phantom", "모의인체", "팬텀")  # also the names of a row
 
 
 def read_budget(name: str, content: bytes) -> list[tuple[Component, str]]:
     """Each row, and its evidence."""
     with in_file(name):
-        return [_component(row) for row in read_table(content, COLUMNS, _is_heading_or_total)]
+        rows = read_table(content, (*COLUMNS, *_PRINTED.values()), _is_heading_or_total)
+        return [_component(row) for row in rows]
 
 
 def _is_heading_or_total(cells: dict[str, Any]) -> bool:
-    """Table 3 as printed has both."""
+    """Table 3 as printed has both. Passing over a source would understate the total."""
+    name = squeezed(cells.get("source", ""))
+    if not name:  # a row of units
+        return not any(re.search(r"\d", str(cell)) for cell in cells.values())
     if set(cells) == {"source"}:
-        # Passing over a source that lacks its figures would understate the total.
-        return not any(item_named(table, str(cells["source"])) for table in TEMPLATES.values())
-    is_total = squeezed(cells.get("source", "")).startswith(
-        ("combined", "expanded", "total", "합성", "확장", "합계")
-    )
+        return name in _PART_HEADINGS or not _is_known(_TOTAL.sub("", name))
+    is_total = bool(_TOTAL.match(name)) and not _is_known(_TOTAL.sub("", name))
     is_filled = cells.keys() >= {"tolerance_pct", "distribution", "ci_1g", "ci_10g"}
     is_source = is_filled or squeezed(cells.get("distribution", "")) in _DISTRIBUTIONS
     return is_total and not is_source
 
 
+def _is_known(source: str) -> bool:
+    return any(item_named(table, source) for table in TEMPLATES.values())
+
+
 def _component(row: TableRow) -> tuple[Component, str]:
-    values = dict(row.values)
+    values = {column.name: row.values[column.name] for column in COLUMNS}
     evidence, written = values.pop("evidence") or "", values["distribution"]
     values["distribution"] = _DISTRIBUTIONS.get(squeezed(written), written)
     try:
-        return Component(**values), evidence
+        _refuse_if_understated(component := Component(**values), row)
     except Refusal as refused:
         place = {
             "source": gettext("Row %(row)s (%(name)s)")
@@ -83,17 +117,36 @@ def _component(row: TableRow) -> tuple[Component, str]:
         raise Refusal(
             *(replace(f, values={**f.values, **place}) for f in refused.findings)
         ) from None
+    return component, evidence
+
+
+def _refuse_if_understated(component: Component, row: TableRow) -> None:
+    """The margin is for rounding: of the result to 0.1, and of a coefficient such as 0.7."""
+    for mass_g, column in _PRINTED.items():
+        cell = re.fullmatch(r"[±\s]*(\d+(?:[.,]\d+)?)[%\s]*", row.values[column.name] or "")
+        printed, computed = (
+            float(cell[1].replace(",", ".")) if cell else 0,
+            component.standard_pct(mass_g),
+        )
+        if printed > 1.05 * computed + 0.1:
+            text = gettext_noop(
+                "%(source)s: its figures give %(computed)s %% for %(mass)s g, less than the "
+                "sheet's own %(printed)s %%. Correct the one that is wrong."
+            )
+            values = {"computed": f"{computed:.2f}", "mass": mass_g, "printed": printed}
+            raise refusal("budget.understated", "7.1.2", text, source=component.source, **values)
 
 
 def item_named(template: Template, source: str) -> str:
-    """The row of the procedure's table that a name stands for, in either language; else empty."""
+    """The row of the procedure's table that its own or a usual name stands for; else empty."""
     with translation.override("ko"):
         names = {
             squeezed(name): item
             for item, row in template.rows.items()
             for name in (item, row.source, gettext(row.source))
         }
-    return names.get(squeezed(source), "")
+    item = names.get(squeezed(source)) or usual_item(source)
+    return item if item in template.rows else ""
 
 
 def blank_rows(template: Template) -> list[list[object]]:
