@@ -31,10 +31,10 @@ from records.admin.base import ApprovableAdmin, RecordAdmin, RoleGuard, RowInlin
 
 @admin.register(Equipment)
 class EquipmentAdmin(RecordAdmin):
-    fields = ["kind", "manufacturer", "model", "serial_number", "notes"]
-    list_display = ["__str__", "kind", "manufacturer"]
+    fields = ["kind", "name", "manufacturer", "model", "serial_number", "notes"]
+    list_display = ["__str__", "kind", "name", "manufacturer"]
     list_filter = ["kind"]
-    search_fields = ["manufacturer", "model", "serial_number"]
+    search_fields = ["name", "manufacturer", "model", "serial_number"]
 
 
 @admin.register(MeasuringSystem)
@@ -76,6 +76,7 @@ class CertificateAdmin(ApprovableAdmin):
         "in_house",
         "state_label",
     ]
+    list_display_links = ["number", "equipment"]  # a draft may have no number yet
     list_filter = ["equipment__kind"]
     search_fields = ["number", "equipment__model", "equipment__serial_number"]
     falling_due = staticmethod(certificates_due)

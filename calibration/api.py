@@ -5,13 +5,17 @@ from rest_framework import serializers
 
 from calibration import models
 from calibration.dielectric_sources import TYPED
+from calibration.equipment_files import read_equipment
+from calibration.equipment_preview import preview_rows
 from calibration.services import equipment as register
 from calibration.services import liquids
+from calibration.services.certificates import Completion, complete_certificates
 from calibration.services.examinations import record_examination
 from dosimetry.liquid import Dielectric
 from records.api.serializers import (
     Findings,
     FromFile,
+    Input,
     Key,
     RecordSerializer,
     rows_of,
@@ -19,6 +23,7 @@ from records.api.serializers import (
     stored_file,
 )
 from records.api.views import Approvables, Creatable, Deletable, Withdrawables, step
+from records.models import Role
 
 EquipmentSerializer = serializer_of(models.Equipment)
 
@@ -27,19 +32,55 @@ def inputs_field() -> Any:
     return serializers.DictField(required=False, help_text="The fields of its page, by name.")
 
 
+class EquipmentList(FromFile):
+    kinds = serializers.DictField(
+        child=serializers.ChoiceField(models.Kind.choices),
+        default=dict,
+        help_text="The kind of the new item in a row, by the row's number.",
+    )
+
+    def validate_kinds(self, kinds: dict[str, str]) -> dict[int, str]:
+        return {serializers.IntegerField().run_validation(row): kinds[row] for row in kinds}
+
+
+class ListedItem(serializers.Serializer):
+    row = serializers.IntegerField(source="number")
+    item = EquipmentSerializer()
+    is_new = serializers.BooleanField()
+    is_kind_unknown = serializers.BooleanField()
+    calibrated_on = serializers.DateField(source="certificate.calibrated_on", allow_null=True)
+    valid_until = serializers.DateField(source="certificate.valid_until", allow_null=True)
+    problems = serializers.ListField(child=serializers.CharField())
+    remarks = serializers.ListField(child=serializers.CharField())
+
+
+class EquipmentPreview(serializers.Serializer):
+    rows = ListedItem(many=True)
+    remarks = serializers.ListField(child=serializers.CharField())
+
+
 class Equipment(Deletable):
     queryset, serializer_class = models.Equipment.objects.all(), EquipmentSerializer
 
     @step(
-        FromFile,
+        EquipmentList,
         201,
         EquipmentSerializer(many=True),
         detail=False,
         url_path="import",
         pagination_class=None,
     )
-    def import_items(self, file: Any) -> Any:
-        return EquipmentSerializer(register.import_equipment(self.actor, file), many=True).data
+    def import_items(self, file: Any, kinds: dict[int, str] | None = None) -> Any:
+        items = register.import_equipment(self.actor, file, kinds)
+        return EquipmentSerializer(items, many=True).data
+
+    @step(EquipmentList, 200, EquipmentPreview, detail=False)
+    def preview_import(self, file: Any, kinds: dict[int, str]) -> Any:
+        """What importing would do. The dates are those of the certificate that a row drafts."""
+        self.actor.require(Role.QUALITY_MANAGER)
+        listed = read_equipment(file.name, file.read())
+        rows = preview_rows(listed.rows, kinds)
+        return EquipmentPreview({"rows": rows, "remarks": listed.remarks}).data
 
 
 class StatusChanges(Creatable, Withdrawables):
@@ -76,9 +117,35 @@ class DigitalCertificate(FromFile):
     other_name = serializers.BooleanField(default=False)
 
 
+class CertificateCompletion(Input):
+    certificate = Key(queryset=models.Certificate.objects.all())
+    number = serializers.CharField(max_length=100, required=False)
+    issuer = serializers.CharField(max_length=200, required=False)
+    file = stored_file(required=False)
+
+
+class CertificateCompletions(Input):
+    drafts = serializers.ListField(child=CertificateCompletion(), max_length=register.MOST_ITEMS)
+
+
+CertificateSerializer = serializer_of(models.Certificate, "windows", "constants")
+
+
 class Certificates(Approvables):
     queryset = models.Certificate.objects.prefetch_related("windows", "constants")
-    serializer_class = serializer_of(models.Certificate, "windows", "constants")
+    serializer_class = CertificateSerializer
+
+    @step(
+        CertificateCompletions,
+        200,
+        CertificateSerializer(many=True),
+        detail=False,
+        pagination_class=None,
+    )
+    def complete(self, drafts: list[dict[str, Any]]) -> Any:
+        """Gives many drafts their files, numbers and issuers. Answers with those that changed."""
+        changed = complete_certificates(self.actor, [Completion(**given) for given in drafts])
+        return CertificateSerializer(changed, many=True).data
 
     @step(DigitalCertificate, detail=False, url_path="import")
     def import_digital(self, **given: Any) -> Any:

@@ -29,7 +29,7 @@ class DigitalCertificate:
 
     def names(self, serial_number: str) -> bool:
         known = (value.casefold() for item in self.items for value in item.identifications)
-        return serial_number.casefold() in known
+        return bool(serial_number) and serial_number.casefold() in known
 
 
 def _text(parent: Element, path: str) -> str:

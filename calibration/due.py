@@ -28,7 +28,7 @@ def certificates_due(archive: Archive, now: datetime) -> list[Due]:
     return [
         due_on(last_day, day_of(now), _("Calibration"), certificate)
         for item, (certificate, last_day) in latest.items()
-        if _is_kept(item, archive, now)
+        if last_day and _is_kept(item, archive, now)
     ]
 
 

@@ -5,6 +5,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibration.models import (
+    Certificate,
     Equipment,
     Examination,
     Kind,
@@ -16,6 +17,8 @@ from calibration.models import (
     StatusChange,
 )
 from calibration.models.liquids import recipe_choices
+from calibration.naming import holds_serial_number
+from calibration.services.certificates import Completion
 from records.forms import FileForm, PageForm, StoredFileField
 from records.models import StoredFile, User, ValidityPeriods
 from records.number_fields import amount
@@ -124,6 +127,67 @@ class DigitalCertificateForm(FileForm):
             actor, _("A Digital Calibration Certificate, as XML."), initial=initial, **kwargs
         )
         self.order_fields(["file"])
+
+
+class CompletionForm(forms.Form):
+    """A number, an issuer and a file for each of many drafts."""
+
+    def __init__(self, actor: User, drafts: list[Certificate], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.drafts = drafts
+        self.fields["files"] = StoredFileField(
+            actor,
+            multiple=True,
+            required=False,
+            label=_("Many files at once"),
+            help_text=_("Each goes to the item whose serial number is in its name."),
+        )
+        self.fields["issuer"] = forms.CharField(
+            max_length=200,
+            required=False,
+            label=_("Issuer"),
+            help_text=_("For each draft that gets a file or a number now, and names no issuer."),
+        )
+        for draft in drafts:
+            own = forms.fields_for_model(Certificate, ["number", "issuer"])
+            own["number"].initial, own["issuer"].initial = draft.number, draft.issuer
+            own["file"] = StoredFileField(
+                actor, required=False, label=_("File"), initial=draft.file_id
+            )
+            for name, field in own.items():
+                field.widget.attrs["aria-label"] = f"{field.label}: {draft.equipment}"
+                self.fields[f"{name}-{draft.pk}"] = field
+
+    def shared_fields(self) -> list[Any]:
+        return [self["files"], self["issuer"]]
+
+    def rows(self) -> list[tuple[Certificate, list[Any]]]:
+        names = ("number", "issuer", "file")
+        return [(draft, [self[f"{name}-{draft.pk}"] for name in names]) for draft in self.drafts]
+
+    def clean(self) -> Any:
+        given = self.cleaned_data
+        for file in given.get("files", ()):
+            named = [d for d in self.drafts if holds_serial_number(file.name, d.equipment)]
+            if len(named) == 1 and given.get(key := f"file-{named[0].pk}") in (None, file):
+                given[key] = file
+            else:
+                text = _(
+                    "“%(name)s” names no single draft that lacks a file. Choose it in its row."
+                )
+                self.add_error(None, text % {"name": file.name})
+        return given
+
+    def completions(self) -> list[Completion]:
+        found = []
+        for draft in self.drafts:
+            number, issuer, file = (
+                self.cleaned_data[f"{name}-{draft.pk}"] for name in ("number", "issuer", "file")
+            )
+            if number != draft.number or file != draft.file:
+                issuer = issuer or self.cleaned_data["issuer"]
+            found.append(Completion(draft, number, issuer, file))
+        return found
 
 
 class RecipeForm(forms.Form):

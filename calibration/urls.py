@@ -1,10 +1,11 @@
 from django.urls import path
 
-from calibration.views import batches, checks, equipment
+from calibration.views import batches, checks, equipment, register
 
 urlpatterns = [
     path("equipment/", equipment.equipment_list, name="equipment-list"),
-    path("equipment/import/", equipment.equipment_import, name="equipment-import"),
+    path("equipment/import/", register.equipment_import, name="equipment-import"),
+    path("certificates/awaited/", register.certificates_awaited, name="certificates-awaited"),
     path("equipment/blank.csv", equipment.equipment_blank, name="equipment-blank"),
     path("equipment/<int:pk>/", equipment.equipment, name="equipment"),
     path(

@@ -125,7 +125,7 @@ class Certified:
             return None
         if certificate not in self.certificates:
             self.certificates.append(certificate)
-        if (day := span.laboratory.day_of(span.end)) > certificate.valid_until:
+        if certificate.has_lapsed_by(day := span.laboratory.day_of(span.end)):
             text = _(
                 "Certificate %(number)s of %(item)s holds through %(last)s, not on %(day)s. "
                 "Have it calibrated."

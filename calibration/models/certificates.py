@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
@@ -14,7 +14,11 @@ from dosimetry.findings import Finding, blocking, refusal
 from dosimetry.probe import ANY_PROBE, Conversion, Probe
 from records.entry_rules import last_day_findings, past_findings, range_findings
 from records.fields import Quantity, ranging
-from records.models import Approvable, Laboratory, Row, StoredFile, ValidityPeriods
+from records.models import Approvable, Laboratory, Row, State, StoredFile, ValidityPeriods
+
+# Their shape and material are stated by their maker once, and are not calibrated again.
+_LASTING_KINDS = (Kind.PHANTOM, Kind.FLAT_PHANTOM, Kind.POSITIONER, Kind.HOLDER)
+_INCOMPLETE = Q(file=None) | Q(number="") | Q(issuer="")
 
 
 def _constant(label: Any, low: float, high: float) -> Any:
@@ -27,15 +31,29 @@ class Certificate(Approvable):
     equipment = models.ForeignKey(
         Equipment, models.PROTECT, verbose_name=_("equipment"), related_name="certificates"
     )
-    number = models.CharField(_("certificate number"), max_length=100)
-    issuer = models.CharField(_("issuer"), max_length=200)
+    number = models.CharField(_("certificate number"), max_length=100, blank=True)
+    issuer = models.CharField(_("issuer"), max_length=200, blank=True)
     calibrated_on = models.DateField(_("calibrated on"))
     valid_until = models.DateField(
         _("valid through"),
+        null=True,
         blank=True,
         help_text=_("The last day on which it holds. Leave it empty for the usual period."),
     )
-    file = models.ForeignKey(StoredFile, models.PROTECT, verbose_name=_("file"), related_name="+")
+    no_expiry = models.BooleanField(
+        _("no expiry"),
+        default=False,
+        help_text=_("Only for a maker's statement on a phantom, a positioner or a device holder."),
+    )
+    file = models.ForeignKey(
+        StoredFile,
+        models.PROTECT,
+        verbose_name=_("file"),
+        related_name="+",
+        null=True,
+        blank=True,
+        help_text=_("A draft may await its file, number and issuer. Approval needs all three."),
+    )
     in_house = models.BooleanField(_("in-house"), default=False, editable=False)
     language = models.CharField(
         _("language"), max_length=5, choices=settings.LANGUAGES, blank=True, editable=False
@@ -51,10 +69,20 @@ class Certificate(Approvable):
                 condition=Q(valid_until__gte=F("calibrated_on")),
                 violation_error_message=_("Check the dates."),
             ),
+            models.CheckConstraint(
+                name="certificate_has_a_last_day_or_no_expiry",
+                condition=Q(no_expiry=False, valid_until__isnull=False)
+                | Q(no_expiry=True, valid_until__isnull=True),
+                violation_error_message=_("Check the dates."),
+            ),
+            models.CheckConstraint(
+                name="certificate_is_complete_unless_draft",
+                condition=Q(state__in=["draft", "rejected"]) | ~_INCOMPLETE,
+            ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.number} ({self.equipment})"
+        return f"{self.number or self.calibrated_on} ({self.equipment})"
 
     def get_absolute_url(self) -> str:
         return self.equipment.get_absolute_url()
@@ -67,6 +95,7 @@ class Certificate(Approvable):
         super().clean_fields(exclude)
         if (
             self.valid_until is None
+            and not self.no_expiry
             and self.calibrated_on
             and not past_findings(self.calibrated_on)
         ):
@@ -74,15 +103,48 @@ class Certificate(Approvable):
             self.valid_until = self.calibrated_on + relativedelta(months=months)
 
     def entry_findings(self) -> list[Finding]:
-        return past_findings(self.calibrated_on) + last_day_findings(
-            self.calibrated_on, self.valid_until
-        )
+        findings = past_findings(self.calibrated_on)
+        findings += last_day_findings(self.calibrated_on, self.valid_until)
+        if self.no_expiry and self.equipment.kind not in _LASTING_KINDS:
+            text = gettext_noop(
+                "Only a statement on a phantom, a positioner or a device holder may have no "
+                "expiry. Give the last day on which this certificate holds."
+            )
+            findings.append(blocking("certificate.must_expire", "5.3", text))
+        elif self.no_expiry and self.valid_until:
+            text = gettext_noop("Give a last day or choose “no expiry”, but not both.")
+            findings.append(blocking("certificate.expiry", "", text))
+        # An in-house draft cannot be edited, so nothing could be added to it later.
+        return findings + (self._lacks() if self.in_house else [])
 
     def approval_findings(self) -> list[Finding]:
-        if self.equipment.kind != Kind.PROBE or self.windows.exists():
-            return []
-        text = gettext_noop("A probe's certificate must list the frequencies it is calibrated for.")
-        return [blocking("certificate.no_windows", "5.3", text)]
+        findings = self._lacks()
+        if self.equipment.kind == Kind.PROBE and not self.windows.exists():
+            text = gettext_noop(
+                "A probe's certificate must list the frequencies it is calibrated for."
+            )
+            findings.append(blocking("certificate.no_windows", "5.3", text))
+        return findings
+
+    def _lacks(self) -> list[Finding]:
+        needs = {
+            "file": gettext_noop("“%(record)s” awaits its file. Attach it before approval."),
+            "number": gettext_noop("“%(record)s” has no certificate number. Enter it first."),
+            "issuer": gettext_noop("“%(record)s” names no issuer. Enter it first."),
+        }
+        return [
+            blocking(f"certificate.no_{name}", "5.3", text, record=self)
+            for name, text in needs.items()
+            if not getattr(self, name)
+        ]
+
+    @classmethod
+    def incomplete_drafts(cls) -> Any:
+        """Those that await their file, number or issuer."""
+        return cls.objects.filter(_INCOMPLETE, state=State.DRAFT)
+
+    def has_lapsed_by(self, day: date) -> bool:
+        return self.valid_until is not None and day > self.valid_until
 
     def takes_effect(self) -> datetime:
         return Laboratory.current().start_of(self.calibrated_on)
@@ -102,12 +164,24 @@ class Certificate(Approvable):
         )
 
     def conversion_factor_at(self, frequency_mhz: float) -> float:
-        if not ((window := self.window_at(frequency_mhz)) and window.conversion_factor):
+        """The one that all three sensors share."""
+        factors = self._conversion_factors_at(frequency_mhz)
+        if len(set(factors)) > 1:
+            text = gettext_noop(
+                "The probe's certificate gives each sensor its own conversion factor, so one "
+                "factor cannot correct SAR values. Evaluate the scans in the scanner with the "
+                "certificate's factors, or import their voltages."
+            )
+            raise refusal("certificate.factor_per_sensor", "B.3.1", text)
+        return factors[0]
+
+    def _conversion_factors_at(self, frequency_mhz: float) -> tuple[float, ...]:
+        if not ((window := self.window_at(frequency_mhz)) and window.conversion_factors):
             text = gettext_noop(
                 "The probe's certificate has no conversion factor at this frequency."
             )
             raise refusal("certificate.no_conversion_factor", "B.3", text)
-        return window.conversion_factor
+        return window.conversion_factors
 
     def conversion(
         self, frequency_mhz: float, conductivity_s_m: float, crest_factor: float
@@ -120,6 +194,10 @@ class Certificate(Approvable):
                 "and compression points."
             )
             raise refusal("certificate.no_sensitivities", "B.3", text)
+        if not direct and len(set(factors := self._conversion_factors_at(frequency_mhz))) > 1:
+            # B.3.1 divides each sensor's reading by its own η γ, which is the K of B.3.2.
+            pairs = zip(data.sensitivities_uv, factors, strict=True)
+            direct = tuple(in_air * factor for in_air, factor in pairs)
         return Conversion(
             direct or data.sensitivities_uv,
             data.compression_points_mv,
@@ -145,6 +223,9 @@ class FrequencyWindow(Row):
     conversion_factor = Quantity(
         _("conversion factor"), null=True, blank=True, validators=ranging(0.01, 1000)
     )
+    # Where these two are given, the factor above is the first sensor's.
+    conversion_factor_2 = _constant(_("of sensor 2, if its own"), 0.01, 1000)
+    conversion_factor_3 = _constant(_("of sensor 3, if its own"), 0.01, 1000)
     # B.3.2 gives each sensor's sensitivity in the liquid, in place of a conversion factor.
     direct_1_uv = _constant(_("or K1 (µV/(V/m)²)"), 0.001, 10_000)
     direct_2_uv = _constant("K2", 0.001, 10_000)
@@ -163,7 +244,17 @@ class FrequencyWindow(Row):
         if any(self.direct_uv) and (self.conversion_factor or not all(self.direct_uv)):
             text = gettext_noop("Give a conversion factor, or all three direct sensitivities.")
             findings.append(blocking("entry.sensors", "B.3", text))
+        further = (self.conversion_factor_2, self.conversion_factor_3)
+        if any(further) and not (self.conversion_factor and all(further)):
+            text = gettext_noop("Give one conversion factor, or one for each of the three sensors.")
+            findings.append(blocking("entry.sensors", "B.3.1", text))
         return findings
+
+    @property
+    def conversion_factors(self) -> tuple[float, ...]:
+        """None, one for all sensors, or one for each of the three."""
+        given = (self.conversion_factor, self.conversion_factor_2, self.conversion_factor_3)
+        return tuple(factor for factor in given if factor is not None)
 
     @property
     def direct_uv(self) -> tuple[Any, ...]:

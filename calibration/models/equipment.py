@@ -23,13 +23,26 @@ class Kind(models.TextChoices):
     POWER_METER = "power_meter", _("Power meter")
     ANALYSER = "analyser", _("Network analyser")
     THERMOMETER = "thermometer", _("Thermometer")
+    GENERATOR = "generator", _("Signal generator")
+    POWER_SENSOR = "power_sensor", _("Power sensor")
+    BASE_STATION = "base_station", _("Base-station simulator")
+    OTHER = "other", _("Other")
 
 
 class Equipment(Record):
     kind = models.CharField(_("kind"), max_length=20, choices=Kind)
     manufacturer = models.CharField(_("manufacturer"), max_length=100)
     model = models.CharField(_("model"), max_length=100)
-    serial_number = models.CharField(_("serial number"), max_length=100)
+    serial_number = models.CharField(
+        _("serial number"), max_length=100, blank=True, help_text=_("Empty if it has none.")
+    )
+    name = models.CharField(
+        _("name"),
+        max_length=200,
+        blank=True,
+        default="",
+        help_text=_("What the laboratory's own list calls it."),
+    )
     notes = models.TextField(_("notes"), blank=True)
 
     class Meta:
@@ -40,11 +53,15 @@ class Equipment(Record):
             models.UniqueConstraint(
                 name="equipment_is_registered_once",
                 fields=["manufacturer", "model", "serial_number"],
+                condition=~models.Q(serial_number=""),
+                violation_error_message=_(
+                    "An item of this manufacturer, model and serial number is already registered."
+                ),
             )
         ]
 
     def __str__(self) -> str:
-        return f"{self.model} #{self.serial_number}"
+        return f"{self.model} #{self.serial_number}" if self.serial_number else self.model
 
     def get_absolute_url(self) -> str:
         return reverse("equipment", args=[self.pk])
@@ -56,7 +73,7 @@ class Equipment(Record):
         certified = (
             self.certificates.exclude(approved_at=None).exists() or self.examinations.exists()
         )
-        return self._all_fields_but("notes") if certified else set()
+        return self._all_fields_but("name", "notes") if certified else set()
 
 
 def equipment_of(kind: Kind, label: Any, *, optional: bool = False, **options: Any) -> Any:

@@ -1,109 +1,60 @@
 """The register: importing items and digital certificates, and changes of status."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 from datetime import timedelta
 
 from dateutil.relativedelta import relativedelta
-from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils import translation
-from django.utils.translation import gettext, gettext_noop
+from django.utils.translation import gettext_noop
 
+from calibration import equipment_files
 from calibration.dcc import read_dcc
-from calibration.models import Certificate, Equipment, Kind, Status, StatusChange
+from calibration.equipment_files import read_equipment
+from calibration.equipment_preview import PreviewRow, preview_rows
+from calibration.models import Certificate, Equipment, Status, StatusChange
 from dosimetry.findings import Refusal, blocking, refusal, refuse_if_blocked
+from records import trail
 from records.entry_rules import past_findings
 from records.models import Role, StoredFile, User
 from records.services.approval import cast_doubt, save_draft, save_register_entry
-from records.tables import Column, in_file, read_table
-from records.tables.columns import squeezed
+from records.tables import in_file
 
-MOST_ITEMS = 2000
-COLUMNS = (
-    Column("kind", ("kind", "type", "종류"), is_text=True, may_be_blank=True),
-    Column(
-        "manufacturer",
-        ("manufacturer", "maker", "제조자", "제조사"),
-        is_text=True,
-        may_be_blank=True,
-    ),
-    Column("model", ("model", "모델", "모델명"), is_text=True, may_be_blank=True),
-    Column(
-        "serial_number",
-        ("serial number", "serial", "serial no", "s/n", "일련번호"),
-        is_text=True,
-        may_be_blank=True,
-    ),
-    Column("notes", ("notes", "비고"), is_text=True, may_be_absent=True, may_be_blank=True),
-)
+COLUMNS, MOST_ITEMS = equipment_files.COLUMNS, equipment_files.MOST_ITEMS
 
 
-@dataclass(frozen=True)
-class PreviewRow:
-    number: int
-    item: Equipment
-    problems: list[str]
+def preview_equipment(file: StoredFile, kinds: Mapping[int, str] | None = None) -> list[PreviewRow]:
+    """Every row with all that is wrong with it, so that one correction of the file is enough.
+
+    `kinds` sets the kind of the new items in some rows, by the row's number.
+    """
+    return preview_rows(read_equipment(file.name, file.read()).rows, kinds or {})
 
 
-def _kinds() -> dict[str, str]:
-    names = {"analyzer": Kind.ANALYSER.value, "networkanalyzer": Kind.ANALYSER.value}
-    for language in ("en", "ko"):
-        with translation.override(language):
-            names |= {
-                squeezed(name): kind.value for kind in Kind for name in (kind.value, kind.label)
-            }
-    return names
-
-
-def preview_equipment(file: StoredFile) -> list[PreviewRow]:
-    """Every row with all that is wrong with it, so that one correction of the file is enough."""
-    with in_file(file.name):
-        rows = read_table(file.read(), COLUMNS)
-        if len(rows) > MOST_ITEMS:
-            text = gettext_noop("The table has more than %(limit)s rows.")
-            raise refusal("table.too_large", "", text, limit=MOST_ITEMS)
-    kinds, preview = _kinds(), []
-    first_seen: dict[tuple[str, ...], int] = {}
-    for number, values in rows:
-        item = Equipment(**{name: value or "" for name, value in values.items()})
-        item.kind = kinds.get(squeezed(item.kind), item.kind)
-        problems = _problems(item)
-        identity = tuple(t.casefold() for t in (item.manufacturer, item.model, item.serial_number))
-        if (first := first_seen.setdefault(identity, number)) != number:
-            problems.append(gettext("The same item as in row %(row)s.") % {"row": first})
-        preview.append(PreviewRow(number, item, problems))
-    return preview
-
-
-def _problems(item: Equipment) -> list[str]:
-    problems = []
-    if item.kind not in Kind.values:
-        known = ", ".join(map(str, Kind.labels))
-        problems.append(gettext("The kind must be one of: %(known)s.") % {"known": known})
-    try:
-        item.full_clean(exclude={"kind"})
-    except ValidationError as invalid:
-        labels = {field.name: f"{field.verbose_name}: " for field in Equipment._meta.fields}
-        problems += [
-            labels.get(name, "") + text
-            for name, texts in invalid.message_dict.items()
-            for text in texts
-        ]
-    return problems
-
-
-@transaction.atomic
-def import_equipment(actor: User, file: StoredFile) -> list[Equipment]:
-    """All rows or none."""
+def import_equipment(
+    actor: User, file: StoredFile, kinds: Mapping[int, str] | None = None
+) -> list[Equipment]:
+    """All rows or none. Gives the list's items, whether they are new or were known."""
     actor.require(Role.QUALITY_MANAGER)
-    rows, text = preview_equipment(file), gettext_noop("Row %(row)s: %(problem)s")
-    if problems := [
-        blocking("equipment.row", "", text, row=r.number, problem=p)
-        for r in rows
-        for p in r.problems
-    ]:
-        raise Refusal(*problems)
-    return [save_register_entry(actor, row.item) for row in rows]
+    listed = read_equipment(file.name, file.read())
+    with transaction.atomic():
+        trail.take_turn()
+        rows, text = (
+            preview_rows(listed.rows, kinds or {}),
+            gettext_noop("Row %(row)s: %(problem)s"),
+        )
+        if problems := [
+            blocking("equipment.row", "", text, row=r.number, problem=p)
+            for r in rows
+            for p in r.problems
+        ]:
+            raise Refusal(*problems)
+        for row in rows:
+            if not row.item.pk:
+                save_register_entry(actor, row.item)
+            if row.certificate:
+                row.certificate.equipment = row.item  # it has its key only now
+                save_draft(actor, row.certificate)
+    return list(dict.fromkeys(row.item for row in rows))
 
 
 @transaction.atomic

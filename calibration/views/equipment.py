@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -13,9 +12,10 @@ from calibration.models import Certificate, Equipment, Examination, Kind, Liquid
 from calibration.services import equipment as register
 from calibration.services.examinations import record_examination
 from calibration.validity import Span, condition_findings, status_at
+from calibration.views.register import equipment_import as equipment_import
 from records.admin.base import admin_url
-from records.forms import FileForm, attempt
-from records.models import Role
+from records.forms import attempt
+from records.models import Role, State
 from records.number_fields import described
 from records.pages import (
     actor_of,
@@ -37,7 +37,7 @@ def _state(item: Equipment, now: Span) -> dict[str, Any]:
         "item": item,
         "status": status_at(item, now),
         "certificate": certificate,
-        "lapsed": certificate and certificate.valid_until < now.laboratory.day_of(now.start),
+        "lapsed": certificate and certificate.has_lapsed_by(now.laboratory.day_of(now.start)),
         "findings": condition_findings(item, now),
     }
 
@@ -48,7 +48,14 @@ def equipment_list(request: HttpRequest) -> HttpResponse:
     page = page_of(
         request, Equipment.objects.filter(**{"kind": kind} if kind in Kind.values else {})
     )
-    context = {"page": page, "rows": [_state(item, now) for item in page], "kinds": Kind.choices}
+    drafts = Certificate.objects.filter(state=State.DRAFT, equipment__in=list(page))
+    context = {
+        "page": page,
+        "rows": [_state(item, now) for item in page],
+        "kinds": Kind.choices,
+        "drafted": set(drafts.values_list("equipment", flat=True)),
+        "awaited": Certificate.incomplete_drafts().count(),
+    }
     return render(request, "calibration/equipment_list.html", context)
 
 
@@ -63,33 +70,6 @@ def equipment(request: HttpRequest, pk: int) -> HttpResponse:
     ]
     context = _state(item, Span(now := timezone.now(), now)) | {"procedures": procedures}
     return render(request, "calibration/equipment.html", context)
-
-
-@for_quality
-def equipment_import(request: HttpRequest) -> HttpResponse:
-    actor = actor_of(request)
-    form = FileForm(
-        actor,
-        _("CSV or xlsx, with the columns kind, manufacturer, model and serial_number."),
-        **posted(request),
-    )
-    rows = attempt(form, lambda: register.preview_equipment(form.cleaned_data["file"]))
-    sound = rows and not any(row.problems for row in rows)
-    # The button names the file that was previewed, so that no other is taken unseen.
-    is_confirmed = sound and request.POST.get("confirm") == form.cleaned_data["file"].sha256
-    if is_confirmed and (
-        items := attempt(form, lambda: register.import_equipment(actor, form.cleaned_data["file"]))
-    ):
-        messages.success(request, _("Items registered: %(count)s") % {"count": len(items)})
-        return redirect("equipment-list")
-    context = {
-        "form": form,
-        "rows": rows,
-        "sound": sound,
-        "title": _("Import equipment"),
-        "submit": _("Preview"),
-    }
-    return render(request, "calibration/equipment_import.html", context)
 
 
 @for_laboratory
