@@ -88,7 +88,8 @@ def ready_until(found: Readiness) -> tuple[datetime, Any, Record] | None:
         (lapse_of(found.validation, span), _("System validation"), found.validation),
     ]
     for part in setup.parts:
-        if certificate := span.archive.latest(Certificate, span.start, equipment=part):
+        certificate = span.archive.latest(Certificate, span.start, equipment=part)
+        if certificate and certificate.valid_until:
             lapses.append((end_of(certificate.valid_until), _("Calibration"), certificate))
     if found.batch.use_until:
         lapses.append((end_of(found.batch.use_until), _("Liquid batch"), found.batch))

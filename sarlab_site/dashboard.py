@@ -54,4 +54,6 @@ def _steps_left(user: User) -> list[tuple[Any, str | None]]:
         if not model.objects.exists():
             url = f"admin:{model._meta.app_label}_{model._meta.model_name}_add"
             steps.append((text, url if user.is_quality_manager else None))
+    if user.is_quality_manager and Certificate.incomplete_drafts().exists():
+        steps.append((_("Give the draft certificates their files"), "certificates-awaited"))
     return steps

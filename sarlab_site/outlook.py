@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from django.apps import apps
 
-from calibration.models import MeasuringSystem
+from calibration.models import Certificate, MeasuringSystem
 from dosimetry.dipole import serves_band
 from dosimetry.findings import Finding
 from measurements.control_charts import control_charts
@@ -67,11 +67,13 @@ class Waiting(NamedTuple):
 
 def waiting_for(user: User) -> list[Waiting]:
     """Drafts and unissued reports; first those on which this user can take the next step."""
+    incomplete = set(Certificate.incomplete_drafts())  # nobody can approve these yet
     found = [
         Waiting(draft, model._meta.verbose_name, admin_url(draft), not has_a_hand_in(user, draft))
         for model in apps.get_models()
         if issubclass(model, Approvable) and user.is_quality_manager
         for draft in model.objects.filter(state=State.DRAFT).select_related("made_by")
+        if draft not in incomplete
     ]
     unissued = Report.objects.filter(state__in=OPEN_STATES).prefetch_related("signatures")
     for report in unissued.select_related("made_by", "project"):

@@ -10,11 +10,13 @@ from reports.snapshot.data import Data
 _ITEM = ("kind", "manufacturer", "model", "serial_number")
 
 
+def _named(part: Data) -> str:
+    serial = f" #{part['serial_number']}" if part["serial_number"] else ""
+    return f"{part['manufacturer']} {part['model']}{serial}"
+
+
 def setup(system: Data) -> Table:
-    rows = [
-        [part["kind"], f"{part['manufacturer']} {part['model']} #{part['serial_number']}"]
-        for part in system["parts"]
-    ]
+    rows = [[part["kind"], _named(part)] for part in system["parts"]]
     rows.append([_("Software"), system["software"]])
     return Table(f"{system['system']}: {system['name']}", [], rows)
 
@@ -34,7 +36,7 @@ def certificates(snapshot: Data) -> Table:
         [
             *(c[key] for key in (*_ITEM, "number", "issuer")),
             day(c["calibrated_on"]),
-            day(c["valid_until"]),
+            day(c["valid_until"]) if c["valid_until"] else _("no expiry"),
         ]
         for c in snapshot["certificates"]
     ]

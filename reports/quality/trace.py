@@ -44,7 +44,8 @@ def _acquisition(record: Any) -> Node | None:
 
 
 def _certificate(certificate: Certificate) -> Node | None:
-    facts = f"{certificate.issuer}, {certificate.calibrated_on} – {certificate.valid_until}"
+    last_day = certificate.valid_until or _("no expiry")
+    facts = f"{certificate.issuer}, {certificate.calibrated_on} – {last_day}"
     examined = (basis.examination for basis in certificate.bases.all() if basis.examination)
     steps = (_node(examination, "", _file(examination.file)) for examination in examined)
     return _node(certificate, facts, _file(certificate.file), *steps)
