@@ -13,6 +13,7 @@ from records.tables import sheets
 from records.tables.columns import NOTE_HEADERS, Column, squeezed
 from records.tables.numbers import looks_numeric
 from records.tables.sheets import Line
+from records.tables.workbooks import Sheet
 
 _MOST_TITLE_ROWS = 200
 _NOTES = (*NOTE_HEADERS, "driftexplanation")
@@ -26,6 +27,7 @@ class Table:
     body: list[Line]
     above: list[Line]
     rival_sheets: list[str] = field(default_factory=list)  # those with nearly such a header
+    sheet: Sheet = field(default_factory=Sheet)
 
     def cells_under(self, columns: Iterable[Column]) -> Iterator[Any]:
         indexes = [self.places[column.name][0] for column in columns if column.name in self.places]
@@ -54,15 +56,21 @@ def _table_of_a_workbook(
     content: bytes, columns: Sequence[Column], seen: list[set[str]]
 ) -> Table | None:
     found, rivals = {}, []
-    for title, lines in sheets.worksheets(content).items():
+    for sheet in sheets.read_sheets(content):
         first = len(seen)
-        if table := _under_header(iter(lines), columns, seen):
-            found[title] = table
+        if table := _under_header(iter(sheet.lines), columns, seen):
+            found[sheet.title] = replace(table, sheet=sheet)
         elif any(len(names) > len(columns) / 2 for names in seen[first:]):
-            rivals.append(title)
+            rivals.append(sheet.title)
     if len(found) > 1:
         text = gettext_noop("Several sheets hold such a table (%(sheets)s). Keep only one.")
         raise refusal("table.several_sheets", "", text, sheets=", ".join(found))
+    for title, table in found.items():
+        if table.sheet.is_hidden:
+            text = gettext_noop(
+                "Only the hidden sheet “%(sheet)s” holds such a table. Unhide it, or remove it."
+            )
+            raise refusal("table.hidden_sheet", "", text, sheet=title)
     return replace(found.popitem()[1], rival_sheets=rivals) if found else None
 
 
@@ -164,7 +172,10 @@ def take_units_row(table: Table, columns: Sequence[Column]) -> None:
         index, factor = table.places.get(column.name, (-1, 1.0))
         if (unit := cells.get(index, "")) in ("", table.header[index]):  # or merged with its name
             continue
-        named = column.units.get(squeezed(unit))
+        if unit in ("-", "–"):
+            continue
+        in_its_name = {column.name.rpartition("_")[2]: 1.0} if "_" in column.name else {}
+        named = {**(in_its_name if column.is_number else {}), **column.units}.get(squeezed(unit))
         # Anything else is data, or a unit at odds with the header: reading it will say so.
         if named is None or (named != factor and not column.is_bare(table.header[index])):
             return
@@ -188,6 +199,10 @@ def refuse_the_unread(content: bytes, table: Table, columns: Sequence[Column]) -
         if sum(map(looks_numeric, cells)) >= max(len(table.header) / 3, 3):
             text = gettext_noop("Row %(row)s looks like data, but stands above the header.")
             raise refusal("table.above_header", "", text, row=number)
+    for number, _cells in table.body:
+        if number in table.sheet.hidden_rows:
+            text = gettext_noop("Row %(row)s is hidden. Unhide it, or remove it.")
+            raise refusal("table.hidden_row", "", text, row=number)
     for title in table.rival_sheets:
         text = gettext_noop(
             "The sheet “%(sheet)s” holds nearly such a table, and would not be read. "

@@ -1,5 +1,6 @@
 """Reading the rows of a table, each cell as its column asks."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,7 +13,9 @@ from records.tables.columns import Column
 from records.tables.layout import Table, find_table, refuse_the_unread, take_units_row
 from records.tables.moments import DayReader, MomentReader
 from records.tables.numbers import NumberReader
-from records.tables.sheets import Line
+from records.tables.sheets import Line, is_error
+
+_SHORTENED = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
 
 
 class TableRow(NamedTuple):
@@ -69,6 +72,8 @@ def read_table(
             raise refusal("table.extra_cells", "", text, row=number)
         if is_aside and is_aside(_filled(table, cells)):
             continue
+        if number in table.sheet.uncalculated:
+            _refuse_uncalculated(table, number)
         values = names | {name: numbers[place] for name, numbers in plain.items()}
         for column in others:
             values[column.name] = _value(column, table, (number, cells), readers)
@@ -78,6 +83,35 @@ def read_table(
     if not rows:
         raise refusal("table.empty", "", gettext_noop("There are no rows under the header."))
     return rows
+
+
+def uncalculated(row: int, column: str) -> Refusal:
+    text = gettext_noop(
+        "Row %(row)s, column %(column)s: the formula was never calculated. "
+        "Open the file in a spreadsheet, calculate it, and save it."
+    )
+    return refusal("table.uncalculated", "", text, row=row, column=column)
+
+
+def read_text(cell: object, row: int, column: str) -> str:
+    if is_error(cell):
+        code = "table.cell_error"
+        text = gettext_noop("Row %(row)s, column %(column)s holds the error “%(value)s”.")
+    elif _SHORTENED.fullmatch(str(cell)):
+        code = "table.shortened_number"
+        text = gettext_noop(
+            "Row %(row)s, column %(column)s: a spreadsheet has shortened “%(value)s”. "
+            "Format the column as text, and type it again."
+        )
+    else:
+        return str(cell)
+    raise refusal(code, "", text, row=row, column=column, value=cell)
+
+
+def _refuse_uncalculated(table: Table, number: int) -> None:
+    for index, _factor in table.places.values():
+        if index in table.sheet.uncalculated[number]:
+            raise uncalculated(number, table.header[index])
 
 
 def _plain_columns(table: Table, columns: Sequence[Column], reader: NumberReader) -> dict[str, Any]:
@@ -110,7 +144,7 @@ def _value(column: Column, table: Table, line: Line, readers: _Readers) -> Any:
         text = gettext_noop("Row %(row)s, column %(column)s is empty.")
         raise refusal("table.empty_cell", "", text, row=number, column=table.header[index])
     if column.is_text:
-        return str(cell)
+        return read_text(cell, number, table.header[index])
     if column.is_moment:
         return readers.moments.read(cell, number, table.header[index])
     if column.is_day:

@@ -6,21 +6,19 @@ import io
 import re
 import warnings
 import zipfile
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
+from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
-import openpyxl
 from django.utils.translation import gettext_noop
-from openpyxl.utils import column_index_from_string
 
 from dosimetry.findings import Refusal, refusal
+from records.tables import workbooks
+from records.tables.workbooks import Sheet
 
-MOST_ROWS = 200_000
-MOST_COLUMNS = 200
+MOST_ROWS = workbooks.MOST_ROWS
+MOST_COLUMNS = workbooks.MOST_COLUMNS
 MOST_UNPACKED_MB = 200
 
 Line = tuple[int, Sequence[Any]]  # the row number that an editor shows, and the cells
@@ -34,11 +32,16 @@ _MARKS = (
 )
 # Between words, but not before a unit: `x (mm)  y (mm)` is two cells.
 _GAP = re.compile(r"\s+(?![\s(\[])|(?<=[)\]])\s+")
-_MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)""")
+_ERROR = re.compile(r"#(N/A|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|NAME\?|#{2,})|Err:5\d\d")
 
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
+
+
+def is_error(cell: object) -> bool:
+    """What a spreadsheet shows, and saves as text, where it has no value."""
+    return isinstance(cell, str) and _ERROR.fullmatch(cell) is not None
 
 
 def decode(content: bytes) -> str:
@@ -96,6 +99,10 @@ def _delimited(text: str, delimiter: str) -> Iterator[Line]:
 
 
 def worksheets(content: bytes) -> dict[str, list[Line]]:
+    return {sheet.title: sheet.lines for sheet in read_sheets(content)}
+
+
+def read_sheets(content: bytes) -> list[Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked = sum(entry.file_size for entry in archive.infolist())
@@ -103,46 +110,14 @@ def worksheets(content: bytes) -> dict[str, list[Line]]:
             text = gettext_noop("The workbook unpacks to more than %(limit)s MB.")
             raise refusal("table.too_large", "", text, limit=MOST_UNPACKED_MB)
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return {sheet.title: list(_limited(_sheet_lines(sheet))) for sheet in book.worksheets}
+            return [
+                replace(sheet, lines=list(_limited(sheet.lines)))
+                for sheet in workbooks.sheets_of(content)
+            ]
     except Refusal:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise _unreadable() from error
-
-
-def _sheet_lines(sheet: Any) -> Iterator[Line]:
-    """A cell merged downwards holds for each row beside it, as it does for the reader's eye."""
-    sheet.reset_dimensions()  # some programs state them wrongly
-    merges, held = _merged_downwards(sheet), dict[int, tuple[Any, int]]()
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        shown = [_as_shown(cell) for cell in islice(cells, MOST_COLUMNS)]
-        held = {column: kept for column, kept in held.items() if number <= kept[1]}
-        if held and any(cell is not None for cell in shown):
-            shown += [None] * (max(held) + 1 - len(shown))
-            shown = [held[i][0] if i in held else cell for i, cell in enumerate(shown)]
-        for column, last_row in merges.get(number, ()):
-            if column < len(shown):
-                held[column] = shown[column], last_row
-        yield number, shown
-
-
-def _merged_downwards(sheet: Any) -> dict[int, list[tuple[int, int]]]:
-    """By first row: the column's index, and the last row. A read-only sheet does not list them."""
-    merges = defaultdict(list)
-    with sheet._get_source() as source:
-        for column, first, last in _MERGE.findall(source.read()):
-            merges[int(first)].append((column_index_from_string(column.decode()) - 1, int(last)))
-    return merges
-
-
-def _as_shown(cell: Any) -> Any:
-    """A cell shown as 5 % holds 0.05, and one shown as a day holds its midnight."""
-    if isinstance(cell.value, datetime) and cell.value.time() == datetime.min.time():
-        return cell.value if "h" in cell.number_format.lower() else cell.value.date()
-    if isinstance(cell.value, int | float) and "%" in re.sub(r'".*?"|\\.', "", cell.number_format):
-        return f"{cell.value * 100:.12g}%"
-    return cell.value
 
 
 def _limited(lines: Iterable[Line]) -> Iterator[Line]:
