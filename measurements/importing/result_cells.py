@@ -1,0 +1,106 @@
+"""A cell of a sheet of results, as a number with its unit, a mark of absence, or neither."""
+
+import math
+import re
+import unicodedata
+from datetime import date, time, timedelta
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from records.tables.columns import FREQUENCY_MHZ, LENGTH_MM, SAR_W_KG
+from records.tables.sheets import is_error
+
+# Stands in a cell for a formula that has no value yet.
+UNCALCULATED = "=\0"
+
+_NOTHING = re.compile(
+    r"[-–—―‐−_/\\.*x× ]*|n[./]? ?[art]\.?|none|nil|not (tested|required|applicable|measured)"
+    r"|해당 ?없음|없음|미 ?(측정|시험)|생략",
+    re.IGNORECASE,
+)
+_DITTO = ('"', "〃", "″", "”", "''", "↑", "상동", "ditto")
+_FIGURE = re.compile(
+    r"'?(?P<bound><=?|≤)? ?(?P<digits>[-+]?(?:\d[\d.,]{0,24}|[.,]\d{1,20})(?:e[-+]?\d{1,3})?) ?"
+    r"(?P<unit>m?w ?/ ?k?g|dbm|db|mw|w|[kmg]?hz|[cm]?m|%|° ?c)?"
+    r"(?: ?(?:±|\+/-) ?(?P<tolerance>\d(?:[.,]\d{1,3})?) ?(?:dbm?)?)?"
+    r" ?(?:[*†‡]{1,3}|\(?(?:note|주) ?\d\)?)?",
+    re.ASCII,
+)
+_SCALES = {
+    **dict.fromkeys(("sar_1g", "sar_10g", "reported_1g", "reported_10g", "noise_w_kg"), SAR_W_KG),
+    **dict.fromkeys(("gap_mm", "liquid_depth_mm"), LENGTH_MM),
+    "frequency_mhz": FREQUENCY_MHZ,
+    "width_mhz": FREQUENCY_MHZ | {"m": 1.0},
+}
+_MILLIWATTS = {"mw": 1.0, "w": 1000.0}
+
+
+class Figure(NamedTuple):
+    digits: str
+    unit: str = ""
+    is_bound: bool = False  # “<0.001”
+    tolerance: float = 0  # “23 ± 1”
+
+    @property
+    def decimals(self) -> int:
+        mantissa, _, exponent = self.digits.partition("e")
+        return len(re.split("[.,]", f"{mantissa}.")[1]) - int(exponent or 0)
+
+
+def text_of(cell: Any) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.12g}"
+    return " ".join(str(cell).replace("_x000D_", " ").split())
+
+
+def is_nothing(cell: Any) -> bool:
+    return isinstance(cell, str) and (not cell or _NOTHING.fullmatch(cell[:40]) is not None)
+
+
+def is_ditto(cell: Any) -> bool:
+    return cell in _DITTO
+
+
+@lru_cache(maxsize=16384, typed=True)
+def figure_in(cell: Any) -> Figure | None:
+    if isinstance(cell, bool) or not isinstance(cell, str | int | float):
+        return None
+    text = text_of(cell)[:80]
+    if not text.isascii():
+        if re.search("[⁰¹²³⁴-⁹]", text):  # folding would make a footnote's mark a digit
+            return None
+        text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text))
+    if not (found := _FIGURE.fullmatch(text.lower())):
+        return None
+    unit = re.sub("[ /°]", "", found["unit"] or "").replace("%", "pct")
+    tolerance = float((found["tolerance"] or "0").replace(",", "."))
+    return Figure(found["digits"], unit, bool(found["bound"]), tolerance)
+
+
+def is_value(cell: Any) -> bool:
+    """A number or a date, or what stands where one failed. Headers and titles have none."""
+    if isinstance(cell, date | time | timedelta) or cell == UNCALCULATED or is_error(cell):
+        return True
+    return cell != "" and figure_in(cell) is not None
+
+
+def may_be_numeric(cell: Any) -> bool:
+    """Also “0.52 / 0.31” and “ca. 23.5”, but no date, and no name such as “802.11b”."""
+    if isinstance(cell, date | time | timedelta):
+        return False
+    pattern = r"(?<![\w.])(?!802\.11)\d+[.,]\d+(?![\w.])"
+    return is_value(cell) or re.search(pattern, str(cell)[:40]) is not None
+
+
+def converted(field: str, value: float, unit: str) -> float | None:
+    """In the unit of the field's name; None if the unit, or the value in it, is not possible."""
+    if not unit:
+        return value
+    if field in _SCALES:
+        scale = _SCALES[field].get(unit)
+        return None if scale is None else float(f"{value * scale:.14g}")
+    if field.endswith("_dbm") and unit in _MILLIWATTS:
+        return 10 * math.log10(value * _MILLIWATTS[unit]) if value > 0 else None
+    if field == "drift_db" and unit == "pct":
+        return 10 * math.log10(1 + value / 100) if value > -100 else None
+    return value if field.endswith(f"_{unit}") or (unit == "pct" and "duty" in field) else None

@@ -1,0 +1,195 @@
+"""Settling a block's columns by their headers, their cells and the user's answers."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from openpyxl.utils import get_column_letter
+
+from measurements.importing import result_fields as fields
+from measurements.importing.names import band_name, exposure_named, exposures_in, position_named
+from measurements.importing.result_blocks import Block, Heading
+from measurements.importing.result_cells import (
+    figure_in,
+    is_nothing,
+    is_value,
+    may_be_numeric,
+    text_of,
+)
+from measurements.importing.result_fields import FIELD_LABELS, IGNORE, mass_in, words_of
+from records.tables.columns import squeezed
+
+# Several columns may share these. Texts are joined, and the highest reported value counts.
+_SHARED = (
+    *("band", "position", "exposure", "antenna", "power_state", "notes", "plot"),
+    *(*fields.MODE_PARTS, *fields.REPORTED),
+)
+_SAR_LIMITS = ("1.6", "1.60", "2", "2.0", "4", "4.0")
+_HALF_POSITION = re.compile(
+    r"(?i)(left|right)( head| ear)?|cheek|touch|tilt(ed)?|왼쪽|오른쪽|좌측?|우측?"
+)
+_SUMS = re.compile(r"(?i)\bsum(s|med|mation)?\b|splsr|simultaneous|\btotal\b|[Σ∑+]|합산|합계|동시")
+_CHECKS = re.compile(
+    r"(?i)dipole|target|normali[sz]ed|deviation|input power|system (perf|check|verif|valid)|다이폴"
+)
+
+
+@dataclass
+class SheetColumn:
+    index: int
+    header: str
+    field: str  # empty if it is not read
+    examples: list[str]
+    is_asked: bool = False
+    is_by_product: bool = False
+
+    @property
+    def letter(self) -> str:
+        return str(get_column_letter(self.index + 1))
+
+
+def mapping_key(text: str) -> str:
+    return squeezed(text) or text.strip()
+
+
+def columns_of(block: Block, answers: Mapping[str, str]) -> list[SheetColumn]:
+    under: dict[int, list[Any]] = {index: [] for index in block.headings}
+    for row in block.body:
+        if len(row.own) > 1 or any(map(is_value, row.own.values())):
+            for index, cell in row.own.items():
+                if not is_nothing(cell):
+                    under.setdefault(index, []).append(cell)
+    columns, answered, seen, left = [], set(), Counter[str](), (-1, "")
+    for index, cells in sorted(under.items()):
+        # A column with no header, or with another's, still needs a name to be asked about.
+        heading = block.headings.get(index) or Heading(f"{left[1]} +{index - left[0]}".strip(), "")
+        left = (index, heading.text) if index in block.headings else left
+        seen[key := mapping_key(heading.text)] += 1
+        header = heading.text if seen[key] == 1 else f"{heading.text} [{seen[key]}]"
+        examples = list(dict.fromkeys(text_of(cell)[:40].strip("\0") for cell in cells[:50]))[:3]
+        column = SheetColumn(index, header, _by_content(heading, cells), examples)
+        if _is_allowed(answer := answers.get(mapping_key(header), ""), column):
+            column.field = answer
+            answered.add(index)
+        columns.append(column)
+    _settle_masses(block, columns)
+    _open_rivals([column for column in columns if under[column.index]], answered)
+    for column in columns:
+        column.is_by_product = column.field == fields.BY_PRODUCT
+        if column.field not in FIELD_LABELS or not (
+            under[column.index] or _is_alone(column, columns)
+        ):
+            is_numeric = any(map(may_be_numeric, under[column.index]))
+            column.is_asked = column.field != IGNORE and (column.is_asked or is_numeric)
+            column.field = IGNORE if column.field == IGNORE else ""
+    _ask_for_the_missing(columns)
+    for column in columns:
+        column.field = column.field if column.field in FIELD_LABELS else ""
+    return columns
+
+
+def _is_alone(column: SheetColumn, columns: list[SheetColumn]) -> bool:
+    return sum(other.field == column.field for other in columns) == 1
+
+
+def _is_allowed(answer: str, column: SheetColumn) -> bool:
+    """No answer makes a measured value of a reported one, or 1 g of 10 g."""
+    if answer in fields.MEASURED and column.field in (*fields.REPORTED, fields.ANY_REPORTED):
+        return False
+    if answer == "sar_1g" and mass_in(column.header) == {10}:
+        return False
+    return answer == IGNORE or answer in FIELD_LABELS
+
+
+def _by_content(heading: Heading, cells: list[Any]) -> str:
+    texts = {text_of(cell) for cell in cells[:200]}
+
+    def mostly(names: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(names(text)) for text in texts) > len(texts)
+
+    if heading.field == fields.LIMIT:
+        figures = filter(None, map(figure_in, texts))
+        return IGNORE if all(figure.digits in _SAR_LIMITS for figure in figures) else ""
+    if heading.field == "system" and mostly(band_name):
+        return "band"
+    is_vague = not heading.field or words_of(heading.text) == ("configuration",)
+    if is_vague and not any(map(is_value, cells)):
+        if mostly(lambda text: position_named(text) or _HALF_POSITION.fullmatch(text)):
+            return "position"
+        if mostly(exposures_in):
+            return "exposure"
+    return heading.field
+
+
+def _stated_mass(block: Block, columns: list[SheetColumn]) -> set[int]:
+    """From the first that tells: the other SAR columns, a title, the limit printed below."""
+    limits = [row.text for row in block.body if not row.is_title and len(row.own) < 4]
+    limits = [text for text in limits if re.search(r"(?i)averaged|limit|기준|w/kg", text)]
+    amounts = [c.header for c in columns if c.field in (*fields.MEASURED, *fields.REPORTED)]
+    for texts in (amounts, block.titles, limits, [block.sheet.title]):
+        if masses := set().union(*map(mass_in, texts)):
+            return masses
+        if texts is not amounts and any(exposure_named(text) == "limb" for text in texts):
+            return {10}
+    return set()
+
+
+def _settle_masses(block: Block, columns: list[SheetColumn]) -> None:
+    named = {column.index: block.headings.get(column.index, ("", ""))[1] for column in columns}
+    massless = [c for c in columns if named[c.index] in (fields.ANY_SAR, fields.ANY_REPORTED)]
+    if not massless:
+        return
+    masses = _stated_mass(block, columns)
+    for column in massless:
+        kind, _, mass = column.field.partition("_")
+        if kind not in (fields.ANY_SAR, fields.ANY_REPORTED):
+            continue
+        # An answer is remembered from other sheets, so this one's own word for 10 g prevails.
+        if len(masses) == 1 and (not mass or masses == {10}):
+            column.field = f"{kind}_{min(masses)}g"
+    measured = {column.field for column in columns} & set(fields.MEASURED)
+    for column in massless:
+        if column.field == fields.ANY_REPORTED and len(measured) == 1:
+            column.field = min(measured).replace("sar", "reported")
+
+
+def _open_rivals(filled: list[SheetColumn], answered: set[int]) -> None:
+    """Of two columns for one field, the user's choice is read, or the one that says “measured”."""
+    for name, count in Counter(column.field for column in filled).items():
+        if count > 1 and name in FIELD_LABELS and name not in _SHARED:
+            rivals = [column for column in filled if column.field == name]
+            best = [column for column in rivals if column.index in answered] or [
+                column for column in rivals if "measured" in words_of(column.header)
+            ]
+            for column in rivals:
+                if best != [column]:
+                    column.field, column.is_asked = "", True
+
+
+def _ask_for_the_missing(columns: list[SheetColumn]) -> None:
+    if not any(column.field == "position" for column in columns):
+        for column in columns:
+            column.is_asked |= not column.field and bool(column.examples)
+
+
+def is_of_other_things(block: Block, columns: list[SheetColumn]) -> bool:
+    """Sums have no frequency, and system checks no position."""
+    named = {column.field for column in columns}
+    said = " ".join([*(c.header for c in columns if c.index in block.headings), *block.titles[:1]])
+    if not named & {*fields.CARRIER, "drift_db", *fields.POWERS}:
+        return bool(_SUMS.search(f"{said} {block.sheet.title}"))
+    return "position" not in named and bool(_CHECKS.search(f"{said} {block.sheet.title}"))
+
+
+def holds_results(block: Block, columns: list[SheetColumn]) -> bool:
+    named = {column.field for column in columns}
+    headed = {heading.field for heading in block.headings.values()}
+    has_position, has_carrier = "position" in named, bool(named & set(fields.CARRIER))
+    is_open = any(column.is_asked for column in columns)
+    if is_of_other_things(block, columns):
+        return False
+    if named & set(fields.MEASURED) or (is_open and headed & {*fields.MEASURED, fields.ANY_SAR}):
+        return has_position or has_carrier or is_open
+    return has_position and (is_open or (has_carrier and bool(named & set(fields.REPORTED))))

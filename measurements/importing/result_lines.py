@@ -1,0 +1,155 @@
+"""A block's rows as the eye reads them: results, with what the rows and titles above them add."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+from measurements.importing import result_fields as fields
+from measurements.importing.band_names import bands_in
+from measurements.importing.names import exposures_in, gap_named, position_named
+from measurements.importing.result_blocks import Block, Row
+from measurements.importing.result_cells import is_ditto, is_nothing, is_value, text_of
+from measurements.importing.result_columns import SheetColumn
+
+_OF_A_BAND = (*fields.MODE_PARTS, *fields.CARRIER, "antenna", "power_state")
+_CARRIED = ("band", "exposure", "position", "gap_mm", "day", *_OF_A_BAND)
+_TOTAL = re.compile(
+    r"\W*(((sub|grand) ?-?)?totals?|sum|max(imum)?|min(imum)?|highest|worst|average|mean|count"
+    r"|(\w+ ){0,3}limits?|ansi|ieee c95|notes?|remarks?)\b"
+    r"|\W*(합계|총계|소계|최대|최소|최고|평균|기준|비고)",
+    re.IGNORECASE,
+)
+_SIDE = re.compile(r"(?i)\b(left|right)\b|왼쪽|오른쪽|좌측|우측")
+
+
+@dataclass
+class Line:
+    row: Row
+    cells: dict[int, Any]  # by column: its own, merged and carried cells, without marks of absence
+    titles: list[str]  # the nearest first
+    carried: set[int] = field(default_factory=set)
+    doubtful: list[SheetColumn] = field(default_factory=list)  # carried, though others are filled
+    is_total: bool = False
+
+
+def lines_of(block: Block, columns: list[SheetColumn]) -> Iterator[Line]:
+    by_index = {column.index: column for column in columns}
+    labels = [column for column in columns if column.field in _CARRIED]
+    filled_in_full = _filled_in_full(block, labels)
+    above: dict[int, Any] = {}
+    headings: dict[str, str] = {}
+    titles = block.titles
+    for row in block.body:
+        if _is_remark(row, by_index):
+            if row.is_title and (topics := _topics(row.text)):
+                kept = {topic: text for topic, text in headings.items() if topic not in topics}
+                headings = dict.fromkeys(topics, row.text) | kept
+                titles = [*dict.fromkeys(headings.values()), *block.titles]
+                above = _without(above, labels, _ended_by(topics))
+            continue
+        cells = {i: cell for i in by_index if not is_nothing(cell := row.cell(i))}
+        line = Line(row, cells, titles, is_total=_is_total(row, by_index))
+        if not line.is_total:
+            above = _carry(line, above, labels, filled_in_full)
+        yield line
+
+
+def _is_remark(row: Row, columns: dict[int, SheetColumn]) -> bool:
+    """A title, a footnote or a row of units."""
+    if any(is_value(cell) for index, cell in row.own.items() if index in columns):
+        return False
+    read = {columns[i].field: cell for i, cell in row.own.items() if i in columns}
+    if len(row.own) == 1:
+        return not (read.keys() & set(fields.MEASURED) and row.is_title and len(row.text) < 12)
+    has_position = position_named(text_of(read.get("position", "")), "hotspot")
+    has_digits = any(re.search(r"\d[.,]\d", str(read.get(name, ""))) for name in fields.MEASURED)
+    is_spread = len(row.own) > 3 and "position" in read and not _is_units(row)
+    return not (has_position or is_spread or (has_digits and row.is_title))
+
+
+def _is_units(row: Row) -> bool:
+    return set(fields.words_of(row.text)) <= fields.UNITS
+
+
+def _is_total(row: Row, columns: dict[int, SheetColumn]) -> bool:
+    """“Max” may also be a power state, so a row that tells of a measurement is none."""
+    own = [(columns[i].field, c) for i, c in row.own.items() if i in columns and not is_nothing(c)]
+    for name, cell in own:
+        if name in (*fields.CARRIER, "drift_db", *fields.POWERS) and is_value(cell):
+            return False
+        if name == "position" and position_named(text_of(cell), "hotspot"):
+            return False
+    texts = (cell for name, cell in own if name not in ("power_state", "notes"))
+    return any(isinstance(cell, str) and _TOTAL.match(cell[:80]) for cell in texts)
+
+
+def _topics(title: str) -> list[str]:
+    named = {
+        "band": bands_in(title),
+        "exposure": exposures_in(title),
+        "gap_mm": gap_named(title) is not None,
+        "position": position_named(title) or _SIDE.search(title),
+    }
+    topics = [topic for topic, is_named in named.items() if is_named]
+    return list(dict.fromkeys([*topics, "gap_mm", "position"])) if named["exposure"] else topics
+
+
+def _ended_by(changed: list[str]) -> set[str]:
+    ended = set(changed)
+    if "band" in changed:
+        ended |= set(_OF_A_BAND)
+    if "exposure" in changed:
+        ended |= {"gap_mm", "position", "power_state"}
+    if ended & set(fields.CARRIER):
+        ended |= set(fields.CARRIER)
+    return ended
+
+
+def _without(above: dict[int, Any], labels: list[SheetColumn], ended: set[str]) -> dict[int, Any]:
+    return {c.index: above[c.index] for c in labels if c.index in above and c.field not in ended}
+
+
+def _filled_in_full(block: Block, labels: list[SheetColumn]) -> set[int]:
+    """A column that repeats its value row after row does not mean “the same” by a blank."""
+    full = set()
+    for column in labels:
+        cells = [row.own.get(column.index, "") for row in block.body if len(row.own) > 1]
+        if sum(first == second != "" for first, second in pairwise(cells)) > cells.count(""):
+            full.add(column.index)
+    return full
+
+
+def _carry(
+    line: Line, above: dict[int, Any], labels: list[SheetColumn], filled_in_full: set[int]
+) -> dict[int, Any]:
+    changed = []
+    for column in labels:
+        cell = line.row.cell(column.index)
+        if is_ditto(cell):
+            line.cells.pop(column.index)
+            if column.index in above:
+                line.cells[column.index] = above[column.index]
+        elif cell != "" and cell != above.get(column.index):
+            names_a_band = column.field == "mode" and _names_a_band(cell, above.get(column.index))
+            changed.append("band" if names_a_band else column.field)
+    ended = _ended_by(changed)
+    for column in labels:
+        index = column.index
+        is_sibling = column.field in changed and column.field not in fields.CARRIER
+        is_ended = column.field in ended and not is_sibling
+        if line.row.cell(index) != "" or index not in above or is_ended:
+            continue
+        if index in filled_in_full:
+            if column.field == "power_state":
+                continue
+            line.doubtful.append(column)
+        line.cells[index] = above[index]
+        line.carried.add(index)
+    return {c.index: line.cells[c.index] for c in labels if c.index in line.cells}
+
+
+def _names_a_band(cell: Any, before: Any) -> bool:
+    now, then = ([b.name for b in bands_in(text_of(c)) if b.is_whole] for c in (cell, before))
+    return bool(now and then) and now != then
