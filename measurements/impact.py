@@ -22,6 +22,7 @@ from calibration.validity import status_changes
 from measurements.models import (
     Assessment,
     Budget,
+    MeasurementDay,
     Nonconformity,
     Run,
     SystemCheck,
@@ -38,6 +39,7 @@ _PATHS: dict[type, tuple[str, ...]] = {
     LiquidCheck: ("liquid_check",),
     CheckInterval: ("check_interval",),
     ReferenceCheck: ("reference_check",),
+    MeasurementDay: ("run__day",),
     SystemCheck: ("system_check",),
     SystemCheckTarget: ("system_check__recorded_target",),
     Validation: ("validation", "further_validation", "system_check__validated_target"),

@@ -16,8 +16,11 @@ from measurements.models import (
     Position,
     Project,
     Run,
+    Transmitter,
     Waiver,
 )
+from measurements.power_table import PowerTable
+from measurements.transmitters import carried
 
 
 def compared_w_kg(run: Run) -> float:
@@ -82,26 +85,44 @@ class Plan:
 
 def plan_of(project: Project, runs: Sequence[Run]) -> Plan:
     """`runs` are the project's, with their results."""
-    by_placing = defaultdict(list)
+    by_placing, powers = defaultdict(list), PowerTable.of(project.device_id)
     for run in runs:
-        by_placing[_placing(run.condition)].append(run)
+        if not powers.is_reduced(run.condition):
+            by_placing[_placing(run.condition)].append(run)
     waivers = Waiver.objects.standing().filter(condition__project=project)
     given = list(waivers.select_related("condition"))
     modes = Mode.objects.filter(band__device=project.device_id).select_related("band")
     antennas, rows = list(project.device.configurations.all()), []
     channels_of = cache(lambda band: band.channels)
-    for mode in modes.order_by("band_id", "pk"):
-        of_mode = list(_rows(project, mode, antennas, channels_of(mode.band)))
+    ordered = list(modes.order_by("band_id", "pk"))
+    listed = Transmitter.objects.filter(configuration__device=project.device_id).order_by()
+    pairs = carried(
+        (mode.pk for mode in ordered),
+        (antenna.pk for antenna in antennas),
+        listed.values_list("mode", "configuration"),
+    ) | {_placing(run.condition)[:2] for run in runs if not run.withdrawn_at or run.is_adverse}
+    for mode in ordered:
+        its_antennas = [antenna for antenna in antennas if (mode.pk, antenna.pk) in pairs]
+        of_mode = list(_rows(project, mode, its_antennas, channels_of(mode.band), powers))
         _fill([cell for row in of_mode for cell in row], by_placing, given, project)
         rows += of_mode
     return Plan(rows)
 
 
 def _rows(
-    project: Project, mode: Mode, antennas: list[AntennaConfiguration], channels: list[Channel]
+    project: Project,
+    mode: Mode,
+    antennas: list[AntennaConfiguration],
+    channels: list[Channel],
+    powers: PowerTable,
 ) -> Iterator[list[Cell]]:
     for antenna, channel in product(antennas, channels):
-        where = {"mode": mode, "configuration": antenna, "frequency_mhz": channel.frequency_mhz}
+        where: dict[str, Any] = {
+            "mode": mode,
+            "configuration": antenna,
+            "frequency_mhz": channel.frequency_mhz,
+        }
+        where["power_state"] = powers.strongest_state(Condition(**where))
         yield [Cell(Condition(project=project, position=p, **where), channel) for p in Position]
 
 

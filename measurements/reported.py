@@ -9,6 +9,7 @@ from dosimetry.limits import Verdict, korean_grade
 from measurements.models import Condition, Project, Run
 from measurements.models.runs import RunQuerySet
 from measurements.plan import plan_of
+from measurements.power_table import PowerTable
 from measurements.readiness import Readiness
 from measurements.services.assessment import is_outdated, judge_run
 from records.archive import Archive
@@ -28,7 +29,7 @@ def _reported(runs: RunQuerySet) -> RunQuerySet:
 
 def refused_by_the_rules(runs: RunQuerySet) -> dict[str, list[str]]:
     """Those, among the runs of reports that stand, which the rules would not let pass now."""
-    related = ("condition__mode__band", "system", "batch", "acquisition__registration")
+    related = ("condition__mode__band", "system", "batch", "day", "acquisition__registration")
     archive = Archive()
     judged = ((run, judge_run(run, archive)) for run in _reported(runs).select_related(*related))
     return {
@@ -84,6 +85,8 @@ def _verdict_today(run: Run, found: Readiness, limits: dict[str, Any]) -> Verdic
     evaluation, mass_g = run.evaluation, limits["mass_g"]
     if evaluation is None or (sar_w_kg := evaluation.scaled_w_kg(mass_g)) is None:
         return None
+    powers = PowerTable.of(run.condition.project.device_id, found.span.archive)
+    sar_w_kg *= max(powers.scaling(run.condition, evaluation) / evaluation.scaling, 1)
     if evaluation.details.get("conversion") or evaluation.scanner_conductivity_s_m:
         used = evaluation.assessment and evaluation.assessment.conductivity_s_m
         if used and found.liquid.measured:

@@ -1,6 +1,8 @@
 from measurements.acquiring.driving import DRIVE, drive
 from measurements.models import Evaluation, Run
 from measurements.services.evaluation import EVALUATE, evaluate
+from measurements.services.imports import IMPORT, run_import
+from measurements.services.reassessment import ASSESS, assess_runs
 from records.models import Job
 from records.services import jobs
 from records.services.approval import cast_doubt
@@ -18,3 +20,5 @@ def evaluate_run(job: Job) -> None:
 
 
 jobs.handles(DRIVE, "bench.{subject}")(drive)
+jobs.handles(IMPORT)(run_import)
+jobs.handles(ASSESS)(assess_runs)

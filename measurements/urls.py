@@ -1,6 +1,18 @@
 from django.urls import path
 
-from measurements.views import acquisitions, budgets, checks, devices, projects, rounds, runs
+from measurements.views import (
+    acquisitions,
+    budgets,
+    checks,
+    days,
+    devices,
+    imports,
+    powers,
+    projects,
+    reassessment,
+    rounds,
+    runs,
+)
 from measurements.views.blanks import blank
 
 urlpatterns = [
@@ -10,6 +22,8 @@ urlpatterns = [
     path("devices/<int:pk>/", devices.device, name="device"),
     path("devices/<int:pk>/edit/", devices.device_edit, name="device-edit"),
     path("devices/<int:pk>/delete/", devices.device_delete, name="device-delete"),
+    path("devices/<int:pk>/transmitters/", powers.transmitters_edit, name="device-transmitters"),
+    path("devices/<int:pk>/powers/", powers.powers_edit, name="device-powers"),
     path("projects/", projects.project_list, name="projects"),
     path("projects/new/", projects.project_edit, name="project-new"),
     path("projects/<int:pk>/edit/", projects.project_edit, name="project-edit"),
@@ -27,6 +41,19 @@ urlpatterns = [
         projects.replacement_withdraw,
         name="replacement-withdraw",
     ),
+    path("imports/", imports.import_list, name="imports"),
+    path("imports/new/<slug:kind>/", imports.import_new, name="import-new"),
+    path("projects/<int:project_id>/imports/<slug:kind>/", imports.import_new, name="import-into"),
+    path("imports/<int:pk>/", imports.import_page, name="import"),
+    path("imports/<int:pk>/discard/", imports.import_discard, name="import-discard"),
+    path("imports/<int:pk>/days/", days.days_of_import, name="import-days"),
+    path("test-days/", days.day_list, name="days"),
+    path("test-days/new/", days.day_new, name="day-new"),
+    path("test-days/<int:pk>/", days.day, name="day"),
+    path("test-days/<int:pk>/withdraw/", days.day_withdraw, name="day-withdraw"),
+    path("projects/<int:pk>/assess/", reassessment.project_assess, name="project-assess"),
+    path("projects/<int:pk>/withdraw-runs/", reassessment.runs_withdraw, name="runs-withdraw"),
+    path("runs/assess/", reassessment.late_checks, name="runs-assess"),
     path("runs/<int:pk>/", runs.run, name="run"),
     path("runs/<int:pk>/map.svg", runs.run_picture, {"of_depth": False}, name="run-map"),
     path("runs/<int:pk>/depth.svg", runs.run_picture, {"of_depth": True}, name="run-depth"),

@@ -12,6 +12,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from records.models import Approvable, Laboratory, ValidityPeriods
 
 A = TypeVar("A", bound=Approvable)
+T = TypeVar("T")
 _PAGE = 10
 
 
@@ -25,19 +26,19 @@ class Archive:
     def laboratory(self) -> Laboratory:
         return Laboratory.current()
 
-    def _once(self, key: Hashable, read: Callable[[], Any]) -> Any:
+    def once(self, key: Hashable, read: Callable[[], T]) -> T:
         if key not in self._read:
             self._read[key] = read()
         return self._read[key]
 
     def every(self, model: Any, **about: Hashable) -> list[Any]:
-        return self._once(
+        return self.once(
             (model, "all", *about.items()), lambda: list(model.objects.filter(**about))
         )
 
     def periods_at(self, moment: datetime) -> ValidityPeriods:
         """Read from the history, so that a change of period never rewrites the past."""
-        versions = self._once(ValidityPeriods, lambda: list(ValidityPeriods.history.all()))
+        versions = self.once(ValidityPeriods, lambda: list(ValidityPeriods.history.all()))
         then = (version.instance for version in versions if version.history_date <= moment)
         return next(then, ValidityPeriods())
 
@@ -49,7 +50,7 @@ class Archive:
             ordered = approved.order_by("-effective_from", "-approved_at", "-pk")
             return list(_with_what_is_wanted(ordered))
 
-        timeline = self._once((model, *about.items()), read)
+        timeline = self.once((model, *about.items()), read)
         return [record for record in timeline if record.holds_at(moment)]
 
     def latest(self, model: type[A], moment: datetime, **about: Hashable) -> A | None:
@@ -57,7 +58,7 @@ class Archive:
 
     def drafts(self, model: type[A], **about: Hashable) -> list[A]:
         waiting = model.objects.standing().filter(approved_at=None, **about)
-        return self._once((model, "drafts", *about.items()), lambda: list(waiting))
+        return self.once((model, "drafts", *about.items()), lambda: list(waiting))
 
     def checks_until(self, model: Any, moment: datetime, **about: Hashable) -> Iterator[Any]:
         """Standing checks up to a moment, newest first. Only as many are read as are asked for."""
@@ -76,7 +77,7 @@ class Archive:
                 )
             return tee(_paged(_with_what_is_wanted(checks)), 1)[0]
 
-        from_the_start = copy(self._once((model, day, *about.items()), read))
+        from_the_start = copy(self.once((model, day, *about.items()), read))
         return (check for check in from_the_start if getattr(check, time_field) <= moment)
 
 

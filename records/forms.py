@@ -1,7 +1,7 @@
 """What the forms of every app share."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, TypeVar
 
 from django import forms
@@ -111,7 +111,7 @@ class MomentInput(forms.DateTimeInput):
         super().__init__(format="%Y-%m-%dT%H:%M")
 
 
-def plausible_year(moment: datetime) -> None:
+def plausible_year(moment: date) -> None:
     if not 1990 <= moment.year <= 2200:
         raise ValidationError(_("Give a time between the years 1990 and 2200."))
 

@@ -23,6 +23,7 @@ from instruments.roles import BaseStation, Call
 from measurements.acquiring.console import Console
 from measurements.acquiring.scanning import Scanning
 from measurements.models import Acquisition, Condition, Evaluation, Run
+from measurements.power_table import PowerTable
 from measurements.readiness import Readiness, judge
 from records.number_fields import amount
 
@@ -109,6 +110,10 @@ class Handset(Scanning):
     def evaluation(self) -> Evaluation:
         return Evaluation(**{name: self.inputs[name] for name in EVALUATED_WITH})
 
+    @property
+    def _scaled(self) -> Evaluation:
+        return PowerTable.of(self.condition.project.device_id).fill(self.condition, self.evaluation)
+
     def outline(self, registration: Registration) -> Outline:
         length_mm, width_mm, above_ear_mm = (self.inputs[name] for name in SIZE)
         return handset_outline(length_mm, width_mm, above_ear_mm, registration.mouth)
@@ -127,7 +132,7 @@ class Handset(Scanning):
         return findings + super().obstacles() + self._input_findings()
 
     def _input_findings(self) -> list[Finding]:
-        inputs, findings = self.inputs, self.evaluation.entry_findings()
+        inputs, findings = self.inputs, self._scaled.entry_findings()
         if inputs["control"] == BASE_STATION and self.call is None:
             text = gettext_noop(
                 "No base-station simulator of this bench can call on that band and channel. "
@@ -163,7 +168,7 @@ class Handset(Scanning):
             refuse_if_blocked(environment.noise_findings(noise_w_kg))
             rig.base_station.connect(self.call, console.pause)
             measuring.scanner.in_call = True
-        scans = self.scan(measuring, self.condition.project.limits, self.evaluation.scaling)
+        scans = self.scan(measuring, self.condition.project.limits, self._scaled.scaling)
         remarks = scans.findings + self._remarks()
         self.acquisition.results |= {
             "noise_w_kg": noise_w_kg,

@@ -1,4 +1,4 @@
-from measurements.api import projects, quality, runs
+from measurements.api import imports, powers, projects, quality, runs
 
 ROUTES = {
     "systems": quality.Systems,
@@ -13,5 +13,7 @@ ROUTES = {
     "waivers": projects.Waivers,
     "replaced-positions": projects.ReplacedPositions,
     "runs": runs.Runs,
+    "test-days": powers.Days,
+    "imports": imports.Imports,
     "acquisitions": runs.Acquisitions,
 }

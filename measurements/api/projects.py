@@ -7,7 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from measurements import models
+from measurements.api import powers
 from measurements.plan import plan_of
+from measurements.power_table import powers_of
 from measurements.services.devices import (
     BandEntry,
     band_entries,
@@ -17,7 +19,15 @@ from measurements.services.devices import (
     standard_values,
 )
 from measurements.services.plans import replace_position, waive
+from measurements.services.powers import (
+    PowerEntry,
+    save_power_table,
+    save_transmitters,
+    transmitters_of,
+)
+from measurements.services.reassessment import request_assessments
 from measurements.services.result_import import import_results
+from records.api.resources import JobSerializer
 from records.api.serializers import (
     FromFile,
     Input,
@@ -42,9 +52,10 @@ class BandSerializer(RecordSerializer):
 
 class DeviceSerializer(RecordSerializer):
     bands = BandSerializer(
-        many=True, help_text="A `standard` band brings its name and frequencies."
+        many=True, required=False, help_text="A `standard` band brings its name and frequencies."
     )
-    configurations = rows_of(models.AntennaConfiguration)
+    configurations = rows_of(models.AntennaConfiguration, required=False)
+    power_states = rows_of(models.PowerState, read_only=True)
     photographs = rows_of(models.Photograph, required=False)
 
     class Meta:
@@ -72,7 +83,7 @@ class _DeletableUntilTested(Changeable):
 
 class Devices(_DeletableUntilTested):
     queryset = models.Device.objects.prefetch_related(
-        "bands__modes", "configurations", "photographs"
+        "bands__modes", "configurations", "power_states", "photographs"
     )
     serializer_class = DeviceSerializer
 
@@ -82,9 +93,37 @@ class Devices(_DeletableUntilTested):
                 return _each(field, given.get(name, []))
             return [getattr(row, field) for row in getattr(record, name).all()]
 
-        bands = list(map(_band_entry, given["bands"])) if "bands" in given else band_entries(record)
+        is_given = "bands" in given or not record.pk
+        bands = list(map(_band_entry, given.get("bands", []))) if is_given else band_entries(record)
         parts = rows("configurations", "name"), rows("photographs", "file")
         return save_device(self.actor, record, bands, *parts)
+
+    @extend_schema(request=powers.Transmitters, responses=powers.Transmitters)
+    @action(detail=True, methods=["get", "post"])
+    def transmitters(self, request: Request, pk: str) -> Response:
+        """Which antennas carry which modes. A list that is sent replaces the last."""
+        device = self.get_object()
+        if request.method == "POST":
+            given = self.given(powers.Transmitters)
+            pairs = [(one["mode"], one["configuration"]) for one in given["transmitters"]]
+            save_transmitters(self.actor, device, pairs, given["reason"])
+        return Response(powers.Transmitters({"transmitters": transmitters_of(device)}).data)
+
+    @extend_schema(request=powers.PowerTable, responses=powers.PowerTable)
+    @action(detail=True, methods=["get", "post"], url_path="power-table")
+    def power_table(self, request: Request, pk: str) -> Response:
+        """A table that is sent replaces the last."""
+        device = self.get_object()
+        if request.method == "POST":
+            given = self.given(powers.PowerTable)
+            entries = [PowerEntry(**row) for row in given.pop("powers")]
+            save_power_table(self.actor, device, entries, **given)
+        states = models.PowerState.objects.filter(device=device)
+        table = {
+            "powers": list(map(PowerEntry.of, powers_of(device.pk))),
+            "exposures": {state.name: state.exposures for state in states},
+        }
+        return Response(powers.PowerTable(table).data)
 
 
 class PlannedCondition(serializers.Serializer):
@@ -120,6 +159,11 @@ class Projects(SharedWithClients, _DeletableUntilTested):
         project = self.get_object()
         plan = plan_of(project, list(models.Run.objects.of_project(project).with_results()))
         return Response(PlannedCondition(plan.needed, many=True).data)
+
+    @step(status=202, responses=JobSerializer)
+    def assess(self, project: Any) -> Any:
+        """Assesses again each of its runs whose records have changed."""
+        return JobSerializer(request_assessments(self.actor, project)).data
 
     @step(Results, 201, Imported)
     def import_results(self, project: Any, **given: Any) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from measurements.models.results import method_choices
 from measurements.services import acquisitions, runs
 from measurements.services.assessment import assess_again
 from measurements.services.evaluation import EVALUATE, last_inputs, request_evaluation
+from measurements.services.reassessment import request_assessments
+from records.api.resources import JobSerializer
 from records.api.serializers import (
     Findings,
     FromFile,
@@ -79,6 +81,7 @@ class RunSerializer(RecordSerializer):
 
     class Meta:
         model = models.Run
+        extra_kwargs = {name: {"required": False} for name in models.MeasurementDay.GIVES}
 
 
 class Runs(Creatable, Withdrawables):
@@ -120,6 +123,11 @@ class Runs(Creatable, Withdrawables):
     @step()
     def assess(self, run: Any) -> Any:
         return assess_again(self.actor, run).run
+
+    @step(status=202, responses=JobSerializer, detail=False)
+    def assess_after_late_checks(self) -> Any:
+        """Every run that was last assessed before a check of its time was recorded."""
+        return JobSerializer(request_assessments(self.actor)).data
 
     @step(FromFile)
     def plot(self, run: Any, file: Any) -> Any:

@@ -32,6 +32,7 @@ class NamesField(forms.CharField):
 class DeviceForm(ExplainedChange, PageForm):
     configurations = NamesField(
         label=_("Antenna configurations"),
+        required=False,
         help_text=_("Separated by commas. For example: Internal; or: Extended, Retracted."),
     )
 

@@ -4,22 +4,29 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibration.models import LiquidBatch, MeasuringSystem
-from measurements.models import Condition, Evaluation, Mode, Project, Run
+from measurements.models import Condition, Evaluation, MeasurementDay, Mode, Project, Run
 from measurements.models.results import method_choices
-from records.forms import FileForm, PageForm, StoredFileField
+from measurements.models.runs import Status
+from records.forms import FileForm, PageForm, ReasonForm, StoredFileField
+from records.language import say_with_clause
 from records.models import User
 from records.number_fields import NumbersField
+
+_MOST_DAYS_OFFERED = 200
 
 
 class ConditionForm(PageForm):
     class Meta(PageForm.Meta):
         model = Condition
-        fields = ["mode", "frequency_mhz", "position", "configuration"]
+        fields = ["mode", "frequency_mhz", "position", "configuration", "power_state"]
 
     def __init__(self, project: Project, **kwargs: Any) -> None:
         super().__init__(instance=Condition(project=project), **kwargs)
         self.offer("mode", Mode.objects.filter(band__device=project.device).select_related("band"))
         self.offer("configuration", project.device.configurations.all())
+        self.offer("power_state", states := project.device.power_states.all())
+        if not states.exists():
+            del self.fields["power_state"]
 
 
 class WaiverForm(ConditionForm):
@@ -30,6 +37,7 @@ class RunForm(PageForm):
     class Meta(PageForm.Meta):
         model = Run
         fields = [
+            "day",
             "system",
             "batch",
             "started_at",
@@ -48,6 +56,16 @@ class RunForm(PageForm):
         super().__init__(**kwargs)
         self.offer("system", MeasuringSystem.objects.all())
         self.offer("batch", LiquidBatch.objects.standing())
+        days = MeasurementDay.objects.standing().select_related("system", "batch")
+        if not (recent := list(days[:_MOST_DAYS_OFFERED])):
+            del self.fields["day"]
+            return
+        field: Any = self.fields["day"]
+        field.queryset = days.filter(pk__in=[day.pk for day in recent])
+        # With a day, these are its own. Without one, the server asks for them.
+        self.use_required_attribute = False
+        for name in MeasurementDay.GIVES if self["day"].data else ():
+            self.fields[name].required = False
 
 
 class InputsForm(PageForm):
@@ -139,3 +157,22 @@ class ResultsForm(FileForm):
     def __init__(self, actor: User, **kwargs: Any) -> None:
         super().__init__(actor, _("CSV or xlsx, with a row for each run."), **kwargs)
         self.order_fields(["file"])
+
+
+class WithdrawalsForm(ReasonForm):
+    def __init__(self, project: Project, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        runs = Run.objects.of_project(project).with_results()
+        offered = {str(run.pk): run for run in runs if run.status == Status.NONCONFORMING}
+        self.fields["runs"] = forms.TypedMultipleChoiceField(
+            choices=[(key, _with_its_fault(run)) for key, run in offered.items()],
+            coerce=offered.__getitem__,
+            widget=forms.CheckboxSelectMultiple,
+            initial=list(offered),
+        )
+        self.order_fields(["runs"])
+
+
+def _with_its_fault(run: Run) -> str:
+    fault = next(finding for finding in run.findings if finding.blocking)
+    return f"{run}: {run.condition}. {say_with_clause(fault)}"

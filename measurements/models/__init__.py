@@ -1,8 +1,11 @@
 from measurements.models.acquisitions import Acquisition, AcquisitionFile, Progress
 from measurements.models.budgets import Budget, BudgetRow
+from measurements.models.days import MeasurementDay
 from measurements.models.departures import ReplacedPosition, Waiver
 from measurements.models.devices import AntennaConfiguration, Band, Device, Mode, Photograph
+from measurements.models.imports import Import, ImportedFile, KnownName, Preview
 from measurements.models.nonconformities import Nonconformity
+from measurements.models.powers import Power, PowerState, Transmitter
 from measurements.models.projects import Condition, Position, Project
 from measurements.models.results import Assessment, CertificateUse, Evaluation
 from measurements.models.rounds import Participant, Round
@@ -23,12 +26,19 @@ __all__ = [
     "Device",
     "Evaluation",
     "EvaluationVersion",
+    "Import",
+    "ImportedFile",
+    "KnownName",
+    "MeasurementDay",
     "Mode",
     "Nonconformity",
     "Origin",
     "Participant",
     "Photograph",
     "Position",
+    "Power",
+    "PowerState",
+    "Preview",
     "Progress",
     "Project",
     "ReplacedPosition",
@@ -37,6 +47,7 @@ __all__ = [
     "RunFile",
     "SystemCheck",
     "SystemCheckTarget",
+    "Transmitter",
     "Validation",
     "ValidationReading",
     "Waiver",

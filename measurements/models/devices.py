@@ -9,7 +9,7 @@ from stdnum import imei, luhn
 
 from dosimetry.bands import STANDARD_BANDS
 from dosimetry.channels import Channel, band_channels
-from dosimetry.findings import Finding, Refusal, refusal
+from dosimetry.findings import Finding, Refusal, blocking, refusal
 from dosimetry.scope import frequency_findings
 from records.entry_rules import past_findings, range_findings
 from records.fields import Quantity, ranging
@@ -142,6 +142,11 @@ class Band(DevicePart):
             or range_findings(self.low_mhz, self.high_mhz)
             or self._channel_findings()
         )
+
+    def outside(self, frequency_mhz: float) -> Finding:
+        text = gettext_noop("%(mhz)s MHz is outside %(band)s, %(low)s to %(high)s MHz.")
+        values = {"mhz": frequency_mhz, "low": self.low_mhz, "high": self.high_mhz}
+        return blocking("condition.outside_band", "6.1.5", text, band=self, **values)
 
     @property
     def channels(self) -> list[Channel]:

@@ -11,6 +11,7 @@ from dosimetry.findings import Finding, blocking
 from dosimetry.limits import LIMIT_SETS, LimitSet
 from dosimetry.scope import EDITION, EDITIONS, frequency_findings
 from measurements.models.devices import AntennaConfiguration, Device, Mode
+from measurements.models.powers import PowerState, other_devices_state
 from records.fields import Quantity
 from records.models import Record, User, WrittenOnce
 from records.models.base import RecordQuerySet, person
@@ -84,7 +85,7 @@ class Position(models.TextChoices):
 class Condition(WrittenOnce):
     """One test condition of 6.2. Repeats of it are runs."""
 
-    IDENTITY = ("project", "mode", "configuration", "position", "frequency_mhz")
+    IDENTITY = ("project", "mode", "configuration", "position", "frequency_mhz", "power_state")
 
     project = models.ForeignKey(
         Project, models.PROTECT, verbose_name=_("project"), related_name="conditions"
@@ -100,6 +101,15 @@ class Condition(WrittenOnce):
     )
     position = models.CharField(_("position"), max_length=20, choices=Position)
     frequency_mhz = Quantity(_("frequency (MHz)"))
+    power_state = models.ForeignKey(
+        PowerState,
+        models.PROTECT,
+        verbose_name=_("power state"),
+        related_name="conditions",
+        null=True,
+        blank=True,
+        help_text=_("If none is named, the strongest at the head."),
+    )
 
     class Meta:
         verbose_name = _("test condition")
@@ -108,27 +118,41 @@ class Condition(WrittenOnce):
             models.UniqueConstraint(
                 name="condition_is_listed_once",
                 fields=["project", "mode", "configuration", "position", "frequency_mhz"],
-            )
+                condition=models.Q(power_state=None),
+            ),
+            models.UniqueConstraint(
+                name="condition_is_listed_once_in_a_state",
+                fields=[
+                    "project",
+                    "mode",
+                    "configuration",
+                    "position",
+                    "frequency_mhz",
+                    "power_state",
+                ],
+            ),
         ]
 
     def __str__(self) -> str:
         where = f"{self.get_position_display()} · {self.configuration}"
-        return f"{self.mode} · {self.frequency_mhz:.10g} MHz · {where}"
+        state = f" · {self.power_state}" if self.power_state else ""
+        return f"{self.mode} · {self.frequency_mhz:.10g} MHz · {where}{state}"
 
     @property
     def as_query(self) -> str:
         """What fills a form with it."""
-        return urlencode({name: self.serializable_value(name) for name in self.IDENTITY[1:]})
+        values = {name: self.serializable_value(name) for name in self.IDENTITY[1:]}
+        return urlencode({name: value for name, value in values.items() if value is not None})
 
     def entry_findings(self) -> list[Finding]:
         band = self.mode.band
         if {band.device_id, self.configuration.device_id} != {self.project.device_id}:
             text = gettext_noop("The mode and the antenna configuration must be this device's.")
             return [blocking("condition.other_device", "", text)]
+        if self.power_state and self.power_state.device_id != band.device_id:
+            return [other_devices_state()]
         if findings := frequency_findings(self.frequency_mhz):
             return findings
         if between(self.frequency_mhz, band.low_mhz, band.high_mhz):
             return []
-        text = gettext_noop("%(mhz)s MHz is outside %(band)s, %(low)s to %(high)s MHz.")
-        values = {"mhz": self.frequency_mhz, "low": band.low_mhz, "high": band.high_mhz}
-        return [blocking("condition.outside_band", "6.1.5", text, band=band, **values)]
+        return [band.outside(self.frequency_mhz)]

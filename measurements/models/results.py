@@ -94,6 +94,10 @@ class Evaluation(WrittenOnce):
         validators=ranging(1, 1000),
         help_text=_("The greatest duty cycle in use, over that of the test."),
     )
+    # If so, assessing the run again takes up a change of the table.
+    follows_power_table = models.BooleanField(
+        _("follows the power table"), default=False, editable=False
+    )
     scanner_conductivity_s_m = _optional(
         _("conductivity that the scanner used (S/m)"),
         0.5,

@@ -1,6 +1,5 @@
 """What was measured, when and how. What follows from it is in `results`."""
 
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from django.db import models
@@ -15,7 +14,9 @@ from dosimetry.bounds import at_most
 from dosimetry.environment import Environment, drift_pct
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.limits import Verdict
+from measurements.models.days import OBSERVED, MeasurementDay
 from measurements.models.dipole_readings import system_field
+from measurements.models.imports import Import
 from measurements.models.projects import Condition
 from records.entry_rules import past_findings
 from records.fields import FindingsField, Quantity, ranging
@@ -44,7 +45,8 @@ class Status(models.TextChoices):
 class RunQuerySet(WithdrawableQuerySet):
     def with_results(self) -> Self:
         return self.select_related(
-            "condition__mode__band", "condition__configuration", "system", "batch", "made_by"
+            *(f"condition__{part}" for part in ("mode__band", "configuration", "power_state")),
+            *("condition__project", "system", "batch", "day", "made_by"),
         ).prefetch_related("evaluations", "assessments__budget__lines", "files__file")
 
     def with_basis(self) -> Self:
@@ -87,6 +89,15 @@ class Run(Withdrawable):
     origin = models.CharField(_("origin"), max_length=10, choices=Origin, editable=False)
     # Also true of what is imported or entered against a demonstration's fictional certificates.
     simulated = models.BooleanField(_("simulated"), default=False, editable=False)
+    day = models.ForeignKey(
+        MeasurementDay,
+        models.PROTECT,
+        verbose_name=_("test day"),
+        related_name="runs",
+        null=True,
+        blank=True,
+        help_text=_("It gives whatever is left empty below. Without times, the run spans it."),
+    )
     system = system_field("runs")
     batch = models.ForeignKey(
         LiquidBatch, models.PROTECT, verbose_name=_("liquid batch"), related_name="+"
@@ -110,7 +121,17 @@ class Run(Withdrawable):
         ),
     )
 
-    # What SARLab saw while it drove the bench, and the scan files cannot show.
+    source = models.ForeignKey(
+        Import,
+        models.PROTECT,
+        verbose_name=_("import"),
+        related_name="runs",
+        null=True,
+        blank=True,
+        editable=False,
+    )
+    source_place = models.CharField(_("place"), max_length=400, blank=True, editable=False)
+    # What SARLab saw while it drove the bench or read the sheet, and the values cannot show.
     bench_findings = FindingsField()
 
     objects: ClassVar[Any] = RunQuerySet.as_manager()
@@ -137,7 +158,13 @@ class Run(Withdrawable):
 
     @property
     def environment(self) -> Environment:
-        return Environment(**{f.name: getattr(self, f.name) for f in fields(Environment)})
+        return Environment(**{name: getattr(self, name) for name in OBSERVED})
+
+    @property
+    def spans_its_day(self) -> bool:
+        """It has no times of its own."""
+        span = self.started_at, self.ended_at
+        return self.day is not None and span == (self.day.started_at, self.day.ended_at)
 
     @property
     def drift_pct(self) -> float:

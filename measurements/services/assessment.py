@@ -9,7 +9,9 @@ from dosimetry import environment
 from dosimetry.bounds import shown_deviation, within
 from dosimetry.findings import refusal, warning
 from measurements.models import Assessment, CertificateUse, Run
+from measurements.power_table import PowerTable
 from measurements.readiness import Readiness, judge
+from measurements.services.entered import store_entered, with_the_tables_powers
 from measurements.services.evaluation import last_inputs, queue_evaluation, standing
 from records.archive import Archive
 from records.models import Role, User
@@ -26,6 +28,9 @@ def judge_run(run: Run, archive: Archive) -> Readiness:
         found.findings += environment.liquid_temperature_findings(
             run.environment, check.temperature_c
         )
+    if run.day and run.day.withdrawn_at:
+        text = gettext_noop("Its test day was withdrawn. Record the day and the result again.")
+        found.block("day.withdrawn", "5.1", text)
     acquisition = getattr(run, "acquisition", None)
     if acquisition and not acquisition.registration.holds_at(run.started_at):
         text = gettext_noop("The phantom's registration was withdrawn or corrected. Measure again.")
@@ -67,13 +72,22 @@ def store_assessment(actor: User, run: Run) -> Assessment:
 
 def is_outdated(run: Run, archive: Archive | None = None) -> bool:
     """Whether records about the time of the run were added, corrected or withdrawn since."""
-    found, kept = judge_run(run, archive or Archive()), run.assessment
+    found, kept = judge_run(run, archive := archive or Archive()), run.assessment
     links = [getattr(getattr(found, link), "pk", None) for link in Assessment.LINKS]
     return (
         links != [getattr(kept, f"{link}_id") for link in Assessment.LINKS]
         or set(found.certificates) != set(kept.certificates)
         or sorted(f.code for f in found.findings) != sorted(f.code for f in kept.findings)
+        or _has_outdated_powers(run, archive)
     )
+
+
+def _has_outdated_powers(run: Run, archive: Archive) -> bool:
+    if (evaluation := run.evaluation) is None:
+        return False
+    powers = PowerTable.of(run.condition.project.device_id, archive)
+    kept = [finding for finding in evaluation.findings if finding.code.startswith("power.")]
+    return powers.findings(run.condition, evaluation) != kept
 
 
 @on_approval(CheckInterval)
@@ -106,6 +120,9 @@ def assess_again(actor: User, run: Run) -> Assessment:
         inputs = last_inputs(run)
         inputs.reason = gettext("Assessed again")
         queue_evaluation(actor, run, inputs)
+    elif run.evaluation and _has_outdated_powers(run, Archive()):
+        reason = gettext("The power table changed")
+        store_entered(actor, run, with_the_tables_powers(run.condition, run.evaluation, reason))
     else:
         cast_doubt(actor, run, None)
     return assessment

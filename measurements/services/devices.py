@@ -57,9 +57,13 @@ def save_device(
     configurations: Sequence[str],
     photographs: Sequence[StoredFile] = (),
 ) -> Device:
-    """Register a device or correct it. Its parts become those given, matched by name."""
+    """Register a device or correct it. Its parts become those given, matched by name.
+
+    It may have none yet, since an import of results can make them.
+    """
     actor.require(Role.ENGINEER)
-    if not (bands and configurations and all(band.modes for band in bands)):
+    awaits_import = not (bands or configurations)
+    if not (awaits_import or (bands and configurations and all(band.modes for band in bands))):
         text = gettext_noop("A device needs a band, a mode in each, and an antenna configuration.")
         raise refusal("device.incomplete", "6.2", text)
     for name in (*configurations, *(mode for band in bands for mode in band.modes)):
@@ -101,7 +105,7 @@ def _set_names(actor: User, model: type[DevicePart], names: Sequence[str], **par
 
 
 def _keep_named(actor: User, parts: Iterable[Any], names: Sequence[str]) -> dict[str, Any]:
-    name, count = Counter(names).most_common(1)[0]
+    name, count = (Counter(names).most_common(1) or [("", 0)])[0]
     if count > 1:
         raise refusal("entry.repeated", "", gettext_noop("“%(name)s” is listed twice."), name=name)
     kept = {}
@@ -116,7 +120,8 @@ def _keep_named(actor: User, parts: Iterable[Any], names: Sequence[str]) -> dict
 
 
 def _delete_with_rows(actor: User, record: Record, reason: str = "") -> None:
-    for row in record.rows():
+    carried = record.transmitters.all() if isinstance(record, AntennaConfiguration) else ()
+    for row in (*carried, *record.rows()):
         _delete_with_rows(actor, row, reason)
     record.delete_as(actor, reason)
 

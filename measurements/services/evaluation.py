@@ -1,5 +1,6 @@
 """From a run's scan files to an evaluation, in the background."""
 
+from copy import copy
 from dataclasses import asdict
 from typing import Any
 
@@ -19,6 +20,7 @@ from dosimetry.scans import Floats, ZoomScan
 from dosimetry.zoom import ZoomResult, method_named
 from measurements import scan_files
 from measurements.models import Assessment, Evaluation, Run, RunFile
+from measurements.power_table import PowerTable
 from measurements.software import current_version, version_at
 from records import trail
 from records.archive import Archive
@@ -66,7 +68,9 @@ def request_evaluation(actor: User, run: Run, inputs: Evaluation) -> Job:
 def queue_evaluation(actor: User, run: Run, inputs: Evaluation) -> Job:
     method_named(inputs.method)
     inputs.clean_fields(exclude={"run", "made_by"})
-    refuse_if_blocked(inputs.entry_findings())
+    # The job keeps the inputs as given, so that each evaluation reads the table anew.
+    powers = PowerTable.of(run.condition.project.device_id)
+    refuse_if_blocked(powers.fill(run.condition, copy(inputs)).entry_findings())
     arguments = {name: getattr(inputs, name) for name in Evaluation.SCAN_INPUTS}
     return jobs.request(actor, EVALUATE, run.pk, **arguments)
 
@@ -133,6 +137,8 @@ class _Constants:
 
 def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     """Fill in an unsaved evaluation, which holds its inputs, from the stored bytes."""
+    powers = PowerTable.of(run.condition.project.device_id)
+    powers.fill(run.condition, evaluation)
     constants = _Constants(assessment := run.assessment, evaluation)
     calibration = scan_files.Calibration(constants.conversion, constants.sar_factor)
     (area,) = run.files_as(RunFile.Role.AREA)
@@ -170,6 +176,7 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     evaluation.findings = (
         result.findings
         + constants.findings()
+        + powers.findings(run.condition, evaluation)
         + _reuse_findings(run)
         + _budget_findings(evaluation)
         + _version_findings(assessment)

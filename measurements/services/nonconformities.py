@@ -13,7 +13,7 @@ from django.utils.translation import gettext, gettext_noop
 from calibration.models import Status, StatusChange
 from dosimetry.findings import refusal
 from measurements.impact import reach_of, resting_on
-from measurements.models import Evaluation, Nonconformity, Round, Run, Waiver
+from measurements.models import Device, Evaluation, Nonconformity, Round, Run, Waiver
 from measurements.models.runs import RunQuerySet
 from measurements.reported import (
     Contradiction,
@@ -94,6 +94,11 @@ def open_for_doubt(
 ) -> None:
     if isinstance(record, Waiver) or (isinstance(record, Run) and not is_void):
         _open_for_worse_results(actor, _after_a_change_to(record))
+        return
+    if isinstance(record, Device):  # its power table
+        runs = Run.objects.filter(condition__project__device=record)
+        _open_for_worse_results(actor, contradictions(runs, only_outdated=True))
+        _open_for_worse_results(actor, reopened_plans(record.projects.all()))
         return
     is_grave = False
     if isinstance(record, StatusChange):

@@ -8,8 +8,9 @@ from django.utils.translation import gettext_noop
 from dosimetry.findings import refusal, refuse_if_blocked
 from measurements import scan_files
 from measurements.models import Condition, Evaluation, Origin, Run, RunFile
-from measurements.models.results import ENTERED
 from measurements.services.assessment import store_assessment
+from measurements.services.days import take_from_its_day
+from measurements.services.entered import store_entered
 from measurements.services.evaluation import (
     refuse_if_revised_meanwhile,
     request_evaluation,
@@ -17,7 +18,7 @@ from measurements.services.evaluation import (
 )
 from records.models import Laboratory, Role, StoredFile, User
 from records.pictures import as_jpeg
-from records.services.approval import cast_doubt, locked, required_reason
+from records.services.approval import locked, required_reason
 
 
 @transaction.atomic
@@ -68,7 +69,7 @@ def enter_result(
     """The values that another scanner gave, kept exactly as entered."""
     actor.require(Role.ENGINEER)
     _record(actor, condition, run, Origin.ENTERED)
-    _store_entered(actor, run, result)
+    store_entered(actor, run, result)
     if plot:
         attach_plot(actor, run, plot)
     return run
@@ -83,24 +84,7 @@ def correct_result(actor: User, run: Run, result: Evaluation) -> Evaluation:
         raise refusal("run.has_scans", "", gettext_noop("This run's values come from its scans."))
     required_reason(result.reason)
     refuse_if_revised_meanwhile(run)
-    return _store_entered(actor, run, result)
-
-
-def _store_entered(actor: User, run: Run, result: Evaluation) -> Evaluation:
-    result.run, result.method, result.made_by = run, ENTERED, actor
-    result.revision = run.evaluations.count() + 1
-    result.clean_fields()
-    mass_g = run.condition.project.limits.mass_g
-    if result.scaled_w_kg(mass_g) is None:
-        text = gettext_noop("The project's limit is over %(mass)s g. Enter that SAR.")
-        raise refusal("entry.other_mass", "", text, mass=mass_g)
-    if not result.scanner_method.strip():
-        text = gettext_noop("Name the scanner and its method; the report must describe it.")
-        raise refusal("entry.no_method", "8.2 b", text)
-    result.findings = result.power_findings()
-    result.save_as(actor)
-    cast_doubt(actor, run, None)
-    return result
+    return store_entered(actor, run, result)
 
 
 @transaction.atomic
@@ -129,4 +113,4 @@ def _record(
     run.condition = listed(actor, condition)
     run.origin, run.made_by = origin, tester or actor
     run.simulated = origin == Origin.SIMULATED or Laboratory.current().is_demo
-    store_assessment(actor, run.save_as(actor))
+    store_assessment(actor, take_from_its_day(run).save_as(actor))

@@ -4,7 +4,9 @@ from django.utils.translation import gettext as _
 
 from measurements.forms.devices import BandFormSet, DeviceForm
 from measurements.models import Device, Project
+from measurements.power_table import powers_of
 from measurements.services.devices import delete_untested, save_device
+from measurements.services.powers import transmitters_of
 from records.forms import ReasonForm, attempt
 from records.pages import actor_of, for_engineers, for_laboratory, page_of, posted
 
@@ -60,4 +62,5 @@ def device_delete(request: HttpRequest, pk: int) -> HttpResponse:
 @for_laboratory
 def device(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Device.objects.prefetch_related("bands__modes"), pk=pk)
-    return render(request, "measurements/device.html", {"device": found})
+    context = {"device": found, "transmitters": transmitters_of(found), "powers": powers_of(pk)}
+    return render(request, "measurements/device.html", context)

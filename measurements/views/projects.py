@@ -18,13 +18,16 @@ from measurements.models import (
     Run,
     Waiver,
 )
+from measurements.models.runs import Status
 from measurements.plan import plan_of
 from measurements.result_files import blank_workbook
 from measurements.services.devices import save_project
 from measurements.services.plans import replace_position, waive
+from measurements.services.reassessment import ASSESS
 from measurements.services.result_import import import_results
 from measurements.views.devices import deletion_page
 from records.forms import attempt
+from records.models import Job
 from records.pages import (
     actor_of,
     for_engineers,
@@ -60,8 +63,11 @@ def project_delete(request: HttpRequest, pk: int) -> HttpResponse:
 @for_laboratory
 def project(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Project, pk=pk)
+    job = Job.latest_for(ASSESS, pk)  # first, so that a finished job's results are not missed
     runs = list(Run.objects.of_project(found).with_results())
     context = {
+        "job": job,
+        "nonconforming": sum(run.status == Status.NONCONFORMING for run in runs),
         "project": found,
         "runs": runs,
         "plan": plan_of(found, runs),
