@@ -173,7 +173,7 @@ def _listed(row: TableRow, type_is: str) -> Listed:
     texts = {name: " ".join(str(value or "").split()) for name, value in row.values.items()}
     texts[type_is] = texts[type_is] or texts["type"]
     given = {name: "" if _is_nothing(text) else text for name, text in texts.items()}
-    problems = _serial_problems(given["serial_number"])
+    problems = []
     if days["calibrated_on"] and not days["valid_until"] and given["interval"]:
         if months := _months(given["interval"]):
             days["valid_until"] = days["calibrated_on"] + relativedelta(months=months)
@@ -199,13 +199,3 @@ def _months(interval: str) -> int | None:
     ):
         return int(counted[1]) * (12 if counted[2] else 1)
     return _MONTHS.get(squeezed(interval))
-
-
-def _serial_problems(serial: str) -> list[str]:
-    if not re.fullmatch(r"\d(?:[.,]\d+)?e\+\d+|#(?:n/a|[a-z/0]+[!?]|#+)", serial.casefold()):
-        return []
-    text = gettext(
-        "“%(value)s” is what a spreadsheet made of a serial number. "
-        "Format the column as text, and type the number again."
-    )
-    return [text % {"value": serial}]
