@@ -23,7 +23,7 @@ _UNREAD = np.empty(0)  # the rules on grids look at positions alone
 
 def procedure_findings(plot: ScannerPlot) -> list[Finding]:
     """Outside the procedure's range it has no target and no grid, and the run's own rules speak."""
-    findings = list(_liquid_frequency(plot))
+    findings = [*_liquid_frequency(plot), *_edges(plot)]
     mhz = plot.frequency_mhz or plot.liquid_mhz
     if mhz is not None and frequency_findings(mhz):
         return findings
@@ -46,6 +46,18 @@ def _liquid_frequency(plot: ScannerPlot) -> Iterator[Finding]:
             severity = warning if within(apart, liquid.NEIGHBOUR_PCT) else blocking
             values = {"liquid": plot.liquid_mhz, "mhz": plot.frequency_mhz}
             yield severity("plot.liquid_frequency", "6.1.1", text, **values)
+
+
+def _edges(plot: ScannerPlot) -> Iterator[Finding]:
+    """6.4.4. Another cube on the plot may be the scan that was moved and made again."""
+    text = _(
+        "The scanner warns that the highest %(mass)s g cube touches the edge of the zoom scan. "
+        "It must be scanned again, further over."
+    )
+    for cube in plot.cubes:
+        severity = blocking if cube is plot.highest_cube else warning
+        for mass_g in cube.masses_at_edge_g:
+            yield severity("plot.zoom_cube_at_edge", "6.4.4", text, mass=mass_g)
 
 
 def _liquid(plot: ScannerPlot) -> list[Finding]:

@@ -49,6 +49,7 @@ class PlotCube:
     sar_10g: float | None = None
     distance_3db_mm: float | None = None
     m2_m1_pct: float | None = None
+    masses_at_edge_g: tuple[int, ...] = ()  # whose highest average the scanner found at the edge
 
 
 @dataclass(frozen=True)

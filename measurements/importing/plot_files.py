@@ -166,7 +166,9 @@ def _unread(
         ):
             text = gettext_noop("Page %(page)s holds a scan in depth, which gives no result.")
             named.append((piece.page, "plot.page_z_scan", text))
-        elif len(signs) >= 3 or signs & {"communication", "parameters", "peak"}:
+        elif signs & {"communication", "parameters", "peak"} or (
+            signs & SET_UP and signs & SCANNED
+        ):
             text = gettext_noop(
                 "Page %(page)s looks like a plot but cannot be read. "
                 "Export it again, or enter its result by hand."

@@ -89,6 +89,11 @@ class Orders:
     def of(self, date: Printed) -> set[str]:
         return self._possible[date.style]
 
+    def of_any_style(self) -> set[str]:
+        """Weaker evidence: a typed date follows the habit of the computer beside it."""
+        usual = (orders for style, orders in self._possible.items() if not style.endswith("."))
+        return {"dmy", "mdy", "ymd"}.intersection(*usual)
+
 
 def settle(
     test: Printed | None, calibrations: Sequence[Printed | None], names: str, in_file: Orders
@@ -116,6 +121,8 @@ def settle(
             narrow(date, in_file.of(date))
             if date.style.endswith("."):  # no country puts the month first between full stops
                 narrow(date, ("dmy", "ymd"))
+            else:
+                narrow(date, in_file.of_any_style())
     if test and test.style:
         for date in filter(None, calibrations):
             for order in orders[test.style] & set(test.days):

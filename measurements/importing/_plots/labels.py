@@ -21,10 +21,10 @@ _LETTERS = str.maketrans(
 _NOISE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\uf8ff•·●▪■◆*|]")
 
 NUMBER = r"(?:\d{1,6}(?:[.,]\d{1,9})?|\.\d{1,9})(?:e[-+]\d{1,3})?(?![.,]?\d)"
-_MHZ = r"(?P<mhz>\d[ ,]\d{3}(?:\.\d{1,6})?(?=\s?M)|" + NUMBER + r")\s?(?P<prefix>[MG])Hz"
+_MHZ = r"(?P<mhz>\d[\s,]\d{3}(?:\.\d{1,6})?(?=\s?M)|" + NUMBER + r")\s?(?P<prefix>[MG])Hz"
 _IS = r"\s?[:=]\s?"
 _SAR_UNIT = r"m?W\s?/\s?k?g"
-_SAR = rf"(?:{_IS}(?P<value>{NUMBER})\s?(?P<unit>{_SAR_UNIT}))?"
+_SAR = rf"(?:{_IS}(?P<value>{NUMBER})\s?(?P<unit>{_SAR_UNIT}|(?=\n)))?"
 _CELSIUS = rf"(?:\s?\(°?\s?C\))?\s?[:=]?\s?\(?(?P<value>{NUMBER})(?:\s?°?\s?(?P<unit>[CF])\b)?"
 _TEMPERATURE = r"\s?Temp(?:erature|\.)?"
 _POWER = rf"(?P<value>{NUMBER})\s?(?P<unit>mW|W|dBm)(?![a-z]|\s?/\s?k?g)"
@@ -41,7 +41,8 @@ _PATTERNS = {
     "frequency": rf"(?:Freq(?:uency|\.)?|주파수){_IS}{_MHZ}",
     "crest": rf"(?:Duty\sCycle\s?[:=]?\s?1\s?:\s?|Crest\sFactor{_IS})(?P<value>{NUMBER})",
     "medium": r"Medium(?:\sName)?\s?:",
-    "parameters": r"Medium\sparameters(?:\sused)?(?:\s?\((?:inter|extra)polated\))?\s?:?",
+    "parameters": r"Medium\sparameters(?:\sused)?(?:\s?\((?:inter|extra)polated\))?"
+    r"\s?(?::|(?=\S{0,3}\s?=))",
     "liquid_mhz": rf"f\s?=\s?{_MHZ}",
     "conductivity": rf"(?:(?:σ|sigma|Conductivity)(?:\s?[(\[][^\n=:]{{1,8}}[)\]])?{_IS}"
     rf"|[=:]\s?(?=[\d.,r\s]{{1,16}}(?:S|mhos?)\s?/\s?m)){_STRAY}(?P<value>{NUMBER})"
@@ -51,7 +52,8 @@ _PATTERNS = {
     "density": rf"(?:ρ\s?)?=\s?{_STRAY}1\s?000\s?kg\s?/\s?m\s?3?",
     "ambient": rf"(?:(?:Room\s)?(?:Ambient|Room|Air){_TEMPERATURE}|Ambient(?=\s?:)"
     rf"|(?:주위|주변|실내)\s?온도){_CELSIUS}",
-    "liquid_c": rf"(?:(?:Liquid|Tissue|Fluid|Medium|TSL){_TEMPERATURE}|(?:용액|액체)\s?온도){_CELSIUS}",
+    "liquid_c": rf"(?:(?:Liquid|Tissue|Fluid|Medium|TSL){_TEMPERATURE}"
+    rf"|(?:용액|액체)\s?온도){_CELSIUS}",
     "probe": r"Probe\s?:",
     "factors": r"ConvF\s?\((?P<value>[\d.,;\s]{1,60})\)",
     "readout": r"(?:Electronics|DAE)\s?:",
@@ -62,8 +64,8 @@ _PATTERNS = {
     "software": r"Measurement\sSW\s?:|(?=DASY\s?\d{1,2},?\s(?:V|Version\s)?\d{1,2}\.\d)",
     "name": r"(?:Procedure|Program|File)\sName\s?:",
     "title": r"Title\s?:",
-    "aside": r"(?:Measurement\sStandard|Communication\sSystem\s(?:Band|PAR)|Area\sScan\sSetting"
-    r"|Postprocessing\sSW|Info|Warning)\s?:|DASY\s?\d{0,2}\sConfiguration",
+    "aside": r"(?:Measurement\sStandard|Communication\sSystem\s(?:Band|PAR)"
+    r"|Postprocessing\sSW|Info|Warning)\s?:|Area\sScan\sSetting|DASY\s?\d{0,2}\sConfiguration",
     "scan": r"(?P<scan>Area|Zoom|Volume|Z(?:[\s-]?Axis)?)[\s_-]?Scan(?!\sSetting)"
     r"(?=[^\n]{0,80}?\s?(?:\(\d{1,3}\s?x|Cube\s?\d|grid\s?:)|\s?:)",
     "points": r"\((?P<value>\d{1,3}\s?x\s?\d{1,3}(?:\s?x\s?\d{1,3})?)\)",
@@ -78,8 +80,10 @@ _PATTERNS = {
     "sar": r"SAR\s?[(\[_]?\s?(?P<mass>10|1)\s?g\s?[)\]]?"
     rf"(?:\s?[(\[](?P<stated>{_SAR_UNIT})[)\]])?{_IS}(?:(?P<absent>n\.?\s?/?a\b|-{{1,3}}(?![\d.]))"
     rf"|(?P<value>{NUMBER})(?:\s?(?P<unit>{_SAR_UNIT})|(?=\s?;|,\s|\n(?![\d.,]))))?",
+    "garbled": r"SAR\s?\([^()\n]{1,4}g\)\s?=",
     "distance": r"3\s?dB\sbelow(?:\s?=\s?(?P<value>" + NUMBER + r")\s?mm)?",
     "ratio": rf"M2\sto\sSAR\sat\sM1{_IS}(?P<value>{NUMBER})\s?%",
+    "edge": r"SAR\sover\s(?P<value>10|1)\s?g\sis\slocated\son\sthe\sboundary",
     "scale": r"0\s?dB\s?=",
     "multi_band": r"Multi[\s-]?Band\s(?:Result|Average\sSAR)",
     "power": rf"(?:P_?\s?in|(?:Input|Forward|Actual|Fed)\sPower|입력\s?전력)\s?[:=]?\s?{_POWER}"
@@ -95,15 +99,14 @@ _WORDED = {
     *("phantom", "software", "name", "title", "aside"),
 }
 # A label starts a word, though a list's bullet may have become a "z" or an "l" before it.
-_BEGINS = r"(?:(?<![A-Za-z])|(?<=\s[zl])|(?=[=:(σερ]))"
+_BEGINS = r"(?:(?<![A-Za-z])|(?<=[zl])(?<!\S[zl])|(?=[=:(σερ]))"
 _OTHER_DATE = re.compile(
     r"(?:issued?|report|due|print(?:ed)?|release|rev(?:ision|\.)?|receipt|received|expiry"
     r"|expiration|effective|cal(?:ibration|\.)?|교정|발행) ?$",
     re.I,
 )
-_SAR_WORDS = re.compile(
-    r"SAR|Medium|Probe|Scan|Drift|DUT|Frequency|Phantom|Electronics|\ufffc", re.I
-)
+_MARGIN = re.compile(r"Report ?(?:No|Number|#)|\bPage:? ?\d", re.I)
+_LONGEST_LINE = 130
 
 
 @dataclass(frozen=True)
@@ -140,7 +143,7 @@ class Mark:
     @property
     def mhz(self) -> float:
         digits, in_ghz = self.found["mhz"], self.found["prefix"].upper() == "G"
-        if not in_ghz and re.match(r"\d[ ,]\d{3}(?!\d)", digits):
+        if not in_ghz and re.match(r"\d[\s,]\d{3}(?!\d)", digits):
             digits = digits[0] + digits[2:]
         return round(number(digits) * (1000 if in_ghz else 1), 6)
 
@@ -165,25 +168,25 @@ def normalise(text: str) -> str:
 
 
 @cache
-def _compiled() -> dict[str, re.Pattern[str]]:
-    labels = {kind: re.compile(f"{_BEGINS}(?:{p})", re.I) for kind, p in _PATTERNS.items()}
-    return labels | {"picture": re.compile(PICTURE)}
+def _compiled() -> tuple[re.Pattern[str], dict[str, re.Pattern[str]]]:
+    """One pass finds every label, and the label's own pattern then reads its value."""
+    unnamed = {kind: re.sub(r"\?P<\w+>", "?:", pattern) for kind, pattern in _PATTERNS.items()}
+    any_label = "|".join(f"(?:{pattern})(?P<{kind}>)" for kind, pattern in unnamed.items())
+    each = {kind: re.compile(p, re.I) for kind, p in {**_PATTERNS, "picture": PICTURE}.items()}
+    return re.compile(f"{_BEGINS}(?=\\S)(?:{any_label})|(?P<picture>{PICTURE})", re.I), each
 
 
 def marks(page: int, text: str) -> list[Mark]:
     """The labels of a normalised page, in reading order."""
-    if not _SAR_WORDS.search(text):
-        return []
-    every = [(kind, found) for kind, label in _compiled().items() for found in label.finditer(text)]
+    any_label, each = _compiled()
     kept: list[tuple[str, re.Match[str]]] = []
-    for kind, found in sorted(every, key=lambda pair: (pair[1].start(), -pair[1].end())):
-        if kept and found.start() < kept[-1][1].end():
+    for label in any_label.finditer(text):
+        kind = label.lastgroup or ""
+        found = each[kind].match(text, label.start())
+        if not found or (kind == "date" and not _is_test_date(found)):
             continue
-        if kind == "software" and kept and kept[-1][0] == kind and not found[0]:
-            continue
-        if kind == "date" and not _is_test_date(found):
-            continue
-        kept.append((kind, found))
+        if not (kind == "software" and kept and kept[-1][0] == kind and not found[0]):
+            kept.append((kind, found))
     ends = [found.start() for _kind, found in kept[1:]] + [len(text)]
     return [
         Mark(kind, page, found, text[found.end() : min(end, found.end() + MOST_TEXT)])
@@ -192,10 +195,15 @@ def marks(page: int, text: str) -> list[Mark]:
 
 
 def _is_test_date(found: re.Match[str]) -> bool:
-    before = found.string[max(found.start() - 12, 0) : found.start()]
-    after = found.string[found.end() : found.end() + 14]
+    before = found.string[max(found.start() - _LONGEST_LINE, 0) : found.start()].rpartition("\n")[2]
+    after = found.string[found.end() : found.end() + _LONGEST_LINE]
+    if found["test"] or found["timed"]:
+        in_margin = False
+    else:
+        line = before + after.partition("\n")[0]
+        in_margin = len(line) < _LONGEST_LINE and bool(_MARGIN.search(line)) and "Lab" not in line
     labelled = found[0][-1] in ":=" or re.match(r"\s?(?:\d|[A-Za-z]{3,9}\.? \d)", after)
-    return bool(labelled) and not _OTHER_DATE.search(before)
+    return bool(labelled) and not in_margin and not _OTHER_DATE.search(before[-12:])
 
 
 def is_of_another_scanner(text: str) -> bool:

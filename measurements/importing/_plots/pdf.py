@@ -21,8 +21,8 @@ from dosimetry.findings import Refusal, refusal
 from measurements.importing._plots import documents
 from measurements.importing._plots.documents import Document, Page
 
-PAGE_SECONDS = 15.0
-FILE_SECONDS = 300.0
+_PAGE_SECONDS = 15.0
+_FILE_SECONDS = 300.0
 _PROGRAM = Path(__file__).with_name("pdfium_process.py")
 
 
@@ -58,7 +58,7 @@ def pdf_document(content: bytes, progress: Callable[[float], None]) -> Document:
 
 def _answers(content: bytes, regions: Sequence[Any] | None) -> Generator[Any, None, None]:
     """What the process prints, until it ends or takes too long over one page."""
-    deadline = time.monotonic() + FILE_SECONDS
+    deadline = time.monotonic() + _FILE_SECONDS
     with tempfile.TemporaryFile() as request:
         request.write(json.dumps(regions).encode() + b"\n" + content)
         request.seek(0)
@@ -77,7 +77,7 @@ def _answers(content: bytes, regions: Sequence[Any] | None) -> Generator[Any, No
 
 def _next_line(process: "subprocess.Popen[bytes]") -> bytes:
     assert process.stdout
-    watch = Timer(PAGE_SECONDS, process.kill)
+    watch = Timer(_PAGE_SECONDS, process.kill)
     watch.start()
     try:
         line = process.stdout.readline()

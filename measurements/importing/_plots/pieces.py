@@ -8,6 +8,10 @@ from measurements.importing._plots.labels import Mark
 SET_UP = {"communication", "frequency", "parameters", "conductivity", "probe", "readout"}
 SCANNED = {"scan", "sar", "peak", "drift", "multi_band"}
 _ONCE = SET_UP | {"laboratory", "date", "device", "medium", "title", "certificate"}
+_OPENING = {"laboratory", "device", "title", "name", "certificate"}
+# In characters. More text than this without a label is a report's prose or table.
+_MOST_GAP = 800
+_TOP_OF_PAGE = 500
 
 
 @dataclass
@@ -49,25 +53,33 @@ class Piece:
 
 
 def pieces(pages: Iterable[list[Mark]]) -> list[Piece]:
-    joined: list[Piece] = []
+    found: list[Piece] = []
     for marks in pages:
-        for piece in _on_page(marks):
-            if joined and _continues(joined[-1], piece):
-                joined[-1].add(*piece.marks)
-            else:
-                joined.append(piece)
-    return joined
+        carried = _carried_over(found[-1], marks) if found and marks else []
+        if carried:
+            found[-1].add(*carried)
+        found += _on_page(marks[len(carried) :], carried[-1].end if carried else 0)
+    return found
 
 
-def _on_page(marks: list[Mark]) -> Iterator[Piece]:
+def _piece(marks: Iterable[Mark], begins: int = 0) -> Piece:
+    piece = Piece(begins)
+    piece.add(*marks)
+    return piece
+
+
+def _on_page(marks: list[Mark], begins: int) -> Iterator[Piece]:
     """A plot is over when, after its scans or its whole set-up, one of its labels comes again."""
-    piece = Piece()
+    piece = Piece(begins)
     for mark in marks:
-        if mark.kind in _ONCE and piece.all(mark.kind) and _is_over(piece, mark):
-            own, heading = _heading_apart(piece)
-            yield own
-            piece = Piece(own.marks[-1].end)
-            piece.add(*heading)
+        comes_again = mark.kind in _ONCE and piece.all(mark.kind) and _is_over(piece, mark)
+        if piece.marks and mark.start - piece.marks[-1].end > _MOST_GAP:
+            yield piece
+            piece = Piece(piece.marks[-1].end)
+        elif comes_again or (mark.kind == "multi_band" and piece.all("sar")):
+            own = _without_heading(piece.marks)
+            yield _piece(own, piece.begins)
+            piece = _piece(piece.marks[len(own) :], own[-1].end)
         piece.add(mark)
     if piece.marks:
         yield piece
@@ -80,40 +92,59 @@ def _is_over(piece: Piece, again: Mark) -> bool:
     return whole and again.kind in ("laboratory", "device", "communication")
 
 
-def _heading_apart(piece: Piece) -> tuple[Piece, list[Mark]]:
+def _without_heading(marks: list[Mark]) -> list[Mark]:
     """Labels that open a plot, and stand after another's scans, are the next plot's."""
-    last = max(
-        (n for n, m in enumerate(piece.marks) if m.kind in SCANNED), default=len(piece.marks)
-    )
-    opening = ("laboratory", "device", "title", "name", "certificate")
-    cut = next((n for n, m in enumerate(piece.marks) if n > last and m.kind in opening), None)
-    if cut is None:
-        return piece, []
-    own = Piece(piece.begins)
-    own.add(*piece.marks[:cut])
-    return own, piece.marks[cut:]
+    last = max((n for n, mark in enumerate(marks) if mark.kind in SCANNED), default=len(marks))
+    return marks[: next((n for n, m in enumerate(marks) if n > last and m.kind in _OPENING), None)]
 
 
-def _continues(earlier: Piece, later: Piece) -> bool:
-    if later.marks[0].page > earlier.marks[-1].page + 1:
-        return False
-    if earlier.kinds & later.kinds & (SET_UP | {"device"}):
-        return False
-    if not earlier.kinds & (SET_UP | SCANNED):
-        # A heading at the foot of a page, under another plot. A report's other pages are not one.
-        is_heading = earlier.begins or earlier.kinds & {"laboratory", "device"}
-        return bool(is_heading) and not earlier.kinds & later.kinds & _ONCE
-    if not later.kinds & (SET_UP | SCANNED | {"maximum", "scale"}):
-        return False
-    if not earlier.all("sar"):
-        return not (earlier.kinds & SCANNED and later.kinds & SET_UP)
-    if later.kinds & SET_UP or later.scans("area"):
-        return False
-    is_cut_short = earlier.marks[-1].kind != "picture" and _last_result(earlier) != "10"
-    return bool(later.kinds & {"scan", "peak", "maximum", "scale"}) or is_cut_short
+def _carried_over(earlier: Piece, marks: list[Mark]) -> list[Mark]:
+    """The labels at the top of a page that belong to the plot on the page before."""
+    if marks[0].page > earlier.marks[-1].page + 1:
+        return []
+    had, taken, has_scanned = earlier.kinds, [], False
+    for mark in marks:
+        # A date in the margin comes again on every page.
+        if mark.kind in had & _ONCE and (has_scanned or mark.kind != "date"):
+            break
+        if mark.kind == "multi_band" and "sar" in had:
+            break
+        if mark.start - (taken[-1].end if taken else 0) > _MOST_GAP:
+            break
+        taken.append(mark)
+        has_scanned = has_scanned or mark.kind in SCANNED
+    if not had & (SET_UP | SCANNED):
+        is_dated = any(date.found["timed"] for date in earlier.all("date"))
+        own = next(_on_page(taken, 0), Piece())
+        is_heading = is_dated or had & {"laboratory", "device"}
+        # A report's other pages lend a plot nothing.
+        return own.marks if is_heading and not had & own.kinds & _ONCE else []
+    if not had & {"laboratory", "device", "communication", "parameters", "scan"}:
+        return []
+    if len(taken) < len(marks):
+        taken = _without_heading(taken)
+        if not (_is_in_usual_order(earlier) and (had & SCANNED or has_scanned)):
+            return []
+    elif not had & SCANNED:
+        taken = next(_on_page(taken, 0)).marks
+    return taken if _goes_on(earlier, _piece(taken)) else []
 
 
-def _last_result(piece: Piece) -> str:
-    """The mass of the SAR that closes the last scan, if one does."""
-    last = next(mark for mark in reversed(piece.marks) if mark.kind in ("scan", "sar"))
-    return last.found["mass"] if last.kind == "sar" else ""
+def _is_in_usual_order(piece: Piece) -> bool:
+    return next(m for m in piece.marks if m.kind in SET_UP | SCANNED).kind in SET_UP
+
+
+def _goes_on(earlier: Piece, later: Piece) -> bool:
+    if not later.kinds & (SET_UP | SCANNED | {"maximum", "scale", "distance", "ratio", "edge"}):
+        return False
+    if not earlier.kinds & SCANNED:
+        return bool(later.kinds & SCANNED or len(later.kinds & SET_UP) > 1)
+    if later.kinds & SET_UP or (earlier.all("sar") and later.scans("area")):
+        return False
+    first = next((mark for mark in later.marks if mark.kind in ("scan", "sar")), None)
+    if first is None or first.kind == "scan":
+        return True
+    # A report's text may quote a SAR. Only one that the page before left owing is the plot's.
+    last = next((mark for mark in reversed(earlier.marks) if mark.kind in ("scan", "sar")), None)
+    is_owed = last and (last.kind == "scan" or last.found["mass"] < first.found["mass"])
+    return bool(is_owed) and first.start < _TOP_OF_PAGE

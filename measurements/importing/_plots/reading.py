@@ -25,6 +25,7 @@ _EQUIPMENT = re.compile(
     r"|(?P<only_model>[A-Z][A-Z0-9]{1,11})(?:\s?-?\s?\b(?P<digits>\d{3,6})\b)?",
     re.I,
 )
+_MOST_PERMITTIVITY = 200
 _POWER_IN_TITLE = re.compile(rf"(?<![\d.,])({NUMBER})\s?(mW|dBm)(?!/)")
 
 
@@ -59,7 +60,7 @@ def read(piece: Piece, orders: dates.Orders) -> list[tuple[ScannerPlot, list[Fin
         **days,
     )
     plot = replace(plot, input_power_mw=_power_mw(piece, plot))
-    findings += scans.findings
+    findings += scans.findings + _set_up_findings(piece)
     by_maker = re.search("SPEAG|Schmid", plot.laboratory, re.I)
     if plot.is_dipole and (by_maker or piece.all("certificate")):
         plot = replace(plot, is_certificate=True)
@@ -68,6 +69,18 @@ def read(piece: Piece, orders: dates.Orders) -> list[tuple[ScannerPlot, list[Fin
         )
         findings.append(warning("plot.certificate", "", text))
     return _by_frequency(piece, plot, scans.cubes, distinct(findings))
+
+
+def _set_up_findings(piece: Piece) -> list[Finding]:
+    serials = [{_equipment(mark)[1] for mark in piece.all(k)} - {""} for k in ("probe", "readout")]
+    liquids = {mark.value for mark in piece.all("conductivity")}
+    frequencies = {mark.mhz for mark in piece.all("frequency")}
+    if max(map(len, serials)) <= 1 and len(liquids) <= max(len(frequencies), 1):
+        return []
+    text = gettext_noop(
+        "The plot names more than one probe, readout or liquid. Export each plot on its own page."
+    )
+    return [blocking("plot.several_set_ups", "", text)]
 
 
 def _by_frequency(
@@ -118,12 +131,10 @@ def _unnamed_permittivity(conductivity: Mark | None) -> float | None:
     """Where the Greek is lost, it is the one figure without a unit beside the conductivity."""
     if not conductivity:
         return None
-    after = conductivity.found.string[conductivity.end - 2 : conductivity.end + 50]
-    for text in (after, conductivity.before(40)):
-        for found in _BARE.finditer(text):
-            if 1 < (value := number(found[1])) < 200 and found.end() < len(text) - (
-                len(text) == 52
-            ):
+    page, end = conductivity.found.string, conductivity.end
+    for start, stop in ((end - 2, end + 30), (conductivity.start - 30, conductivity.start)):
+        for found in _BARE.finditer(page, max(start, 0), stop + 40):
+            if found.start() < stop and 1 < (value := number(found[1])) < _MOST_PERMITTIVITY:
                 return value
     return None
 

@@ -17,7 +17,9 @@ _NOT_MEASURED = re.compile(
     r"(?: \w{1,8})?\s?:?\s?$",
     re.I,
 )
-_PER_WATT = re.compile(r"normali[sz]ed[^\n;]{0,40}(?::\n)?$", re.I)
+_PER_WATT = re.compile(r"normali[sz]ed[^\n;]{0,40}$", re.I)
+_STARTS_A_RESULT = re.compile(r"(?:\n|Cube ?\d:?|/k?g|dB)[ ;,-]{0,3}$")
+_MOST_INTRODUCTION = 60  # characters
 _MOST_W_KG = 10_000
 
 
@@ -35,13 +37,17 @@ def read_scans(piece: Piece) -> Scans:
     zooms = [s for s in sections if s.scans("zoom") or s.scans("volume")]
     if len(zooms) <= 1 and not any(zoom.all("sar") for zoom in zooms):
         zooms = _out_of_order(piece, sections, zooms)
-    named = [(scan_name(zoom), cube) for zoom in zooms for cube in _cubes(zoom)]
+    read = [(scan_name(zoom), *_cubes(zoom)) for zoom in zooms]
+    named = [(name, cube) for name, cubes, _strays in read for cube in cubes]
     # DASY reads the drift once for a procedure, and may print it under the area scan or one cube.
     drifts = {_drift_db(mark) for mark in piece.all("drift")} - {None}
     if len(drifts) == 1:
         (drift_db,) = drifts
         named = [(name, replace(cube, drift_db=drift_db)) for name, cube in named]
     findings = _findings(zooms, [cube for _name, cube in named], len(areas))
+    text = gettext_noop("“%(text)s” stands outside any cube, and is not taken as a result.")
+    for stray in (mark for _name, _found, strays in read for mark in strays):
+        findings.append(warning("plot.stray_sar", "", text, text=tidy(stray.found[0])))
     return Scans(_area(areas[0]) if areas else None, named, is_normalised, findings)
 
 
@@ -55,24 +61,32 @@ def _results(piece: Piece) -> tuple[set[Mark], bool]:
     """The values as measured or, where only those are printed, for 1 W."""
     measured: set[Mark] = set()
     per_watt: set[Mark] = set()
-    group: set[Mark] = set()
-    previous = None
-    for mark in piece.all("sar"):
-        gap = mark.start - previous.end if previous and previous.page == mark.page else 99
-        before = "\n".join(mark.before(min(gap, 60)).split("\n")[-2:])
-        if not before.rstrip().endswith(":") and not re.search(r"(?i)fast\sSAR\s$", before):
-            before = before.rpartition("\n")[2]
-        pair = gap <= 3 and previous and (previous.found["mass"], mark.found["mass"]) == ("1", "10")
-        if not pair:
-            is_other = _NOT_MEASURED.search(before)
-            group = per_watt if _PER_WATT.search(before) else set() if is_other else measured
-        group.add(mark)
-        previous = mark
+    for pair, before in _pairs(piece.all("sar")):
+        after = pair[-1].found.string[pair[-1].end : pair[-1].end + 16]
+        if _PER_WATT.search(before) or re.match(r"(?i) ?[(\[,] ?normali[sz]ed", after):
+            per_watt.update(pair)
+        elif not _NOT_MEASURED.search(before):
+            measured.update(pair)
     if per_watt:
         return measured or per_watt, not measured
     # A statement that goes on to give its own figure says nothing about the cubes.
     stated = (not re.match(r"[^\n\d;]{0,20}[:=]\s?\d", m.words) for m in piece.all("normalised"))
     return measured, any(stated)
+
+
+def _pairs(results: list[Mark]) -> list[tuple[list[Mark], str]]:
+    """The 1 g value with the 10 g value beside it, and the words that introduce both."""
+    pairs: list[tuple[list[Mark], str]] = []
+    for mark in results:
+        last = pairs[-1][0][-1] if pairs else None
+        gap = mark.start - last.end if last and last.page == mark.page else _MOST_INTRODUCTION
+        if last and gap <= 3 and (last.found["mass"], mark.found["mass"]) == ("1", "10"):
+            pairs[-1][0].append(mark)
+            continue
+        *above, line = mark.before(min(gap, _MOST_INTRODUCTION)).split("\n")
+        is_wrapped = above and re.search(r"(?i)(?::|fast|fast SAR)$", above[-1])
+        pairs.append(([mark], f"{above[-1]} {line}" if is_wrapped else line))
+    return pairs
 
 
 def _sections(piece: Piece, results: set[Mark]) -> list[Piece]:
@@ -139,39 +153,53 @@ def _area(section: Piece) -> PlotArea:
     )
 
 
-def _cubes(zoom: Piece) -> list[PlotCube]:
-    """Under one heading, a value that comes again is another cube's."""
-    values: list[dict[str, float | None]] = [{}]
+def _cubes(zoom: Piece) -> tuple[list[PlotCube], list[Mark]]:
+    """Under one heading, a value that comes again is another cube's, unless it is in a sentence."""
+    groups, strays = [Piece()], []
     for mark in zoom.marks:
+        earlier = groups[-1].all(mark.kind)
         if mark.kind == "sar":
-            name, value = f"sar_{mark.found['mass']}g", _w_kg(mark)
-        elif mark.kind in ("peak", "drift"):
-            is_peak = mark.kind == "peak"
-            name, value = ("peak_w_kg", _w_kg(mark)) if is_peak else ("drift_db", _drift_db(mark))
-        elif mark.kind in ("distance", "ratio"):
-            name, value = "distance_3db_mm" if mark.kind == "distance" else "m2_m1_pct", mark.value
-        else:
-            continue
-        if name in values[-1]:
-            values.append({})
-        values[-1][name] = value
+            earlier = [other for other in earlier if other.found["mass"] == mark.found["mass"]]
+            if earlier and not _STARTS_A_RESULT.search(mark.before(12)):
+                strays.append(mark)
+                continue
+        if earlier and mark.kind in ("sar", "peak", "drift"):
+            groups.append(Piece())
+        groups[-1].add(mark)
     steps = _steps_mm(zoom, "measurement")
     points = _points(zoom) if steps or not _steps_mm(zoom, "interpolated") else ()
-    values[1:] = [cube for cube in values[1:] if {"sar_1g", "sar_10g", "peak_w_kg"} & set(cube)]
-    return [PlotCube(points, steps, zoom.value("graded"), **cube) for cube in values]
+    grid = PlotCube(points, steps, zoom.value("graded"))
+    further = [group for group in groups[1:] if group.kinds & {"sar", "peak"}]
+    return [_cube(grid, group) for group in (groups[0], *further)], strays
+
+
+def _cube(grid: PlotCube, values: Piece) -> PlotCube:
+    sar = {mark.found["mass"]: _w_kg(mark) for mark in values.all("sar")}
+    drift = values.first("drift")
+    return replace(
+        grid,
+        drift_db=_drift_db(drift) if drift else None,
+        peak_w_kg=_w_kg(values.first("peak")),
+        sar_1g=sar.get("1"),
+        sar_10g=sar.get("10"),
+        distance_3db_mm=values.value("distance"),
+        m2_m1_pct=values.value("ratio"),
+        masses_at_edge_g=tuple(sorted({int(mark.found["value"]) for mark in values.all("edge")})),
+    )
 
 
 def _findings(zooms: list[Piece], cubes: list[PlotCube], area_scans: int) -> list[Finding]:
     findings = []
     empty = [cube for cube in cubes if cube.sar_1g is None and cube.sar_10g is None]
     results = [mark for zoom in zooms for mark in zoom.all("sar")]
+    spoilt = [mark for mark in results if _w_kg(mark) is None and not mark.found["absent"]]
     if len(empty) == len(cubes):
         text = gettext_noop(
             "The plot gives no SAR of a zoom scan that can be read. "
             "An area scan's estimate is not a result."
         )
         findings.append(blocking("plot.no_sar", "6.3 d", text))
-    elif empty or any(_w_kg(mark) is None and not mark.found["absent"] for mark in results):
+    elif empty or spoilt or any(zoom.all("garbled") for zoom in zooms):
         text = gettext_noop(
             "A cube's SAR cannot be read, and it may be the highest. Export the plot again."
         )

@@ -8,11 +8,13 @@ from measurements.importing._plots.pieces import SCANNED, SET_UP, Piece
 from measurements.importing._plots.scans import scan_name
 
 _STATIONERY = re.compile(
-    r"Report\s?(?:No|Number|#)|\bPage\b ?:? ?\d|FCC ?ID|^(?:Appendix|Annex|Attachment)\b|Copyright|©"
+    r"Report\s?(?:No|Number|#)|\bPage\b ?:? ?\d|FCC ?ID|^(?:Appendix|Annex|Attachment)\b"
+    r"|Copyright|©|reproduced|written (?:approval|permission)|^Deviation"
     r"|\b(?:Co\.|Ltd|Inc|Corp|GmbH|LLC|Laborator(?:y|ies))(?![a-z])|\bTel\b|www\.|Date of issue"
     r"|Issued? Date|^[A-Z]?[\d .,-]*$|^dB$|(?:W/kg|mW/g)$|^Plot (?:No\.? ?)?:? ?\d+#?$|^.{0,2}$",
     re.I,
 )
+_IN_A_TITLE = ("power", "normalised", "step")
 _WRAPPED_FROM = 60  # characters
 _MOST_HEADING = 600  # characters
 
@@ -27,6 +29,8 @@ def title(piece: Piece) -> str:
     below: list[str] = []
     at, page = piece.begins, piece.marks[0].page
     for mark in piece.marks[: piece.marks.index(scan) + 1]:
+        if mark.kind in _IN_A_TITLE and mark.before(1) not in ("", "\n"):
+            continue
         if mark.page != page:
             at, page = 0, mark.page
         gap = mark.found.string[max(at, mark.start - _MOST_HEADING) : mark.start]

@@ -37,6 +37,8 @@ class Command(base.Command):
         data = {
             "file": name,
             **{key: None if value == "" else value for key, value in plot.to_json().items()},
+            "cubes": len(plot.cubes),
+            "zoom_scans": plot.to_json()["cubes"],
             "is_dipole": plot.is_dipole,
             "drift_db": plot.drift_db,
             "sar_1g": plot.sar_1g,
