@@ -41,6 +41,7 @@ class Printed(NamedTuple):
     style: str  # dates of one style were written by one program, so in one order
     days: dict[str, dt.date]
     time: dt.time | None
+    length: int  # of both, in characters
 
 
 def printed(words: str) -> Printed | None:
@@ -54,7 +55,9 @@ def printed(words: str) -> Printed | None:
                 days[order] = _day(dict(zip(order, found.groups(), strict=True)))
         separator = words[found.end(1) : found.start(2)].strip()
         style = f"{index}{separator}" if len(orders) > 1 else ""
-        return Printed(" ".join(found[0].split()), style, days, _time(words[found.end() :]))
+        clock = _TIME.match(words, found.end())
+        time = _time(clock) if clock else None
+        return Printed(" ".join(found[0].split()), style, days, time, (clock or found).end())
     return None
 
 
@@ -68,9 +71,7 @@ def _day(parts: dict[str, str]) -> dt.date:
     return dt.date(year, number, int(re.sub(r"\D", "", parts["d"])))
 
 
-def _time(words: str) -> dt.time | None:
-    if not (found := _TIME.match(words)):
-        return None
+def _time(found: re.Match[str]) -> dt.time | None:
     hour, half = int(found["hour"]), (found["first"] or found["last"] or "").upper()
     if half and hour <= 12:
         hour = hour % 12 + (12 if half[0] == "P" or half in ("오후", "下午", "午後") else 0)

@@ -105,7 +105,7 @@ def _carried_over(earlier: Piece, marks: list[Mark]) -> list[Mark]:
     had, taken, has_scanned = earlier.kinds, [], False
     for mark in marks:
         # A date in the margin comes again on every page.
-        if mark.kind in had & _ONCE and (has_scanned or mark.kind != "date"):
+        if mark.kind in had & _ONCE and (has_scanned or mark.kind != "date" or mark.found["timed"]):
             break
         if mark.kind == "multi_band" and "sar" in had:
             break
@@ -123,6 +123,8 @@ def _carried_over(earlier: Piece, marks: list[Mark]) -> list[Mark]:
         return []
     if len(taken) < len(marks):
         taken = _without_heading(taken)
+        while taken and taken[-1].kind in had & _ONCE:
+            taken.pop()
         if not (_is_in_usual_order(earlier) and (had & SCANNED or has_scanned)):
             return []
     elif not had & SCANNED:

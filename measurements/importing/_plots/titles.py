@@ -41,7 +41,8 @@ def title(piece: Piece) -> str:
         if not is_above:
             lines = lines[:-1]  # what precedes a label on its line
         (above if is_above else below).extend(filter(_may_be_title, map(tidy, lines)))
-        at = max(at, mark.end)
+        date = printed(mark.words) if mark.kind == "date" else None
+        at = max(at, mark.found.end() + date.length if date else mark.end)
     if len(above) > 1 and len(above[-2]) >= _WRAPPED_FROM > len(above[-1]):
         return tidy(" ".join(above[-2:]))
     below = [line for line in below if not re.search(r"[=;]|SEMCAD|Serial|Surface|kg/m", line)]
@@ -52,5 +53,5 @@ def title(piece: Piece) -> str:
 
 def _may_be_title(line: str) -> bool:
     date = printed(line)
-    is_date = date and len(line) < len(date.text) + 13 and "_" not in line
+    is_date = date and date.length >= len(line) - 1
     return not (_STATIONERY.search(line) or is_date)
