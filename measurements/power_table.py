@@ -57,6 +57,10 @@ class PowerTable:
     def _states(self, condition: Condition) -> dict[str, list[Power]]:
         return self._rows.get(names_of(condition), {}) if self._rows else {}
 
+    def states_of(self, condition: Condition) -> list[PowerState]:
+        """Those in which its transmitter has rows, and that occur at the head."""
+        return [rows[0].state for rows in self._states(condition).values() if _is_at_head(rows)]
+
     def _limit_dbm(self, rows: list[Power], condition: Condition) -> float:
         row = _at(rows, condition.frequency_mhz)
         return row.maximum_dbm if row else max(other.maximum_dbm for other in rows)
@@ -115,7 +119,9 @@ class PowerTable:
                 "result cannot be scaled. Add it to the table, or give the run its powers."
             )
             return [blocking("power.missing", "6.1.3", text, mhz=condition.frequency_mhz)]
-        if row is None or _agrees(row, result):
+        if row is None:
+            return self._of_another_channel(condition, result)
+        if _agrees(row, result):
             return []
         values = {
             "own": _powers(result.measured_power_dbm, result.maximum_power_dbm, result.duty_factor),
@@ -129,6 +135,20 @@ class PowerTable:
             "Correct the one that is wrong."
         )
         return [blocking("power.too_low", "6.1.3", text, **values)]
+
+    def _of_another_channel(self, condition: Condition, result: Evaluation) -> list[Finding]:
+        """A limit may differ by channel, but the table is where that is said."""
+        states, own = self._states(condition), result.maximum_power_dbm
+        state = condition.power_state or self.strongest_state(condition) if states else None
+        limits = sorted({row.maximum_dbm for row in states.get(state.name, ())}) if state else []
+        if own is None or not limits or any(within(own - limit, _SAME_DB) for limit in limits):
+            return []
+        text = _(
+            "Its maximum power is %(own)s dBm, but the power table has %(table)s dBm on other "
+            "channels. If that is right, add this channel to the table."
+        )
+        table = ", ".join(f"{limit:.6g}" for limit in limits)
+        return [warning("power.unlisted", "6.1.3", text, own=own, table=table)]
 
 
 def _is_at_head(rows: list[Power]) -> bool:

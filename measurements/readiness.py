@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from itertools import takewhile
 from typing import TypeVar
 
@@ -26,6 +27,7 @@ from dosimetry.budget_templates import HANDSET
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.scope import frequency_findings
 from measurements.models import Acquisition, Budget, SystemCheck, Validation
+from measurements.plot_comparison import check_plot_findings
 from measurements.validation_rules import require_validation
 from records.archive import Archive
 
@@ -216,6 +218,14 @@ def _require_current(found: Readiness, check: SystemCheck) -> None:
             "Check the system again."
         )
         found.block("system_check.liquid_failed", "D.2.1", text, checked=clock(check.measured_at))
+    archive = found.span.archive
+    compared = partial(check_plot_findings, check, check.plots.all(), archive)
+    if blocks(archive.once((check_plot_findings, check.pk), compared)):
+        text = _(
+            "The system check of %(checked)s is contradicted by its plot. "
+            "Withdraw the one that is wrong."
+        )
+        found.block("system_check.plot", "D.2", text, checked=clock(check.measured_at))
     if (target := check.recorded_target) and (then := found.setup_at(target.measured_at)):
         for item in (then.probe, then.readout, target.dipole):
             found.certified.require_sound(item, found.span.instant(target.measured_at))

@@ -31,7 +31,10 @@ def refused_by_the_rules(runs: RunQuerySet) -> dict[str, list[str]]:
     """Those, among the runs of reports that stand, which the rules would not let pass now."""
     related = ("condition__mode__band", "system", "batch", "day", "acquisition__registration")
     archive = Archive()
-    judged = ((run, judge_run(run, archive)) for run in _reported(runs).select_related(*related))
+    judged = (
+        (run, judge_run(run, archive))
+        for run in _reported(runs).select_related(*related).prefetch_related("plots")
+    )
     return {
         str(run.pk): sorted({finding.code for finding in found.findings if finding.blocking})
         for run, found in judged

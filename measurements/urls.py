@@ -61,6 +61,7 @@ urlpatterns = [
     path("runs/<int:pk>/evaluate/", runs.run_evaluate, name="run-evaluate"),
     path("runs/<int:pk>/assess/", runs.run_assess, name="run-assess"),
     path("runs/<int:pk>/withdraw/", runs.run_withdraw, name="run-withdraw"),
+    path("plots/<int:pk>/withdraw/", runs.plot_withdraw, name="plot-withdraw"),
     path("system-checks/", checks.system_check_list, name="system-checks"),
     path("system-checks/new/", checks.system_check_new, name="system-check-new"),
     path("system-checks/<int:pk>/", checks.system_check, name="system-check"),

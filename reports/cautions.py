@@ -14,6 +14,7 @@ from measurements.models import AntennaConfiguration, Band, Device, Mode, Projec
 from measurements.plan import Plan, compared_w_kg
 from measurements.services.evaluation import REUSED
 from records.archive import Archive
+from reports.power_cautions import power_cautions
 
 
 def cautions(project: Project, plan: Plan, runs: Sequence[Run]) -> list[Finding]:
@@ -26,6 +27,7 @@ def cautions(project: Project, plan: Plan, runs: Sequence[Run]) -> list[Finding]
         findings += [
             replace(finding, values={**finding.values, "run": str(run.pk)}) for finding in reused
         ]
+    findings += power_cautions(project, runs)
     return findings + _unscaled(runs) + _overlaps(runs) + _gaps(project, runs)
 
 
@@ -131,7 +133,8 @@ def _unscaled(runs: Sequence[Run]) -> list[Finding]:
 
 
 def _overlaps(runs: Sequence[Run]) -> list[Finding]:
-    for earlier, run in pairwise(sorted(runs, key=lambda run: (run.system_id, run.started_at))):
+    timed = [run for run in runs if not run.spans_its_day]
+    for earlier, run in pairwise(sorted(timed, key=lambda run: (run.system_id, run.started_at))):
         if earlier.system_id == run.system_id and run.started_at < earlier.ended_at:
             text = _(
                 "Run %(run)s starts before run %(other)s ends on the same system. Check the times."

@@ -17,6 +17,7 @@ from measurements.software import version_at
 from records.archive import Archive
 from records.models import Job
 from reports.cautions import cautions
+from reports.power_cautions import import_findings
 
 
 def runs_of(project: Project) -> list[Run]:
@@ -78,7 +79,7 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
                 "report.tested_before_receipt", "8.1", text, day=received, device=project.device_id
             )
         )
-    return findings + cautions(project, plan, reportable)
+    return findings + import_findings(project) + cautions(project, plan, reportable)
 
 
 def _version_findings(runs: Sequence[Run], archive: Archive) -> list[Finding]:

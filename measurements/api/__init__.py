@@ -14,6 +14,7 @@ ROUTES = {
     "replaced-positions": projects.ReplacedPositions,
     "runs": runs.Runs,
     "test-days": powers.Days,
+    "plots": runs.Plots,
     "imports": imports.Imports,
     "acquisitions": runs.Acquisitions,
 }

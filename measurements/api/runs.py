@@ -21,6 +21,7 @@ from records.api.serializers import (
     RecordSerializer,
     filled,
     rows_of,
+    serializer_of,
     stored_file,
 )
 from records.api.views import Creatable, Withdrawables, latest_job, step
@@ -132,6 +133,12 @@ class Runs(Creatable, Withdrawables):
     @step(FromFile)
     def plot(self, run: Any, file: Any) -> Any:
         return runs.attach_plot(self.actor, run, file).run
+
+
+class Plots(Withdrawables):
+    """Plot pages as they were read. An import of the kind `plots` makes them."""
+
+    queryset, serializer_class = models.Plot.objects.all(), serializer_of(models.Plot)
 
 
 class AcquisitionSerializer(RecordSerializer):

@@ -1,9 +1,17 @@
 """The importers. An import stores its key, and its page's address holds it."""
 
-from measurements.importing import check_targets, liquid_checks, system_checks
+from measurements.importing import (
+    check_targets,
+    liquid_checks,
+    plot_proposals,
+    result_proposals,
+    system_checks,
+)
 from measurements.importing.proposals import Importer
 
 IMPORTERS: dict[str, Importer] = {
+    "results": result_proposals.RESULTS,
+    "plots": plot_proposals.PLOTS,
     "liquid_checks": liquid_checks.IMPORTER,
     "system_checks": system_checks.IMPORTER,
     "check_targets": check_targets.IMPORTER,

@@ -85,6 +85,7 @@ class Given:
     answers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by kind, then key
     progress: Callable[[float], None] = lambda share: None
     record: Import | None = None
+    is_for_saving: bool = False  # otherwise, what only `save` needs may be spared
 
     @cached_property
     def archive(self) -> Archive:

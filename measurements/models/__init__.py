@@ -10,6 +10,7 @@ from measurements.models.projects import Condition, Position, Project
 from measurements.models.results import Assessment, CertificateUse, Evaluation
 from measurements.models.rounds import Participant, Round
 from measurements.models.runs import Origin, Run, RunFile
+from measurements.models.scanner_plots import Plot
 from measurements.models.system_checks import SystemCheck, SystemCheckTarget
 from measurements.models.validations import EvaluationVersion, Validation, ValidationReading
 
@@ -35,6 +36,7 @@ __all__ = [
     "Origin",
     "Participant",
     "Photograph",
+    "Plot",
     "Position",
     "Power",
     "PowerState",

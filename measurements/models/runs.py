@@ -47,7 +47,9 @@ class RunQuerySet(WithdrawableQuerySet):
         return self.select_related(
             *(f"condition__{part}" for part in ("mode__band", "configuration", "power_state")),
             *("condition__project", "system", "batch", "day", "made_by"),
-        ).prefetch_related("evaluations", "assessments__budget__lines", "files__file")
+        ).prefetch_related(
+            "evaluations", "assessments__budget__lines", "files__file", "plots__picture"
+        )
 
     def with_basis(self) -> Self:
         """Also the records that the results rest on."""
@@ -62,6 +64,7 @@ class RunQuerySet(WithdrawableQuerySet):
         return self.with_results().prefetch_related(
             "assessments__certificate_uses__certificate__equipment",
             "assessments__liquid_check__files__file",
+            "plots__file",
             "acquisition__registration",
             "acquisition__files__file",
             *(f"assessments__{link}" for link in links),
@@ -131,6 +134,7 @@ class Run(Withdrawable):
         editable=False,
     )
     source_place = models.CharField(_("place"), max_length=400, blank=True, editable=False)
+    plot_number = models.CharField(_("plot number"), max_length=20, blank=True, editable=False)
     # What SARLab saw while it drove the bench or read the sheet, and the values cannot show.
     bench_findings = FindingsField()
 
@@ -187,7 +191,9 @@ class Run(Withdrawable):
 
     @property
     def plot(self) -> StoredFile | None:
-        return next(reversed(self.files_as(RunFile.Role.PLOT)), None)
+        """A plot that was read, and so compared with the records, comes before a bare picture."""
+        read = [plot.picture for plot in self.plots.all() if plot.picture and not plot.withdrawn_at]
+        return next(reversed([*self.files_as(RunFile.Role.PLOT), *read]), None)
 
     @property
     def evaluation(self) -> "Evaluation | None":
@@ -226,7 +232,10 @@ class Run(Withdrawable):
     def is_adverse(self) -> bool:
         """Over the limit, whether or not the run kept the rules."""
         assessment, verdict = self.assessment, self.verdict
-        values = (e.scaled_w_kg(assessment.mass_g) or 0 for e in self.evaluations.all())
+        values = [e.scaled_w_kg(assessment.mass_g) or 0 for e in self.evaluations.all()]
+        scaling = self.evaluation.scaling if self.evaluation else 1
+        shown = (plot.said for plot in self.plots.all() if not plot.withdrawn_at)
+        values += [scaling * (getattr(said, f"sar_{assessment.mass_g}g") or 0) for said in shown]
         over = not at_most(max(values, default=0), assessment.limit_w_kg)
         return over or (verdict is not None and not verdict.complies)
 

@@ -103,6 +103,7 @@ class SystemCheck(DipoleReading, Withdrawable):
         "recorded_target",
         "validated_target",
         "acquisition__registration",
+        "plots",
     )
 
     system = system_field("checks")

@@ -9,6 +9,7 @@ from dosimetry import environment
 from dosimetry.bounds import shown_deviation, within
 from dosimetry.findings import refusal, warning
 from measurements.models import Assessment, CertificateUse, Run
+from measurements.plot_comparison import run_plot_findings
 from measurements.power_table import PowerTable
 from measurements.readiness import Readiness, judge
 from measurements.services.entered import store_entered, with_the_tables_powers
@@ -31,6 +32,8 @@ def judge_run(run: Run, archive: Archive) -> Readiness:
     if run.day and run.day.withdrawn_at:
         text = gettext_noop("Its test day was withdrawn. Record the day and the result again.")
         found.block("day.withdrawn", "5.1", text)
+    if run.pk and (plots := list(run.plots.all())):
+        found.findings += run_plot_findings(run, run.evaluation, plots, archive)
     acquisition = getattr(run, "acquisition", None)
     if acquisition and not acquisition.registration.holds_at(run.started_at):
         text = gettext_noop("The phantom's registration was withdrawn or corrected. Measure again.")

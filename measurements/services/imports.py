@@ -138,7 +138,9 @@ def run_import(job: Job) -> None:
     ):
         if not digest:
             Preview.objects.filter(of=record).delete()  # a failure must not leave the old one
-        proposal = _propose(record, lambda done: jobs.show_progress(job, int(share * done)))
+        proposal = _propose(
+            record, bool(digest), lambda done: jobs.show_progress(job, int(share * done))
+        )
         if not digest:
             with jobs.finishing(job):
                 _keep(record, proposal)
@@ -151,7 +153,7 @@ def run_import(job: Job) -> None:
         _save(job, record, proposal, lambda done: jobs.show_progress(job, share + int(70 * done)))
 
 
-def _propose(record: Import, progress: Callable[[float], None]) -> Proposal:
+def _propose(record: Import, is_for_saving: bool, progress: Callable[[float], None]) -> Proposal:
     importer, answers = importer_of(record.kind), defaultdict[str, dict[str, str]](dict)
     device = record.project.device_id if record.project else None
     for name in KnownName.objects.filter(Q(device=None) | Q(device=device)):
@@ -162,7 +164,9 @@ def _propose(record: Import, progress: Callable[[float], None]) -> Proposal:
     refuse_if_blocked(
         objections(lambda: options.update(cleaned(importer.fields(), record.options)))
     )
-    return importer.propose(Given(record.files, options, record.project, answers, progress, record))
+    return importer.propose(
+        Given(record.files, options, record.project, answers, progress, record, is_for_saving)
+    )
 
 
 def _keep(record: Import, proposal: Proposal) -> None:

@@ -84,7 +84,10 @@ def correct_result(actor: User, run: Run, result: Evaluation) -> Evaluation:
         raise refusal("run.has_scans", "", gettext_noop("This run's values come from its scans."))
     required_reason(result.reason)
     refuse_if_revised_meanwhile(run)
-    return store_entered(actor, run, result)
+    store_entered(actor, run, result)
+    if run.plots.exists():  # they are compared with the new values
+        store_assessment(actor, run)
+    return result
 
 
 @transaction.atomic

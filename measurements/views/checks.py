@@ -7,8 +7,10 @@ from measurements.control_charts import control_chart, control_charts
 from measurements.due import ready_until
 from measurements.forms.checks import ReadinessForm, SystemCheckForm
 from measurements.models import SystemCheck, Validation
+from measurements.plot_comparison import check_plot_findings
 from measurements.readiness import readiness_at
 from measurements.services.system_checks import record_system_check
+from records.archive import Archive
 from records.forms import attempt
 from records.pages import (
     actor_of,
@@ -46,11 +48,10 @@ def system_check_new(request: HttpRequest) -> HttpResponse:
 @for_laboratory
 def system_check(request: HttpRequest, pk: int) -> HttpResponse:
     check = get_object_or_404(SystemCheck, pk=pk)
-    return render(
-        request,
-        "measurements/system_check.html",
-        {"check": check, "control": control_chart(check.system, check.frequency_mhz)},
-    )
+    compared = check_plot_findings(check, check.plots.all(), Archive())
+    context = {"check": check, "compared": compared, "findings": check.findings + compared}
+    context["control"] = control_chart(check.system, check.frequency_mhz)
+    return render(request, "measurements/system_check.html", context)
 
 
 @for_laboratory

@@ -19,7 +19,7 @@ from measurements.forms.runs import (
     ValuesForm,
 )
 from measurements.impact import open_against
-from measurements.models import Assessment, Condition, Evaluation, Project, Run, RunFile
+from measurements.models import Assessment, Condition, Evaluation, Plot, Project, Run, RunFile
 from measurements.models.results import ENTERED
 from measurements.scan_files import area_scan, as_evaluated
 from measurements.services.assessment import assess_again, is_outdated
@@ -155,3 +155,8 @@ def run_assess(request: HttpRequest, pk: int) -> HttpResponse:
 @for_laboratory
 def run_withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     return withdrawal_page(request, get_object_or_404(Run, pk=pk))
+
+
+@for_laboratory
+def plot_withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    return withdrawal_page(request, get_object_or_404(Plot, pk=pk))

@@ -43,7 +43,7 @@ _CURES = {
 def _cure(finding: Finding, user: User | None) -> tuple[str, Any] | None:
     if run := finding.values.get("run"):
         return reverse("run", args=[run]), _("Open the run")
-    for page in ("acquisition", "nonconformity", "device", "project", "report"):
+    for page in ("acquisition", "nonconformity", "device", "project", "report", "import"):
         if (number := finding.values.get(page)) and str(number).isdigit():
             return reverse(page, args=[number]), _("Open it")
     cure = _CURES.get(finding.code) or _CURES.get(finding.code.partition(".")[0])

@@ -1,4 +1,4 @@
-"""The page of each mode's maximum (8.2 d 5)."""
+"""The page of each mode's maximum (8.2 d 5), and of each other result whose plot was read."""
 
 from typing import Any
 
@@ -30,6 +30,13 @@ def _found(snapshot: Data, run: Data) -> Table:
             [_("Area scan"), f"{_grid(details['area'])}, z = {details['area']['z_mm']:.3g} mm"],
             [_("Zoom scan"), "\n".join(dict.fromkeys(map(_grid, details["zooms"])))],
         ]
+    for plot in run.get("read_plots", ()):
+        printed = " · ".join(plain(plot[key]).text for key in ("sar_1g", "sar_10g"))
+        rows += [
+            [_("Scanner's plot"), f"{plot['values']['title']}\n{plot['source']}"],
+            [_("On the plot: 1 g · 10 g"), printed],
+            [_("Grids"), plot["method"]],
+        ]
     return Table("", [], rows)
 
 
@@ -50,6 +57,12 @@ def _circumstances(run: Data) -> Table:
         [_("Liquid (°C)"), span("liquid")],
         [_("Method"), run["method"]],
     ]
+    for said in (plot["values"] for plot in run.get("read_plots", ())):
+        used = " · ".join(plain(said[key]).text for key in ("permittivity", "conductivity_s_m"))
+        rows.append([_("On the plot: εr · σ"), used])
+        rows.append(
+            [_("Conversion factors"), ", ".join(f"{f:g}" for f in said["conversion_factors"])]
+        )
     if constants := run["details"].get("conversion"):
         factors = (plain(constants[key]).text for key in ("conversion_factor", "crest_factor"))
         rows.append([_("Conversion and crest factors"), " · ".join(factors)])
@@ -57,8 +70,9 @@ def _circumstances(run: Data) -> Table:
 
 
 def plot_pages(snapshot: Data) -> list[PlotPage]:
-    maxima = (results.run_numbered(snapshot, number) for number in snapshot["mode_maxima"])
+    maxima = [results.run_numbered(snapshot, number) for number in snapshot["mode_maxima"]]
+    others = [r for r in snapshot["runs"] if r.get("read_plots") and r["plot"] and r not in maxima]
     return [
         PlotPage(run, results.condition_text(run), (_found(snapshot, run), _circumstances(run)))
-        for run in maxima
+        for run in maxima + others
     ]

@@ -49,12 +49,16 @@ def reported_header(snapshot: Data) -> str:
 
 def condition_text(run: Data) -> str:
     frequency = f"{plain(run['frequency_mhz']).text} MHz"
-    return " · ".join([run["band"], run["mode"], frequency, run["position"], run["antenna"]])
+    return " · ".join([run["band"], run["mode"], frequency, run["position"], _antenna(run)])
+
+
+def _antenna(run: Data) -> str:
+    return " · ".join(filter(None, (run["antenna"], run.get("power_state"))))
 
 
 def _condition(run: Data) -> tuple[list[str], list[Any]]:
     headers = [_("Run"), _("Band"), _("Mode"), _("Antenna"), _("Position"), "MHz"]
-    names = [run[key] for key in ("band", "mode", "antenna", "position")]
+    names = [run["band"], run["mode"], _antenna(run), run["position"]]
     return headers, [plain(run["id"]), *names, plain(run["frequency_mhz"])]
 
 
@@ -232,6 +236,11 @@ def conditions(snapshot: Data) -> Table:
     ]
     headers = [_("Run"), _("System"), _("Start"), _("End"), _("Liquid"), *observed.values()]
     note = _("Times are those of %(zone)s.") % {"zone": snapshot["laboratory"]["time_zone"]}
+    if any(run.get("spans_its_day") for run in snapshot["runs"]):
+        note += "\n" + _(
+            "A result that is known only by its date shows its whole test day, over which it was "
+            "judged."
+        )
     return Table(_("Test conditions"), headers, rows, note)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from reports.content import budgets, results, system
+from reports.content import budgets, results, system, transmitters
 from reports.content.cells import Cell, Photograph, Section, Table, day, fixed, plain, sar
 from reports.content.plot_pages import plot_pages
 from reports.snapshot.data import Data
@@ -33,6 +33,10 @@ def cover(snapshot: Data) -> Cover:
     if snapshot["untested"]:
         caveats.append(
             _("Not every condition of 6.2 was tested. The summary lists those left out.")
+        )
+    if snapshot.get("not_imported"):
+        caveats.append(
+            _("The device has results that this report does not cover. The summary lists them.")
         )
     days = dict.fromkeys((snapshot["first_day"], snapshot["last_day"]))
     facts: list[list[Any]] = [
@@ -85,6 +89,7 @@ def sections(snapshot: Data) -> list[Section]:
         Photograph(file, _("Photograph %(number)s") % {"number": number})
         for number, file in enumerate(snapshot["device"]["photographs"], 1)
     ]
+    are_more = len(plots := plot_pages(snapshot)) > len(snapshot["mode_maxima"])
     uncertainties = [
         *map(budgets.table_3, snapshot["budgets"]),
         *map(budgets.table_j3, snapshot["liquid_budgets"]),
@@ -99,13 +104,20 @@ def sections(snapshot: Data) -> list[Section]:
                 results.untested(snapshot),
                 results.waived(snapshot),
                 results.replaced(snapshot),
+                transmitters.not_imported(snapshot),
                 _statements(snapshot),
             ],
         ),
         Section(
             _("Device and requirements"),
             "8.2 a",
-            [_requirements(snapshot), _device(snapshot["device"]), _bands(snapshot["device"])],
+            [
+                _requirements(snapshot),
+                _device(snapshot["device"]),
+                _bands(snapshot["device"]),
+                transmitters.carried(snapshot["device"]),
+                transmitters.powers(snapshot["device"]),
+            ],
             photographs,
         ),
         Section(
@@ -141,7 +153,9 @@ def sections(snapshot: Data) -> list[Section]:
                 results.positioning(snapshot),
             ],
         ),
-        Section(_("Plots of each mode's maximum"), "8.2 d", plots=plot_pages(snapshot)),
+        Section(
+            _("Plots") if are_more else _("Plots of each mode's maximum"), "8.2 d", plots=plots
+        ),
     ]
 
 

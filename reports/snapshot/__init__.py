@@ -10,14 +10,14 @@ from django.utils.translation import gettext
 
 from dosimetry.limits import korean_grade
 from measurements.liquid_uncertainty import tables_j3
-from measurements.models import Device, Run
+from measurements.models import Run
 from measurements.plan import Plan, compared_w_kg, plan_of
 from records.archive import Archive
 from records.models import Laboratory
 from reports.checks import mode_maxima
 from reports.models import Report
-from reports.snapshot import basis, results
-from reports.snapshot.data import Data, distinct, reference
+from reports.snapshot import basis, device, results
+from reports.snapshot.data import Data, distinct, if_any, reference
 
 FORMAT = 1
 
@@ -52,7 +52,7 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
             "logo": reference(laboratory.logo),
         },
         "client": {"name": client.name, "address": client.address},
-        "device": _device(project.device),
+        "device": device.device(project.device),
         "title": project.title,
         "revision": report.revision,
         "amendment_reason": report.amendment_reason,
@@ -95,6 +95,7 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
         ],
         "budgets": [basis.budget(budget) for budget in distinct(a.budget for a in assessments)],
         "liquid_budgets": [basis.budget(budget) for budget in distinct(of_liquids)],
+        **if_any(not_imported=device.not_imported(project)),
     }
 
 
@@ -123,21 +124,3 @@ def _untested(plan: Plan) -> list[Data]:
         for left in gaps
         if left
     ]
-
-
-def _device(device: Device) -> Data:
-    names = ("name", "manufacturer", "model", "serial_number", "imei", "received_on", "description")
-    return {name: getattr(device, name) for name in names} | {
-        "bands": [
-            {
-                "name": band.name,
-                "low_mhz": band.low_mhz,
-                "high_mhz": band.high_mhz,
-                "channels_mhz": [channel.frequency_mhz for channel in band.channels],
-                "modes": [mode.name for mode in band.modes.all()],
-            }
-            for band in device.bands.prefetch_related("modes")
-        ],
-        "configurations": [str(configuration) for configuration in device.configurations.all()],
-        "photographs": [reference(photograph.file) for photograph in device.photographs.all()],
-    }

@@ -24,3 +24,7 @@ def reference(file: StoredFile | None) -> Data | None:
 def stored(file: Data) -> StoredFile:
     """Unsaved: its hash is all that reading it takes."""
     return StoredFile(name=file["file_name"], sha256=file["sha256"])
+
+
+def if_any(**parts: Any) -> Data:
+    return {key: part for key, part in parts.items() if part}

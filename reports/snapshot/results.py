@@ -10,12 +10,13 @@ from django.utils.translation import gettext
 from dosimetry.bounds import shown_sar
 from dosimetry.zoom import METHODS
 from measurements.acquiring.handset import SIZE
-from measurements.models import Evaluation, Run, RunFile
+from measurements.models import Evaluation, Plot, Run, RunFile
 from measurements.models.results import ENTERED
+from measurements.plot_comparison import standing
 from measurements.services.evaluation import REUSED
 from records.language import say_with_clause
 from records.models import Laboratory
-from reports.snapshot.data import Data, local, reference
+from reports.snapshot.data import Data, if_any, local, reference
 
 
 def result(run: Run, laboratory: Laboratory, *, is_plotted: bool) -> Data:
@@ -71,6 +72,22 @@ def result(run: Run, laboratory: Laboratory, *, is_plotted: bool) -> Data:
         },
         "remarks": _remarks(run),
         "acquisition": _acquisition(run),
+        **if_any(
+            power_state=condition.power_state and condition.power_state.name,
+            spans_its_day=run.spans_its_day,
+            read_plots=[_read_plot(plot) for plot in standing(run.plots.all())],
+        ),
+    }
+
+
+def _read_plot(plot: Plot) -> Data:
+    """Its file may be a whole report of others' tests, so the evidence holds only its hash."""
+    said = plot.said
+    return {
+        "source": str(plot),
+        "source_sha256": plot.file.sha256,
+        "values": plot.values,
+        **{name: getattr(said, name) for name in ("sar_1g", "sar_10g", "drift_db", "method")},
     }
 
 
@@ -109,6 +126,11 @@ def left_out(run: Run) -> Data:
 
 def _remarks(run: Run) -> list[str]:
     remarks = [say_with_clause(finding) for finding in run.findings if finding.code != REUSED]
+    for plot in run.plots.all():
+        if plot.withdrawn_at and plot.contradicted:
+            text = gettext("A plot that contradicted it (%(sar)s W/kg) was withdrawn: %(reason)s")
+            sar = plot.said.sar_1g if plot.said.sar_1g is not None else plot.said.sar_10g
+            remarks.append(text % {"sar": sar, "reason": plot.withdrawal_reason})
     if run.drift_explanation:
         remarks.append(run.drift_explanation)
     if interval := run.assessment.check_interval:
@@ -122,8 +144,8 @@ def _remarks(run: Run) -> list[str]:
         before, after = (e.scaled_w_kg(run.assessment.mass_g) for e in (old, new))
         if before is not None and before != after:
             text = gettext("Evaluation %(number)s replaced a value of %(sar)s W/kg: %(reason)s")
-            sar = shown_sar(before, run.assessment.limit_w_kg)
-            remarks.append(text % {"number": new.revision, "sar": sar, "reason": new.reason})
+            former = shown_sar(before, run.assessment.limit_w_kg)
+            remarks.append(text % {"number": new.revision, "sar": former, "reason": new.reason})
     return remarks
 
 

@@ -1,0 +1,256 @@
+"""A device's plots: each joins its result, or becomes one."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from django.utils.translation import gettext, gettext_noop
+
+from dosimetry.findings import Finding, blocks, distinct, refusal, warning
+from dosimetry.limits import scaling_factor
+from measurements.importing import omissions
+from measurements.importing.circumstances import Circumstances, foreseen
+from measurements.importing.device_parts import check_values
+from measurements.importing.names import band_name, exposure_named
+from measurements.importing.plot_matching import Clues, Sender, sender_of
+from measurements.importing.proposals import Choice, Fate, Given, Line, objections
+from measurements.models import Condition, Evaluation, Mode, Plot, Position, Project, Run
+from measurements.models.runs import Origin, Status
+from measurements.models.scanner_plots import fingerprint_of
+from measurements.plot_comparison import run_plot_findings, standing
+from measurements.power_table import PowerTable
+from measurements.services.assessment import judge_run
+from measurements.services.entered import completed
+from measurements.services.plots import record_plot
+from measurements.services.powers import transmitters_of
+from measurements.services.runs import enter_result
+from measurements.transmitters import carried
+from records.models import User
+
+_OWN = "own"
+
+
+@dataclass
+class Page:
+    line: Line
+    plot: Plot  # not saved
+    picture: bytes | None
+
+    def __post_init__(self) -> None:
+        self.clues, self.key = Clues(self.plot.said), fingerprint_of(self.plot.said)[:20]
+        self.plot.position = self.clues.position
+
+
+class DevicePlots:
+    def __init__(self, given: Given, project: Project) -> None:
+        self.given, self.project, self.circumstances = given, project, Circumstances(given)
+        self.powers = PowerTable.of(project.device_id, given.archive)
+        self.runs = list(
+            Run.objects.of_project(project).filter(origin=Origin.ENTERED).with_results()
+        )
+        self.live = [r for r in self.runs if not (r.withdrawn_at or r.day and r.day.withdrawn_at)]
+        self.shown = {run.pk for run in self.live if standing(run.plots.all())}
+        self.choices: list[Choice] = []
+        self.left_out: list[omissions.Omission] = []
+
+    def propose(self, pages: list[Page]) -> None:
+        """Plots that bear out a result take it first, or a repeat's would seem to differ."""
+        waiting = [page for page in pages if not (self._set_aside(page) or self._is_known(page))]
+        for page in [page for page in waiting if not self._bears_out_a_result(page)]:
+            if found := objections(partial(self._place, page)):
+                page.line.fate, page.line.findings = Fate.REFUSED, found + page.plot.doubts
+                self._leave_out(page, "head")
+
+    def _set_aside(self, page: Page) -> bool:
+        clues, said = page.clues, page.plot.said
+        position = clues.position or ("front" if clues.side == "flat" else "")
+        exposure = omissions.exposure_of(position, exposure_named(said.title))
+        if outside := omissions.scope_findings(exposure, band_name(said.title), said.frequency_mhz):
+            page.line.fate, page.line.findings = Fate.ASIDE, outside
+            self._leave_out(page, exposure)
+        return bool(outside)
+
+    def _leave_out(self, page: Page, exposure: str) -> None:
+        said, limits = page.plot.said, self.project.limits
+        mass_g = limits.mass_g if getattr(said, f"sar_{limits.mass_g}g") is not None else 1
+        sar_w_kg, band = getattr(said, f"sar_{mass_g}g"), band_name(said.title)
+        # Its scaling is not known, so allow for 3 dB.
+        most_w_kg = sar_w_kg and sar_w_kg * scaling_factor(0, 3)
+        page.line.may_be_left_out = omissions.is_harmless(most_w_kg, limits)
+        is_refused = page.line.fate == Fate.REFUSED
+        self.left_out.append(omissions.Omission(is_refused, exposure, band, mass_g, sar_w_kg))
+
+    def _is_known(self, page: Page) -> bool:
+        """A plot that was withdrawn from one run may still be another's."""
+        for run in self.live:
+            if any(plot.fingerprint.startswith(page.key) for plot in standing(run.plots.all())):
+                page.line.fate, page.line.record = Fate.KNOWN, run
+                page.line.verdict = run.status.value, run.status.label
+                return True
+        return False
+
+    def _free(self, page: Page) -> list[Run]:
+        return [r for r in self.live if r.pk not in self.shown and page.clues.fits(r.condition)]
+
+    def _bears_out_a_result(self, page: Page) -> bool:
+        clues, laboratory = page.clues, self.given.archive.laboratory
+        free = self._free(page)
+        numbered = [run for run in free if clues.has_the_number_of(run)]
+        agreeing = [run for run in numbered or free if clues.has_the_sar_of(run)]
+        # By its SAR alone it may fit another mode's row, while its own was mistyped.
+        named = clues.likeliest(numbered or free, laboratory)
+        if (
+            len(same := [run for run in named if run in agreeing] or self._unnamed(page, agreeing))
+            != 1
+        ):
+            return False
+        self._join(page, same[0])
+        return True
+
+    def _unnamed(self, page: Page, agreeing: list[Run]) -> list[Run]:
+        """Those that the title does not rule out."""
+        free = self._free(page)
+        allowed = page.clues.narrowed(map(sender_of, free))
+        return [run for run in agreeing if sender_of(run) in allowed]
+
+    def _place(self, page: Page) -> None:
+        clues, laboratory = page.clues, self.given.archive.laboratory
+        if clues.plot.frequency_mhz is None:
+            raise refusal(
+                "plot.no_frequency", "", gettext_noop("The plot's frequency cannot be read.")
+            )
+        numbered = [
+            run for run in self.live if clues.has_the_number_of(run) and run.pk not in self.shown
+        ]
+        senders = clues.narrowed(self._senders(page))
+        placings = {(mode, antenna) for mode, antenna, _state in senders}
+        free = [
+            r for r in self._free(page) if (r.condition.mode, r.condition.configuration) in placings
+        ]
+        if offered := list(dict.fromkeys([*numbered, *free])):
+            likeliest = clues.likeliest(
+                [run for run in offered if run in numbered] or free, laboratory
+            )
+            options = [(str(run.pk), f"{run}: {run.condition}, {_sar_of(run)}") for run in offered]
+            guess = str(likeliest[0].pk) if len(likeliest) == 1 else ""
+            own = _OWN, gettext("A result of its own")
+            hint = gettext("Which result does it show? None has quite its values.")
+            if (answer := self._ask(page, "run", [*options, own], guess, hint)) != _OWN:
+                self._join(page, next(run for run in offered if str(run.pk) == answer))
+                return
+        if gone := [
+            r
+            for r in self.runs
+            if r.withdrawn_at and clues.fits(r.condition) and clues.has_the_sar_of(r)
+        ]:
+            text = gettext_noop("Run %(run)s had these values, and was withdrawn.")
+            page.line.findings.append(warning("plot.of_withdrawn_run", "", text, run=gone[0].pk))
+        self._become_a_result(page, senders)
+
+    def _ask(self, page: Page, kind: str, options: list[Any], guess: str, hint: str) -> str:
+        answer = self.given.answers.get(f"plot_{kind}", {}).get(page.key, "")
+        answer = answer if answer in dict(options) else guess
+        label = f"{page.line.place}: {page.plot.said.title}"
+        self.choices.append(
+            Choice(f"plot_{kind}", page.key, label, options, answer, hint, False, "")
+        )
+        if not answer:
+            raise refusal("plot.unplaced", "", gettext_noop("Say above what this plot shows."))
+        return answer
+
+    def _join(self, page: Page, run: Run) -> None:
+        self.shown.add(run.pk)
+        line = page.line
+        line.findings = run_plot_findings(run, run.evaluation, [page.plot], self.given.archive)
+        line.record, line.cells = run, [*line.cells[:-1], f"{run}: {run.condition}"]
+        line.verdict = verdict_of(line.findings)
+        line.save = lambda actor: record_plot(actor, run, page.plot, page.picture).subject
+
+    def _senders(self, page: Page) -> list[Sender]:
+        every = self.given.archive.once(DevicePlots, self._every_sender)
+        return [sender for sender in every if page.clues.fits_band(sender[0].band)]
+
+    def _every_sender(self) -> list[Sender]:
+        device = self.project.device
+        modes = list(Mode.objects.filter(band__device=device).select_related("band"))
+        listed = ((one.mode, one.configuration) for one in transmitters_of(device))
+        pairs = carried(modes, device.configurations.all(), listed)
+        return [
+            (mode, antenna, state)
+            for mode, antenna in sorted(pairs, key=lambda pair: (pair[0].pk, pair[1].pk))
+            for state in self.powers.states_of(Condition(mode=mode, configuration=antenna))
+            or [None]
+        ]
+
+    def _condition(self, page: Page, senders: list[Sender]) -> Condition:
+        if not (every := self._senders(page)):
+            text = gettext_noop(
+                "No band of the device fits it. Import the results, or add the band."
+            )
+            raise refusal("plot.no_band", "", text)
+        keyed = {".".join(str(part.pk) for part in one if part): one for one in every}
+        guess = (
+            next(key for key, one in keyed.items() if one == senders[0])
+            if len(senders) == 1
+            else ""
+        )
+        if len(every) > 1:
+            options = [(key, " · ".join(str(p) for p in one if p)) for key, one in keyed.items()]
+            guess = self._ask(
+                page, "transmitter", options, guess, gettext("Which transmitter was it?")
+            )
+        if (position := page.clues.position) not in Position.values:
+            options = [pair for pair in Position.choices if pair[0].startswith(page.clues.side)]
+            position = self._ask(page, "position", options, "", gettext("Which position was it?"))
+        mode, antenna, state = keyed[guess]
+        return Condition(
+            project=self.project,
+            mode=mode,
+            configuration=antenna,
+            power_state=state,
+            position=position,
+            frequency_mhz=page.plot.said.frequency_mhz,
+        )
+
+    def _become_a_result(self, page: Page, senders: list[Sender]) -> None:
+        said, line, archive = page.plot.said, page.line, self.given.archive
+        check_values(condition := self._condition(page, senders))
+        drifts = [cube.drift_db for cube in said.cubes if cube.drift_db is not None]
+        run = Run(
+            condition=condition, origin=Origin.ENTERED, drift_db=max(drifts, key=abs, default=None)
+        )
+        run.source, run.source_place = self.given.record, line.place[:400]
+        if said.date and said.time:
+            run.started_at = datetime.combine(said.date, said.time)
+        self.circumstances.complete(run, said.date)
+        result = Evaluation(sar_1g=said.sar_1g, sar_10g=said.sar_10g)
+        result.scanner_method = (said.method or self.circumstances.software(run))[:1000]
+        completed(condition, result, self.powers)
+        found = judge_run(run, archive)
+        compared = run_plot_findings(run, result, [page.plot], archive)
+        line.findings = distinct(line.findings + found.findings + result.findings + compared)
+        if result.measured_power_dbm is None:
+            text = gettext_noop(
+                "The power table has no row for it, so it is not scaled to maximum power."
+            )
+            line.findings.append(warning("power.none", "6.1.3", text))
+        line.cells = [*line.cells[:-1], f"{gettext('A result of its own')}: {condition}"]
+        line.verdict = foreseen(run, result, found, line.findings)
+        line.save = partial(_save_as_a_result, run, result, page)
+
+
+def _save_as_a_result(run: Run, result: Evaluation, page: Page, actor: User) -> Run:
+    record_plot(actor, enter_result(actor, run.condition, run, result), page.plot, page.picture)
+    return run
+
+
+def _sar_of(run: Run) -> str:
+    values = (getattr(run.evaluation, f"sar_{mass_g}g", None) for mass_g in (1, 10))
+    return " / ".join("–" if value is None else f"{value:.6g}" for value in values) + " W/kg"
+
+
+def verdict_of(findings: list[Finding]) -> tuple[str, Any]:
+    if blocks(findings):
+        return Status.NONCONFORMING.value, gettext("Contradicts the records")
+    return ("warn", gettext("Agrees, with remarks")) if findings else ("good", gettext("Agrees"))

@@ -1,0 +1,90 @@
+"""Results of a file that do not enter the project. Bad news among them must not vanish."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext_noop
+
+from dosimetry.bounds import at_most
+from dosimetry.exposures import EXPOSURES, HEAD
+from dosimetry.findings import Finding, warning
+from dosimetry.limits import LimitSet
+from dosimetry.plan import WITHIN_3_DB
+from dosimetry.scope import HIGHEST_MHZ, LOWEST_MHZ, frequency_findings
+from measurements.importing.names import FLAT_POSITIONS, HEAD_POSITIONS
+from measurements.models import Import, Project
+
+
+class Omission(NamedTuple):
+    in_scope: bool
+    exposure: str  # empty where it is only known not to be the head
+    band: str
+    mass_g: int
+    sar_w_kg: float | None
+
+
+def exposure_of(position: str, named: str) -> str:
+    if position in HEAD_POSITIONS:
+        return HEAD
+    return ("" if named == HEAD else named) if position in FLAT_POSITIONS else named or HEAD
+
+
+def scope_findings(exposure: str, band: str, frequency_mhz: float | None) -> list[Finding]:
+    """Why the project's procedure does not cover it, by name."""
+    if exposure != HEAD:
+        text = gettext_noop("%(term)s: the procedure covers the head alone.")
+        return [warning("scope.exposure", "1", text, term=exposure_name(exposure))]
+    if frequency_mhz is not None and frequency_findings(frequency_mhz):
+        text = gettext_noop("%(band)s lies outside the procedure's %(low)s to %(high)s MHz.")
+        edges = {"low": LOWEST_MHZ, "high": HIGHEST_MHZ}
+        return [
+            warning("scope.frequency", "1", text, band=band or f"{frequency_mhz:g} MHz", **edges)
+        ]
+    return []
+
+
+def exposure_name(exposure: str) -> str:
+    return EXPOSURES.get(exposure) or gettext_noop("On the flat phantom")
+
+
+def is_harmless(sar_w_kg: float | None, limits: LimitSet) -> bool:
+    """Too low to change a verdict, a grade or the plan. One that cannot be read is not."""
+    return at_most(sar_w_kg, min(WITHIN_3_DB, 0.5) * limits.limit_w_kg)
+
+
+def summary(omissions: Iterable[Omission]) -> list[dict[str, Any]]:
+    """What an import keeps of them: a count and the highest value, by exposure and band."""
+    groups: dict[tuple[Any, ...], list[float | None]] = {}
+    for *kind, sar_w_kg in omissions:
+        groups.setdefault(tuple(kind), []).append(sar_w_kg)
+    return [
+        dict(zip(Omission._fields, kind, strict=False))
+        | {
+            "count": len(values),
+            "sar_w_kg": _highest(values),
+        }
+        for kind, values in groups.items()
+    ]
+
+
+def current_imports(project: Project) -> list[Import]:
+    """Those that saved anything, but for one whose files were imported again, perhaps mended."""
+    begun = project.imports.filter(saving_since__isnull=False).prefetch_related("sources__file")
+    ordered = begun.order_by("saving_since")
+    return list({(one.kind, *sorted(f.name for f in one.files)): one for one in ordered}.values())
+
+
+def of_project(project: Project) -> list[dict[str, Any]]:
+    """By exposure: the bands, and the highest value. A row and its plot are one result."""
+    merged: dict[tuple[Any, ...], dict[str, Any]] = {}
+    for group in (group for record in current_imports(project) for group in record.left_out):
+        kind = {name: group[name] for name in ("in_scope", "exposure", "mass_g")}
+        entry = merged.setdefault(tuple(kind.values()), kind | {"bands": [], "sar_w_kg": None})
+        if group["band"] and group["band"] not in entry["bands"]:
+            entry["bands"].append(group["band"])
+        entry["sar_w_kg"] = _highest([entry["sar_w_kg"], group["sar_w_kg"]])
+    return list(merged.values())
+
+
+def _highest(values: list[float | None]) -> float | None:
+    return max((value for value in values if value is not None), default=None)

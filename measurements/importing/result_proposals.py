@@ -1,0 +1,320 @@
+"""What becomes of each row of a laboratory's results."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext, gettext_noop
+from django.utils.translation import gettext_lazy as _
+
+from dosimetry.bounds import shown_sar
+from dosimetry.exposures import HEAD
+from dosimetry.findings import Finding, blocks, distinct, refusal, refuse_if_blocked, warning
+from dosimetry.limits import scaling_factor
+from dosimetry.scope import frequency_findings
+from measurements.importing import omissions
+from measurements.importing.circumstances import Circumstances, foreseen, system_option
+from measurements.importing.device_parts import DeviceParts, check_values, relinked
+from measurements.importing.names import band_name
+from measurements.importing.proposals import Fate, Given, Importer, Line, Proposal, objections
+from measurements.importing.result_choices import (
+    POSITION_NAMES,
+    choices_of,
+    columns_of,
+)
+from measurements.importing.result_sheets import ResultFile, ResultRow, read_results
+from measurements.models import Condition, Evaluation, Project, Run
+from measurements.models.days import OBSERVED
+from measurements.power_table import names_of
+from measurements.services.assessment import judge_run
+from measurements.services.entered import completed
+from measurements.services.runs import enter_result
+from records.forms import DayInput
+from records.models import User
+
+MOST_ROWS = 20_000
+_HEADINGS = (
+    *(_("Band"), _("Mode"), _("Antenna"), _("Power state"), _("Position"), "MHz", _("Date")),
+    *(_("Measured (W/kg)"), _("Reported (W/kg)")),
+)
+_SAME_RUN = ("system_id", "batch_id", "day_id", "started_at", "ended_at", "drift_db", *OBSERVED)
+
+
+@dataclass
+class _Entry:
+    row: ResultRow
+    line: Line
+    exposure: str
+    condition: Any = None
+    run: Any = None
+    result: Any = None
+
+    def refuse(self, findings: list[Finding]) -> None:
+        if findings:
+            self.line.fate = Fate.REFUSED
+            self.line.findings = distinct(findings + self.line.findings)
+
+
+def _propose(given: Given) -> Proposal:
+    assert given.project is not None
+    files = [read_results(file.name, file.read(), given.answers) for file in given.files]
+    if sum(len(file.rows) for file in files) > MOST_ROWS:
+        text = gettext_noop("The table has more than %(limit)s rows.")
+        raise refusal("table.too_large", "", text, limit=MOST_ROWS)
+    given.progress(0.3)
+    return _Results(given, given.project, files).propose()
+
+
+class _Results:
+    def __init__(self, given: Given, project: Project, files: list[ResultFile]) -> None:
+        self.given, self.project, self.files = given, project, files
+        self.entries = [self._entry(file, row) for file in files for row in file.rows]
+        self.parts = DeviceParts(given, project, [entry.row for entry in self.entries])
+        self.circumstances = Circumstances(given)
+        self.recorded: dict[Any, list[Run]] = defaultdict(list)
+        for run in Run.objects.of_project(project).with_results():
+            self.recorded[_channel(run.condition)].append(run)
+
+    def propose(self) -> Proposal:
+        for entry in self._open():
+            entry.refuse(objections(partial(self._place, entry)))
+        self.parts.add_powers((entry.condition, entry.row) for entry in self._open())
+        findings = [finding for file in self.files for finding in _named(file)]
+        findings += self._plan_for_those_set_aside() + self.parts.findings()
+        for entry in self._open():
+            entry.refuse(objections(partial(self._complete, entry)))
+        for entry in self._open():
+            self._recognise(entry)
+        for done, entry in enumerate(new := self._open()):
+            entry.refuse(objections(partial(self._judge, entry)))
+            self.given.progress(0.3 + 0.7 * done / len(new))
+        left = [entry for entry in self.entries if entry.line.fate in (Fate.ASIDE, Fate.REFUSED)]
+        for entry in left:
+            limits = self.project.limits
+            entry.line.may_be_left_out = omissions.is_harmless(
+                _most(entry.row, limits.mass_g), limits
+            )
+        return Proposal(
+            _HEADINGS,
+            [entry.line for entry in self.entries],
+            distinct(findings),
+            [*choices_of(self.files, self.given.answers), *self.parts.choices.values()],
+            columns_of(self.files),
+            self.parts.additions(),
+            self.parts.save,
+            omissions.summary(map(self._omission, left)),
+            list(self.circumstances.missing_days),
+        )
+
+    def _open(self) -> list[_Entry]:
+        return [entry for entry in self.entries if entry.line.fate == Fate.NEW]
+
+    def _mass_g(self, row: ResultRow) -> int:
+        """The limit's, if the row has it."""
+        mass_g = self.project.limits.mass_g
+        return (
+            mass_g
+            if getattr(row, f"sar_{mass_g}g") is not None
+            else 10
+            if row.sar_1g is None
+            else 1
+        )
+
+    def _entry(self, file: ResultFile, row: ResultRow) -> _Entry:
+        names = (file.name if len(self.files) > 1 or not row.sheet else "", row.sheet)
+        where = {"sheet": " · ".join(filter(None, names)), "row": row.row}
+        mass_g, day = self._mass_g(row), row.day or self.given.options["date"]
+        cells = [
+            *(row.band, row.mode, row.antenna, row.power_state),
+            *(POSITION_NAMES.get(row.position, row.position_text), row.frequency_mhz),
+            f"{row.started_at:%Y-%m-%d %H:%M}" if row.started_at else day,
+            *(
+                self._shown(sar, mass_g)
+                for sar in (getattr(row, f"sar_{mass_g}g"), _reported(row, mass_g))
+            ),
+        ]
+        line = Line(gettext("%(sheet)s, row %(row)s") % where, cells, findings=list(row.findings))
+        exposure = omissions.exposure_of(row.position, row.exposure)
+        if outside := omissions.scope_findings(exposure, row.band, row.frequency_mhz):
+            line.fate, line.findings = Fate.ASIDE, outside
+        return _Entry(row, line, exposure)
+
+    def _shown(self, sar_w_kg: float | None, mass_g: int) -> str:
+        limits = self.project.limits
+        if sar_w_kg is None:
+            return ""
+        return shown_sar(sar_w_kg, limits.limit_w_kg) + f" ({mass_g} g)" * (mass_g != limits.mass_g)
+
+    def _place(self, entry: _Entry) -> None:
+        row = entry.row
+        if row.position and row.frequency_mhz:
+            entry.condition = self.parts.condition_of(row)
+        refuse_if_blocked(row.findings)
+        if entry.condition is None:
+            text = gettext_noop("The row needs its position and its frequency.")
+            raise refusal("results.no_condition", "", text)
+        if row.gap_mm:
+            text = gettext_noop(
+                "At the head the device touches the phantom, yet the gap is %(mm)s mm."
+            )
+            raise refusal("results.gap", "6.1.4", text, mm=row.gap_mm)
+        check_values(entry.condition)
+
+    def _plan_for_those_set_aside(self) -> list[Finding]:
+        """A band that was tested only on the body still transmits at the ear, for all we know."""
+        findings = []
+        for row in (entry.row for entry in self.entries if entry.exposure != HEAD):
+            is_covered = row.frequency_mhz and not frequency_findings(row.frequency_mhz)
+            if is_covered and row.standard_band and not self.parts.has_transmitter_for(row):
+                text = gettext_noop(
+                    "%(name)s has results in the file, but none at the head. The plan asks for "
+                    "them, unless you remove it from the device."
+                )
+                name = " · ".join(filter(None, (row.band, row.antenna)))
+                findings.append(warning("results.not_at_head", "6.2", text, name=name))
+                findings += objections(partial(self.parts.condition_of, replace(row, position="")))
+        return findings
+
+    def _complete(self, entry: _Entry) -> None:
+        row, options = entry.row, self.given.options
+        copied = ("started_at", "ended_at", "drift_db", "drift_explanation", *OBSERVED)
+        entry.run = run = Run(
+            condition=entry.condition,
+            origin="entered",
+            source=self.given.record,
+            source_place=entry.line.place[:400],
+            plot_number=row.plot[:20],
+            bench_findings=row.findings,
+            **{name: getattr(row, name) for name in copied},
+        )
+        day = row.day or options["date"]
+        self.circumstances.complete(run, day, system=row.system, batch=row.batch)
+        given = {name: getattr(row, name) for name in ("sar_1g", "sar_10g", *Evaluation.POWER)}
+        result = Evaluation(**{name: value for name, value in given.items() if value is not None})
+        result.scanner_method = options["scanner_method"] or self.circumstances.software(run)
+        entry.result = completed(entry.condition, result, self.parts.powers)
+
+    def _recognise(self, entry: _Entry) -> None:
+        """Each run answers for one row, so that a repeat with the same values is still new."""
+        earlier = self.recorded[_channel(entry.condition)]
+        if same := next((run for run in earlier if _is_the_same(run, entry)), None):
+            earlier.remove(same)
+            entry.line.fate, entry.line.record, entry.line.findings = Fate.KNOWN, same, []
+            entry.line.verdict = same.status.value, same.status.label
+
+    def _judge(self, entry: _Entry) -> None:
+        run, line = entry.run, entry.line
+        for other in self.recorded[_channel(entry.condition)]:
+            if (
+                other.withdrawn_at
+                or other.started_at != run.started_at
+                or not _same_state(other, entry)
+            ):
+                continue
+            if not run.spans_its_day:
+                text = gettext_noop("This condition and time are already recorded, as run %(run)s.")
+                raise refusal("results.repeated", "", text, run=other.pk)
+            text = gettext_noop(
+                "Run %(run)s has other values for this condition and day. Both will be kept, and "
+                "the higher counts."
+            )
+            line.findings.append(warning("results.other_values", "", text, run=other.pk))
+        found = judge_run(run, self.given.archive)
+        line.findings = found.findings + entry.result.findings + line.findings
+        line.verdict, line.save = (
+            foreseen(run, entry.result, found, line.findings),
+            partial(_save, entry),
+        )
+        line.cells = [
+            *line.cells[:-1],
+            self._shown(entry.result.scaled_w_kg(g := self.project.limits.mass_g), g),
+        ]
+
+    def _omission(self, entry: _Entry) -> omissions.Omission:
+        row, is_refused = entry.row, entry.line.fate == Fate.REFUSED
+        mass_g = self._mass_g(row)
+        return omissions.Omission(
+            is_refused,
+            entry.exposure,
+            band_name(row.band) or row.band,
+            mass_g,
+            _reported(row, mass_g),
+        )
+
+
+def _save(entry: _Entry, actor: User) -> Run:
+    return enter_result(actor, relinked(entry.condition), entry.run, entry.result)
+
+
+def _named(file: ResultFile) -> Iterator[Finding]:
+    return (replace(f, values={**f.values, "file": file.name}) for f in file.findings)
+
+
+def _reported(row: ResultRow, mass_g: int) -> float | None:
+    if (measured := getattr(row, f"sar_{mass_g}g")) is None:
+        return None
+    powers = row.measured_power_dbm, row.maximum_power_dbm
+    return float(measured * scaling_factor(*powers, row.duty_factor or 1))
+
+
+def _most(row: ResultRow, mass_g: int) -> float | None:
+    """Unknown where the row's own figures are in doubt."""
+    return None if blocks(row.findings) else _reported(row, mass_g) or _reported(row, 1)
+
+
+def _channel(condition: Condition) -> tuple[Any, ...]:
+    return *names_of(condition), condition.position, condition.frequency_mhz
+
+
+def _same_state(run: Run, entry: _Entry) -> bool:
+    states = run.condition.power_state, entry.condition.power_state
+    return not (all(states) and entry.row.power_state) or states[0] == states[1]
+
+
+def _is_the_same(run: Run, entry: _Entry) -> bool:
+    """As it was ever recorded: neither a correction nor a withdrawal makes the row new again."""
+    row = entry.row
+    stated = {
+        n: v for n in ("sar_1g", "sar_10g", *Evaluation.POWER) if (v := getattr(row, n)) is not None
+    }
+    if stated.get("duty_factor") == 1:
+        del stated["duty_factor"]
+    return (
+        _same_state(run, entry)
+        and all(getattr(run, name) == getattr(entry.run, name) for name in _SAME_RUN)
+        and any(all(getattr(e, n) == v for n, v in stated.items()) for e in run.evaluations.all())
+    )
+
+
+def _fields() -> dict[str, forms.Field]:
+    return {
+        "system": system_option(),
+        "date": forms.DateField(
+            label=_("Date"),
+            required=False,
+            widget=DayInput(),
+            help_text=_("For rows that have none."),
+        ),
+        "scanner_method": forms.CharField(
+            label=_("Scanner and its method"),
+            required=False,
+            max_length=1000,
+            widget=forms.Textarea({"rows": 2}),
+            help_text=_(
+                "Its software, grids, and how it interpolates and extrapolates (8.2 b). "
+                "If empty, the report names the set-up's software."
+            ),
+        ),
+    }
+
+
+RESULTS = Importer(
+    _("Import results"),
+    _("The laboratory's own workbook or CSV, as it is, with a row for each result."),
+    _propose,
+    _fields,
+    needs_project=True,
+)

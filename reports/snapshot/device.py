@@ -1,0 +1,50 @@
+"""What a snapshot says of the device, and of its results that stayed outside the project.
+
+A key that has nothing to say is absent, so that a draft made without it still matches.
+"""
+
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+
+from measurements.importing.omissions import exposure_name, of_project
+from measurements.models import Device, Power, Project
+from measurements.power_table import names_of, powers_of
+from measurements.services.powers import transmitters_of
+from reports.snapshot.data import Data, if_any, reference
+
+
+def device(device: Device) -> Data:
+    names = ("name", "manufacturer", "model", "serial_number", "imei", "received_on", "description")
+    return {name: getattr(device, name) for name in names} | {
+        "bands": [
+            {
+                "name": band.name,
+                "low_mhz": band.low_mhz,
+                "high_mhz": band.high_mhz,
+                "channels_mhz": [channel.frequency_mhz for channel in band.channels],
+                "modes": [mode.name for mode in band.modes.all()],
+            }
+            for band in device.bands.prefetch_related("modes")
+        ],
+        "configurations": [str(configuration) for configuration in device.configurations.all()],
+        "photographs": [reference(photograph.file) for photograph in device.photographs.all()],
+        **if_any(
+            transmitters=[names_of(one) for one in transmitters_of(device)],
+            powers=[_power(row) for row in powers_of(device.pk)],
+        ),
+    }
+
+
+def _power(row: Power) -> Data:
+    return {name: getattr(row, name) for name in ("frequency_mhz", *Power.VALUES)} | {
+        "transmitter": names_of(row.transmitter),
+        "state": row.state.name,
+        "exposures": row.state.exposure_names,
+    }
+
+
+def not_imported(project: Project) -> list[Data]:
+    return [
+        group | {"exposure": capfirst(gettext(exposure_name(group["exposure"])))}
+        for group in of_project(project)
+    ]
