@@ -1,7 +1,10 @@
 """A fictional laboratory, built through the same services that users call."""
 
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
@@ -16,31 +19,47 @@ from dosimetry.findings import refusal
 from measurements.readiness import readiness_at
 from records.models import Laboratory, User
 from reports.models import Report
+from reports.seal.keys import current_key
 from sarlab_site.demo import bench, calibration, people, projects, simulation
 
 DEFAULT_SPEEDUP = 20.0
+Progress = Callable[[str], None]
+
+
+def _build(now: datetime, site_url: str, pool: Executor, progress: Progress) -> None:
+    """Reports come last, since each later record would have them judged again."""
+    progress("People, equipment and certificates")
+    staff = people.found_laboratory()
+    pool.submit(current_key, Laboratory.current().name)  # making one takes a second or two
+    system = bench.equip(staff, now)
+    simulation.set_up_bench(staff, system, now - timedelta(days=30))
+    progress("Calibrations, and a fortnight of checks")
+    bench.check_for_a_fortnight(staff, system, now)
+    calibration.examine_a_spare_probe(staff, now)
+    calibration.qualify_an_analyser(staff, now)
+    calibration.take_part_in_a_comparison(staff, now)
+    progress("Two phones' scans")
+    projects.measure_phones(staff, system, now, site_url, progress)
 
 
 @transaction.atomic
-def prepare_demo(site_url: str = "") -> dict[str, Any]:
+def prepare_demo(site_url: str = "", progress: Progress = lambda step: None) -> dict[str, Any]:
     """Build the demo, or bring an earlier one up to date. Returns what a visitor needs."""
-    now = timezone.now()
-    if not Laboratory.current().is_demo:
-        # Every record has an author, so a database without accounts holds none.
-        if User.objects.exists() or Laboratory.objects.exists():
-            text = gettext_noop(
-                "This database holds a real laboratory, which the demo must not touch. "
-                "Point SARLAB_DATA_DIR at an empty folder, and leave DATABASE_URL unset."
-            )
-            raise refusal("demo.real_records", "", text)
-        staff = people.found_laboratory()
-        system = bench.equip(staff, now)
-        simulation.set_up_bench(staff, system, now - timedelta(days=30))
-        bench.check_for_a_fortnight(staff, system, now)
-        projects.measure_phones(staff, system, now, site_url)
-        calibration.examine_a_spare_probe(staff, now)
-        calibration.qualify_an_analyser(staff, now)
-        calibration.take_part_in_a_comparison(staff, now)
+    now, is_built = timezone.now(), Laboratory.current().is_demo
+    # Every record has an author, so a database without accounts holds none.
+    if not is_built and (User.objects.exists() or Laboratory.objects.exists()):
+        text = gettext_noop(
+            "This database holds a real laboratory, which the demo must not touch. "
+            "Point SARLAB_DATA_DIR at an empty folder, and leave DATABASE_URL unset."
+        )
+        raise refusal("demo.real_records", "", text)
+    # One core is left to the building.
+    with ThreadPoolExecutor(None if is_built else max((os.cpu_count() or 1) - 1, 1)) as pool:
+        chosen = people.choose_passwords(pool)
+        if not is_built:
+            with people.throwaway_passwords():
+                _build(now, site_url, pool, progress)
+    progress("Today's checks, and new passwords")
     staff, system = people.demo_accounts(), MeasuringSystem.objects.get(code=bench.SYSTEM)
     bench.make_daily_checks(staff, system, now)
     if not (found := readiness_at(system, bench.FREQUENCIES_MHZ[0], now)).ready:
@@ -65,7 +84,7 @@ def prepare_demo(site_url: str = "") -> dict[str, Any]:
             name: Token.objects.get_or_create(user=staff[name])[0].key
             for name in ("engineer", "quality", "manager", "head", "client", "other_client")
         },
-        "passwords": people.renew_passwords(staff),
+        "passwords": people.set_passwords(staff, chosen),
     }
 
 

@@ -1,5 +1,10 @@
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager
+from typing import Any
+
+from django.contrib.auth.hashers import get_hasher, make_password
 
 from records.models import Client, Laboratory, User
 from records.services.approval import save_register_entry
@@ -8,6 +13,7 @@ from records.services.people import create_first_administrator, save_account, sa
 from sarlab_site.demo import samples
 
 Accounts = dict[str, User]
+Chosen = dict[str, tuple[str, Future[str]]]  # each account's password, and its hash to come
 _USERNAMES = (
     "engineer",
     "quality",
@@ -62,3 +68,34 @@ def renew_passwords(accounts: Accounts, names: Sequence[str] = _USERNAMES) -> di
         accounts[name].set_password(password)
         save_account(accounts["admin"], accounts[name])
     return passwords
+
+
+def choose_passwords(pool: Executor) -> Chosen:
+    """Hashing is slow by design, and the pool does it on another core."""
+    hasher = type(get_hasher())()  # not the shared one, which `throwaway_passwords` weakens
+    passwords = {name: secrets.token_hex(8) for name in _USERNAMES}
+    return {
+        name: (password, pool.submit(make_password, password, hasher=hasher))
+        for name, password in passwords.items()
+    }
+
+
+def set_passwords(accounts: Accounts, chosen: Chosen) -> dict[str, str]:
+    for name, (_password, hashed) in chosen.items():
+        accounts[name].password = hashed.result()
+        save_account(accounts["admin"], accounts[name])
+    return {name: password for name, (password, _hashed) in chosen.items()}
+
+
+@contextmanager
+def throwaway_passwords() -> Iterator[None]:
+    """For random ones, which nobody sees and which are replaced before the commit.
+
+    A slow hash guards a password that could be guessed. Here it would only delay each signature.
+    """
+    hasher: Any = get_hasher()
+    hasher.iterations = 1
+    try:
+        yield
+    finally:
+        del hasher.iterations

@@ -1,7 +1,10 @@
 """The demo's two projects: one reported, and one with work left to do."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from itertools import count
+
+from django.utils.translation import get_language_info
 
 from calibration.models import MeasuringSystem
 from dosimetry.findings import refuse_if_blocked
@@ -36,7 +39,13 @@ _OPINIONS = {
 _RUN_TIME = timedelta(minutes=12)
 
 
-def measure_phones(staff: Accounts, system: MeasuringSystem, now: datetime, site_url: str) -> None:
+def measure_phones(
+    staff: Accounts,
+    system: MeasuringSystem,
+    now: datetime,
+    site_url: str,
+    progress: Callable[[str], None] = lambda step: None,
+) -> None:
     engineer, numbers = staff["engineer"], count(1)
     morning = (now - timedelta(hours=4)).replace(second=0, microsecond=0)
     bench.make_daily_checks(staff, system, morning)
@@ -83,17 +92,18 @@ def measure_phones(staff: Accounts, system: MeasuringSystem, now: datetime, site
             measure(finished, band.name, middle, position, level)
         for mhz, ratio in zip(edges, (0.93, 1.04), strict=True):
             measure(finished, band.name, mhz, Position.LEFT_CHEEK, levels[0] * ratio)
+    unfinished = _project(staff, staff["other_client"], HOT_MODEL, "", morning)
+    measure(unfinished, _BAND_2.name, 1880, Position.LEFT_CHEEK, 3.1)
+    measure(unfinished, _BAND_2.name, 1880, Position.LEFT_TILT, 1.2, room_c=25.6)
+
     passwords = renew_passwords(staff, _SIGNERS)
     for language, opinion in _OPINIONS.items():
+        progress(f"A signed report, in {get_language_info(language)['name']}")
         report = save_report(engineer, Report(project=finished, language=language, opinion=opinion))
         for name, capacity in zip(_SIGNERS, Capacity, strict=True):
             proof = Proof(passwords[name])
             sign_report(staff[name], report, capacity, report.digest, proof, site_url)
         _finish(Job.latest_for(ISSUE, report.pk))
-
-    unfinished = _project(staff, staff["other_client"], HOT_MODEL, "", morning)
-    measure(unfinished, _BAND_2.name, 1880, Position.LEFT_CHEEK, 3.1)
-    measure(unfinished, _BAND_2.name, 1880, Position.LEFT_TILT, 1.2, room_c=25.6)
 
 
 def _project(staff: Accounts, owner: User, model: str, imei: str, morning: datetime) -> Project:

@@ -35,8 +35,12 @@ class Command(base.Command):
 
     def build(self, site_url: str = "") -> dict[str, Any]:
         self.stderr.write("Preparing the demonstration laboratory…", style_func=str)
+        self.show_step("The database")
         base.migrate()
-        return prepare_demo(site_url)
+        return prepare_demo(site_url, self.show_step)
+
+    def show_step(self, step: str) -> None:
+        self.stderr.write(f"  {step}…", style_func=str)
 
     def describe(self, demo: dict[str, Any], url: str | None) -> None:
         self.emit(
