@@ -12,6 +12,23 @@ from instruments.simulator import SimulatedBench
 from records.services.people import save_account
 from tests.bench import Bench
 
+_DATABASE_FIXTURES = {"django_db_setup", "db", "transactional_db", "installation"}
+
+
+def pytest_configure(config):
+    """The long tests run when they are asked for: by `-m`, by `-k` or by their path."""
+    is_everything = config.args_source == config.ArgsSource.TESTPATHS and not config.option.keyword
+    if is_everything and not config.option.markexpr and not hasattr(config, "workerinput"):
+        config.option.markexpr = "not long"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """pytest-django keeps every other test from the database, so none is missed."""
+    for item in items:
+        if _DATABASE_FIXTURES & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
 
 @pytest.fixture(autouse=True)
 def _english():

@@ -22,10 +22,13 @@ class Installation:
             "DATABASE_URL": database_url,
             "CELERY_BROKER_URL": "",
             "DJANGO_SETTINGS_MODULE": "sarlab_site.settings",
+            "PYTHONPATH": str(ROOT),
+            "PYTHONDONTWRITEBYTECODE": "",  # or each process would compile the source again
         }
+        self.script = ROOT / "tests" / "quick_manage.py"
 
     def _command(self, arguments):
-        return [sys.executable, ROOT / "manage.py", *map(str, arguments)]
+        return [sys.executable, "-P", self.script, *map(str, arguments)]
 
     def run(self, *arguments):
         return subprocess.run(

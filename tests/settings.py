@@ -10,6 +10,7 @@ os.environ["DATABASE_URL"] = os.environ.get("SARLAB_TEST_DATABASE_URL", "")
 os.environ["CELERY_BROKER_URL"] = "memory://"
 os.environ["EMAIL_URL"] = ""
 os.environ["SARLAB_LANGUAGE"] = "en"
+os.environ["OMP_NUM_THREADS"] = "1"  # the tests already run on every core
 atexit.register(shutil.rmtree, os.environ["SARLAB_DATA_DIR"], ignore_errors=True)
 
 from sarlab_site.settings import *  # noqa: E402, F403

@@ -1,11 +1,14 @@
 import shutil
 import socket
+import sqlite3
 import subprocess
+from contextlib import closing
 
 import pytest
+from django.db import connection
 
 from benchmarks.databases import scratch_database
-from tests.installation import Installation
+from tests.installation import PATIENCE_SECONDS, Installation
 
 
 @pytest.fixture
@@ -13,6 +16,32 @@ def installation(tmp_path):
     """On the kind of database that the suite runs on."""
     with scratch_database() as url:
         yield Installation(tmp_path, url)
+
+
+@pytest.fixture(scope="session")
+def _built_demo(tmp_path_factory, worker_id):
+    """Once a run, by whichever of its processes asks first."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = (folder if worker_id == "master" else folder.parent) / "demo"
+    folder.mkdir(exist_ok=True)
+    built = Installation(folder)
+    with closing(sqlite3.connect(folder / "turn", timeout=2 * PATIENCE_SECONDS)) as turn:
+        turn.execute("BEGIN EXCLUSIVE")  # a lock that every platform has
+        if not (built.data / "demo-report").exists():
+            built.json("demo", "--no-serve")
+        if connection.vendor == "postgresql" and not (folder / "backup.zip").exists():
+            built.json("backup", folder / "backup.zip")
+    return folder
+
+
+@pytest.fixture
+def demo(installation, _built_demo):
+    """An installation with its own copy of the demo, so that `started("demo")` only serves."""
+    if installation.environment["DATABASE_URL"]:
+        installation.json("restore", _built_demo / "backup.zip")
+    else:
+        shutil.copytree(_built_demo / "data", installation.data)
+    return installation
 
 
 class Redis:

@@ -6,9 +6,9 @@ from tests.reports.reading import pages_of
 from tests.sarlab_site.browser import chromium
 
 
-def test_a_two_band_phone_goes_from_plan_to_complete_matrix_and_fails(installation, tmp_path):
+def test_a_two_band_phone_goes_from_plan_to_complete_matrix_and_fails(demo, tmp_path):
     with (
-        installation.started("demo", "--speedup", "2000") as (_, announced),
+        demo.started("demo", "--speedup", "2000") as (_, announced),
         chromium(announced["url"]) as visitor,
     ):
         visitor.passwords = announced["passwords"]
@@ -19,7 +19,7 @@ def test_a_two_band_phone_goes_from_plan_to_complete_matrix_and_fails(installati
         steps = measure_the_plan(visitor, project)
         assert steps == ["Step 1"] * 8 + ["Step 2"] * 4
         (evidence := tmp_path / "evidence.zip").write_bytes(report(visitor))
-    values = installation.json("verify_evidence", evidence)["values"]
+    values = demo.json("verify_evidence", evidence)["values"]
     assert sum(value["name"] == "sar_1g" for value in values) > 12  # the bench's system check too
 
 

@@ -15,12 +15,12 @@ from tests.sarlab_site.browser import chromium
 from tests.support import table
 
 
-def test_calibrations_and_liquid_checks_change_readiness(installation, tmp_path):
+def test_calibrations_and_liquid_checks_change_readiness(demo, tmp_path):
     def written(name, content):
         (tmp_path / name).write_bytes(content)
         return tmp_path / name
 
-    with installation.started("demo") as (_, announced), chromium(announced["url"]) as visitor:
+    with demo.started("demo") as (_, announced), chromium(announced["url"]) as visitor:
         visitor.passwords = announced["passwords"]
         import_equipment(visitor, written)
         check_the_liquid(visitor, written)

@@ -6,8 +6,8 @@ from tests.reports.reading import pages_of
 from tests.sarlab_site.browser import chromium
 
 
-def test_a_withdrawn_certificate_leads_to_the_clients_report(installation):
-    with installation.started("demo") as (_, announced), chromium(announced["url"]) as visitor:
+def test_a_withdrawn_certificate_leads_to_the_clients_report(demo):
+    with demo.started("demo") as (_, announced), chromium(announced["url"]) as visitor:
         visitor.passwords = announced["passwords"]
         visitor.log_in("quality")
         look_around(visitor)

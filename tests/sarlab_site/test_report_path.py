@@ -9,8 +9,8 @@ from tests.reports.reading import pages_of
 from tests.sarlab_site.browser import chromium
 
 
-def test_from_a_draft_to_an_amendment(installation, tmp_path):
-    with installation.started("demo") as (_, announced), chromium(announced["url"]) as visitor:
+def test_from_a_draft_to_an_amendment(demo, tmp_path):
+    with demo.started("demo") as (_, announced), chromium(announced["url"]) as visitor:
         visitor.passwords = announced["passwords"]
         draft_and_send_back(visitor)
         visitor.sign_in_turn()
@@ -21,8 +21,8 @@ def test_from_a_draft_to_an_amendment(installation, tmp_path):
         check_in_public(visitor, first)
     assert "Replaces DEMO-2" in second[0]
     assert all("-0003 · Revision 1" in page for page in second)
-    assert installation.json("verify_report", first)["state"] == "superseded"
-    assert installation.json("verify_evidence", tmp_path / "evidence.zip")["revision"] == 1
+    assert demo.json("verify_report", first)["state"] == "superseded"
+    assert demo.json("verify_evidence", tmp_path / "evidence.zip")["revision"] == 1
 
 
 def draft_and_send_back(visitor):
