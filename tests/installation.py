@@ -12,23 +12,22 @@ import psutil
 from tests.support import ROOT
 
 PATIENCE_SECONDS = 240
+QUICK = ROOT / "tests" / "quick_manage.py"
 
 
 class Installation:
-    def __init__(self, folder, database_url=""):
-        self.data = folder / "data"
+    def __init__(self, folder, database_url="", script=ROOT / "manage.py"):
+        self.data, self.script = folder / "data", script
         self.environment = os.environ | {
             "SARLAB_DATA_DIR": str(self.data),
             "DATABASE_URL": database_url,
             "CELERY_BROKER_URL": "",
             "DJANGO_SETTINGS_MODULE": "sarlab_site.settings",
-            "PYTHONPATH": str(ROOT),
             "PYTHONDONTWRITEBYTECODE": "",  # or each process would compile the source again
         }
-        self.script = ROOT / "tests" / "quick_manage.py"
 
     def _command(self, arguments):
-        return [sys.executable, "-P", self.script, *map(str, arguments)]
+        return [sys.executable, self.script, *map(str, arguments)]
 
     def run(self, *arguments):
         return subprocess.run(

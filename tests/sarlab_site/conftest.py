@@ -8,14 +8,14 @@ import pytest
 from django.db import connection
 
 from benchmarks.databases import scratch_database
-from tests.installation import PATIENCE_SECONDS, Installation
+from tests.installation import PATIENCE_SECONDS, QUICK, Installation
 
 
 @pytest.fixture
 def installation(tmp_path):
     """On the kind of database that the suite runs on."""
     with scratch_database() as url:
-        yield Installation(tmp_path, url)
+        yield Installation(tmp_path, url, QUICK)
 
 
 @pytest.fixture(scope="session")
@@ -24,7 +24,7 @@ def _built_demo(tmp_path_factory, worker_id):
     folder = tmp_path_factory.getbasetemp()
     folder = (folder if worker_id == "master" else folder.parent) / "demo"
     folder.mkdir(exist_ok=True)
-    built = Installation(folder)
+    built = Installation(folder, script=QUICK)
     with closing(sqlite3.connect(folder / "turn", timeout=2 * PATIENCE_SECONDS)) as turn:
         turn.execute("BEGIN EXCLUSIVE")  # a lock that every platform has
         if not (built.data / "demo-report").exists():
