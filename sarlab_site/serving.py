@@ -44,11 +44,13 @@ def address_of(listener: socket.socket) -> str:
 
 def _start(role: str) -> subprocess.Popen[bytes]:
     paths = [str(PACKAGE.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
+    own = {"PYTHONPATH": os.pathsep.join(paths), "SARLAB_ONE_QUEUE": "1"}
+    own["CELERY_SKIP_CHECKS"] = "1"  # Django's checks would load every page, in each child
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "sarlab_site.background", role],
         stdin=subprocess.PIPE,
         stdout=sys.stderr,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "SARLAB_ONE_QUEUE": "1"},
+        env=os.environ | own,
         # Ctrl-C reaches us alone, and we stop the children once.
         start_new_session=True,
     )

@@ -87,7 +87,10 @@ class Record(models.Model):
 
     def stored(self) -> Self | None:
         """The record as the database has it."""
-        return type(self)._base_manager.filter(pk=self.pk).first() if self.pk else None
+        if not self.pk:
+            return None
+        # Without an order, which is slow to compile for so many columns.
+        return next(iter(type(self)._base_manager.filter(pk=self.pk).order_by()), None)
 
     def refuse_change(self) -> NoReturn:
         text = gettext_noop("“%(record)s” can no longer be changed. Supersede or withdraw it.")
