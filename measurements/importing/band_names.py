@@ -66,6 +66,7 @@ _SPELLINGS: dict[str, Callable[[re.Match[str]], str]] = {
         lambda m: _numbered("NR n", m[1])
     ),
     rf"(?:5g ?)?(?:nr|fr1)(?:{_BAND}(\d{{1,2}}(?! ?mhz)))?": lambda m: _numbered("NR n", m[1]),
+    r"wi-fi (1-1[13])( 40 mhz)?": lambda m: f"Wi-Fi {m[1]}" + " 40 MHz" * bool(m[2]),
     rf"(?:({_WIFI_RANGE})[ -]*)?(?:{_WIFI})(?:[ (-]*({_WIFI_RANGE}))?": _wifi,
     r"(?:ieee ?)?802\.11 ?(?:(ac|a|b|g)|n|ax|be)(?: ?[248]0)?": _wifi,
     r"(dts)|u?-?(nii)(?:[ -]?(?:1|2[ac]?|3|4))?(?![ -]?\d)": _wifi,

@@ -35,8 +35,8 @@ def _words(english: str, korean: str) -> re.Pattern[str]:
 
 
 _POSITION_WORDS = {
-    "left": _words("left|lhs|l(?=[ /-]+(?:cheek|touch|tilt))", "왼쪽|왼|좌측?"),
-    "right": _words("right|rhs|r(?=[ /-]+(?:cheek|touch|tilt))", "오른쪽|오른|우측?"),
+    "left": _words("left|lhs|le?(?=[ /-]+(?:cheek|touch|tilt))", "왼쪽|왼|좌측?"),
+    "right": _words("right|rhs|re?(?=[ /-]+(?:cheek|touch|tilt))", "오른쪽|오른|우측?"),
     "cheek": _words("cheek|check|touch(?:ed)?", "접촉|밀착|터치|뺨|볼"),
     "tilt": _words("tilt(?:ed|ing)?|15 ?(?:°|deg)", "경사|기울임|기울기|틸트"),
     "front": _words("front", "전면|앞면|정면|앞쪽"),
@@ -146,5 +146,5 @@ def find_in_title(title: str) -> TitleParts:
         gap_mm,
         int(channel[1]) if channel else None,
         f"Ant {antenna[1].upper()}" if antenna else "",
-        " ".join(word for word in rest.split() if word.strip(",;-/()")),
+        " ".join(word.rstrip(",;") for word in rest.split() if word.strip(",;-/()")),
     )

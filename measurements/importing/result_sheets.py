@@ -8,23 +8,23 @@ from typing import NamedTuple
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, Refusal, blocking, distinct, warning
-from measurements.importing import result_fields as fields
-from measurements.importing.names import exposures_in, position_named
-from measurements.importing.result_blocks import Block, Row, blocks_of
-from measurements.importing.result_cells import is_value, text_of
-from measurements.importing.result_columns import (
+from measurements.importing._results import fields
+from measurements.importing._results.blocks import Block, Row, blocks_of
+from measurements.importing._results.cells import is_value, text_of
+from measurements.importing._results.columns import (
     SheetColumn,
     columns_of,
     holds_results,
     is_of_other_things,
     mapping_key,
 )
-from measurements.importing.result_conditions import ResultRow
-from measurements.importing.result_fields import FIELD_LABELS, IGNORE
-from measurements.importing.result_lines import lines_of
-from measurements.importing.result_rows import RowReader
-from measurements.importing.result_sources import Source, source_of
-from measurements.importing.result_values import FileHabits
+from measurements.importing._results.conditions import ResultRow
+from measurements.importing._results.fields import FIELD_LABELS, IGNORE
+from measurements.importing._results.lines import claims_to_be_highest, lines_of
+from measurements.importing._results.rows import RowReader
+from measurements.importing._results.sources import Source, source_of
+from measurements.importing._results.values import FileHabits
+from measurements.importing.names import exposures_in, position_named
 from records.tables import in_file
 
 __all__ = [
@@ -88,6 +88,7 @@ class _Reading:
     def __init__(self, name: str, source: Source, mapping: Answers) -> None:
         self.source, self.mapping, self.found = source, mapping, ResultFile(name)
         self.questions: dict[tuple[str, str], Question] = {}
+        self.highest_w_kg = 0.0
 
     def read(self) -> ResultFile:
         tables = list(self._tables())
@@ -157,9 +158,10 @@ class _Reading:
         powers = [column.index for column in columns if column.field in fields.POWERS]
         amounts = powers + [column.index for column in columns if column.field in fields.MEASURED]
         for line in lines_of(block, columns):
-            if line.is_total:
+            result = reader.read(line) if not line.label or claims_to_be_highest(line) else None
+            if line.label and not (result and _sar(result) > self.highest_w_kg):
                 totals.append(line.row.number)
-            elif result := reader.read(line):
+            elif result:
                 result.findings[:0] = self.source.misalignments(line.row, block.header)
                 self._keep(result)
             elif line.row.own.keys() & amounts or not _is_within(line.row, columns):
@@ -175,6 +177,7 @@ class _Reading:
 
     def _keep(self, result: ResultRow) -> None:
         self.found.rows.append(result)
+        self.highest_w_kg = max(self.highest_w_kg, _sar(result))
         if result.position_text and not result.position:
             place = f"{result.sheet or self.found.name}: {result.row}"
             self._ask("position", result.position_text, [place])
@@ -216,6 +219,10 @@ class _Reading:
         if len(ranges) > _MOST_RANGES:
             ranges[_MOST_RANGES - 1 : -1] = ["…"]
         return {"sheet": block.sheet.title or self.found.name, "rows": ", ".join(ranges)}
+
+
+def _sar(result: ResultRow) -> float:
+    return max(result.sar_1g or 0, result.sar_10g or 0)
 
 
 def _has_position(row: Row) -> bool:

@@ -15,7 +15,7 @@ from records.tables.moments import DayReader, MomentReader
 from records.tables.numbers import NumberReader
 from records.tables.sheets import Line, is_error
 
-_SHORTENED = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
+_SHORTENED = re.compile(r"\d([.,]\d+)?E\+[1-9]\d", re.IGNORECASE)
 
 
 class TableRow(NamedTuple):

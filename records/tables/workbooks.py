@@ -38,7 +38,7 @@ class Sheet:
     merged_across: dict[int, dict[int, int]] = field(default_factory=dict)  # first column: last
 
 
-class _Parser(WorkSheetParser):  # type: ignore[misc]
+class _Parser(WorkSheetParser):
     """openpyxl's read-only sheet tells none of this, and walks through every missing row."""
 
     def parse_cell(self, element: Any) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, Refusal, blocking
-from measurements.importing.result_blocks import Row
-from measurements.importing.result_cells import UNCALCULATED
-from measurements.importing.result_fields import field_named
+from measurements.importing._results.blocks import Row
+from measurements.importing._results.cells import UNCALCULATED
+from measurements.importing._results.fields import field_named
 from records.tables import sheets
 from records.tables.workbooks import Sheet
 

@@ -58,6 +58,16 @@ BY_PRODUCT = "by_product"  # a SAR that is known not to be the result, such as a
 MEASURED = ("sar_1g", "sar_10g")
 REPORTED = ("reported_1g", "reported_10g")
 POWERS = ("measured_power_dbm", "maximum_power_dbm")
+AMOUNTS = (
+    *MEASURED,
+    *REPORTED,
+    *POWERS,
+    ANY_SAR,
+    ANY_REPORTED,
+    LIMIT,
+    "scaling_factor",
+    "duty_factor",
+)
 CARRIER = ("channel", "frequency_mhz", "channel_frequency")
 MODE_PARTS = ("mode", "width_mhz", "modulation", "rb_size", "rb_offset")
 
@@ -66,10 +76,14 @@ _PHRASES = {
     r"\b(w ?[/ ·]? ?kg(-1)?|mw ?[/ ] ?g)\b": "wkg",
     r"(?<![\d.])1[ -]?(g|gm|grams?)(?=sar|[^a-z]|$)": "oneg",
     r"(?<![\d.])10[ -]?(g|gm|grams?)(?=sar|[^a-z]|$)": "teng",
+    r"(limit:? ?)?[<≤]? ?(±|\+/-) ?\d[\d.]*": "",  # a drift's tolerance
+    r"air interface|통신 ?방식": "technology",
+    r"tested on": "date",
+    r"\+ ?(max\.? )?tolerance": "limit",
     r"t(une|urn)[ -]*up": "tuneup",
     r"back[ -]*off": "backoff",
     r"band ?width": "bw",
-    r"\bs ?/ ?n\b": "serial",
+    r"\bs ?/? ?n\b": "serial",
     r"° ?c\b": "c",
     r"\(s\)|\b(note|주) ?\d\)?": "",
     "%": "pct",
@@ -80,13 +94,13 @@ _SYNONYMS = {
     "reported": "report scaled adjusted corrected compensated final 보고 환산 보정 최종 보정된",
     "sar": "pssar 전자파흡수율 흡수율",
     "power": "pwr powers 전력 출력 파워",
-    "conducted": "cond 전도",
+    "conducted": "cond 전도 공중선",
     "average": "avg averaged ave av 평균",
     "maximum": "max 최대",
     "allowed": "permitted permissible rated declared 허용 정격",
     "limit": "limits upper 기준 한계 제한 상한 한도",
     "tuneup": "튠업",
-    "scaling": "scale 스케일링 스케일",
+    "scaling": "scale compensate compensation correction 스케일링 스케일",
     "factor": "fact coefficient 계수 팩터 인자 배율",
     "duty": "듀티",
     "cycle": "사이클",
@@ -94,7 +108,7 @@ _SYNONYMS = {
     "frequency": "freq f 주파수",
     "channel": "ch chan arfcn earfcn uarfcn 채널",
     "band": "bands 대역 밴드",
-    "technology": "tech rat 통신방식",
+    "technology": "tech rat",
     "mode": "service 모드 동작모드 서비스 방식",
     "modulation": "mod waveform 변조",
     "bw": "width 대역폭",
@@ -147,8 +161,8 @@ _RULES = (
     ("noise_w_kg", "noise", "ambient wkg mwkg"),
     (ANY_SAR, "sar|wkg|mwkg|oneg|teng", f"{_SAR} measured"),
     (ANY_SAR, "sar measured maximum", _SAR),
-    ("duty_factor", "duty factor|scaling|compensation|correction", "cycle reported pct"),
-    ("scaling_factor", "factor|scaling", "tuneup power reported total correction conducted"),
+    ("duty_factor", "duty factor|scaling", "cycle reported pct"),
+    ("scaling_factor", "factor|scaling", "tuneup power reported total conducted pct"),
     (ANY_REPORTED, "reported", f"{_SAR} tuneup maximum duty cycle pct"),
     (ANY_REPORTED, "sar|wkg reported|tuneup|scaling", f"{_SAR} maximum power limit duty cycle"),
     (BY_PRODUCT, "sar|wkg area|peak", "scan maximum wkg oneg teng measured"),
@@ -161,13 +175,16 @@ _RULES = (
     ("maximum_power_dbm", "tuneup", f"{_POWER} maximum allowed limit"),
     ("maximum_power_dbm", "maximum|allowed|limit power|dbm|mw|allowed", "output w"),
     ("maximum_power_dbm", "allowed|limit power|dbm|mw", f"{_POWER} maximum"),
+    # Some write dB for dBm. Alone, “Tune-up (dB)” could be a tolerance.
+    ("measured_power_dbm", "measured|conducted power db", _POWER),
+    ("maximum_power_dbm", "tuneup limit db", f"{_POWER} maximum"),
     ("channel_frequency", "channel frequency", f"no {_HERTZ}"),
     ("frequency_mhz", f"frequency|{_HERTZ.replace(' ', '|')}", "measured centre center carrier"),
     ("channel", "channel", "no"),
     ("channel_frequency", "channel mhz", "no"),
     ("width_mhz", "bw", "channel mhz"),
     ("band", "band|technology", "frequency mode operating wireless no lte wcdma umts gsm mhz"),
-    ("mode", "mode", "operating operation modulation configuration bw"),
+    ("mode", "mode", "operating operation wireless modulation configuration bw"),
     ("mode", "rate", "data mbps"),
     ("mode", "slot|slots|timeslots", "no time gprs"),
     ("modulation", "modulation", "bw mode"),
@@ -181,9 +198,10 @@ _RULES = (
     ("gap_mm", "gap", "phantom mm cm m"),
     ("antenna", "antenna", "configuration no port chain position state"),
     ("antenna", "configuration|chain", ""),
+    ("notes", "condition", ""),
     ("power_state", "power state|mode|level|reduction|backoff|setting|index|no", "output"),
-    ("power_state", "dsi|eci|state|backoff|reduction|sensor", "p proximity power no"),
-    ("plot", "plot", "no sar name"),
+    ("power_state", "dsi|eci|state|backoff|reduction|sensor|receiver", "p proximity power no"),
+    ("plot", "plot", "no sar name page notes"),
     ("day", "date", "measured time"),
     ("started_at", "start", "time date"),
     ("ended_at", "end", "time date"),
@@ -198,6 +216,7 @@ _RULES = (
     (IGNORE, "no|item|serial|sample|verdict|tester|engineer|operator|humidity", "pct"),
     (IGNORE, "mpr|scs", "target db khz"),
     (IGNORE, "crest", "factor"),
+    (IGNORE, "margin", "db pct"),
 )
 
 
@@ -235,7 +254,13 @@ def mass_in(text: str) -> set[int]:
 
 
 def unit_of(header: str) -> str:
-    return next((word for word in reversed(words_of(header)) if word in UNITS), "")
+    units = [word for word in words_of(header) if word in UNITS]
+    return "db" if {"db", "pct"} <= set(units) else "".join(units[-1:])
+
+
+def _field_of(words: set[str]) -> str:
+    fitting = (r for r in _COMPILED if words <= r.allows and all(words & n for n in r.needs))
+    return next((rule.field for rule in fitting), "")
 
 
 @lru_cache(maxsize=4096)
@@ -244,8 +269,9 @@ def field_named(header: str) -> str:
     words = set(words_of(header))
     if words & UNITS or "sar" in words:
         words -= {"level"}
-    fitting = (r for r in _COMPILED if words <= r.allows and all(words & n for n in r.needs))
-    field = next((rule.field for rule in fitting), "")
+    field = _field_of(words)
+    if not field and (other := _field_of(words - {"measured"})) not in AMOUNTS:
+        field = other  # “Measurement position”
     if field in (ANY_SAR, ANY_REPORTED) and (masses := mass_in(header)):
         return f"{field}_{min(masses)}g" if len(masses) == 1 else ""
     return field

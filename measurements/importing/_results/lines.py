@@ -6,21 +6,23 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from measurements.importing import result_fields as fields
+from measurements.importing._results import fields
+from measurements.importing._results.blocks import Block, Row
+from measurements.importing._results.cells import is_ditto, is_nothing, is_value, text_of
+from measurements.importing._results.columns import SheetColumn
 from measurements.importing.band_names import bands_in
 from measurements.importing.names import exposures_in, gap_named, position_named
-from measurements.importing.result_blocks import Block, Row
-from measurements.importing.result_cells import is_ditto, is_nothing, is_value, text_of
-from measurements.importing.result_columns import SheetColumn
 
 _OF_A_BAND = (*fields.MODE_PARTS, *fields.CARRIER, "antenna", "power_state")
 _CARRIED = ("band", "exposure", "position", "gap_mm", "day", *_OF_A_BAND)
 _TOTAL = re.compile(
     r"\W*(((sub|grand) ?-?)?totals?|sum|max(imum)?|min(imum)?|highest|worst|average|mean|count"
     r"|(\w+ ){0,3}limits?|ansi|ieee c95|notes?|remarks?)\b"
-    r"|\W*(합계|총계|소계|최대|최소|최고|평균|기준|비고)",
+    r"|.*(:$|\b(temp|temperature|humidity|date)\b)|\W*(합계|총계|소계|최대|최소|최고|평균|기준|비고)",
     re.IGNORECASE,
 )
+_SUMS = ("total", "totals", "sum", "average", "합계", "총계", "소계", "평균")
+_HIGHEST = re.compile(r"\W*(max|highest|worst|최대|최고)(?!.*(limit|allow|허용))", re.IGNORECASE)
 _SIDE = re.compile(r"(?i)\b(left|right)\b|왼쪽|오른쪽|좌측|우측")
 
 
@@ -31,7 +33,12 @@ class Line:
     titles: list[str]  # the nearest first
     carried: set[int] = field(default_factory=set)
     doubtful: list[SheetColumn] = field(default_factory=list)  # carried, though others are filled
-    is_total: bool = False
+    label: str = ""  # of a total, a limit or a note
+
+
+def claims_to_be_highest(line: Line) -> bool:
+    """Such a row repeats a result, or else it is one."""
+    return bool(_HIGHEST.match(line.label))
 
 
 def lines_of(block: Block, columns: list[SheetColumn]) -> Iterator[Line]:
@@ -50,8 +57,8 @@ def lines_of(block: Block, columns: list[SheetColumn]) -> Iterator[Line]:
                 above = _without(above, labels, _ended_by(topics))
             continue
         cells = {i: cell for i in by_index if not is_nothing(cell := row.cell(i))}
-        line = Line(row, cells, titles, is_total=_is_total(row, by_index))
-        if not line.is_total:
+        line = Line(row, cells, titles, label=_label(row, by_index))
+        if not line.label:
             above = _carry(line, above, labels, filled_in_full)
         yield line
 
@@ -73,22 +80,24 @@ def _is_units(row: Row) -> bool:
     return set(fields.words_of(row.text)) <= fields.UNITS
 
 
-def _is_total(row: Row, columns: dict[int, SheetColumn]) -> bool:
-    """“Max” may also be a power state, so a row that tells of a measurement is none."""
+def _label(row: Row, columns: dict[int, SheetColumn]) -> str:
+    """“Max” may also be a power state, so a row that tells of a measurement has no label."""
     own = [(columns[i].field, c) for i, c in row.own.items() if i in columns and not is_nothing(c)]
+    is_sum = bool(own) and text_of(own[0][1]).casefold() in _SUMS  # it may add up every column
     for name, cell in own:
-        if name in (*fields.CARRIER, "drift_db", *fields.POWERS) and is_value(cell):
-            return False
+        if name in (*fields.CARRIER, "drift_db", *fields.POWERS) and is_value(cell) and not is_sum:
+            return ""
         if name == "position" and position_named(text_of(cell), "hotspot"):
-            return False
+            return ""
     texts = (cell for name, cell in own if name not in ("power_state", "notes"))
-    return any(isinstance(cell, str) and _TOTAL.match(cell[:80]) for cell in texts)
+    return next((c for c in texts if isinstance(c, str) and _TOTAL.match(c[:80])), "")
 
 
 def _topics(title: str) -> list[str]:
     named = {
         "band": bands_in(title),
         "exposure": exposures_in(title),
+        "mass": fields.mass_in(title),
         "gap_mm": gap_named(title) is not None,
         "position": position_named(title) or _SIDE.search(title),
     }

@@ -6,18 +6,15 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from measurements.importing import result_fields as fields
-from measurements.importing.names import position_named
-from measurements.importing.result_cells import is_nothing, is_value, text_of
-from measurements.importing.result_fields import field_named, words_of
+from measurements.importing._results import fields
+from measurements.importing._results.cells import is_nothing, is_value, text_of
+from measurements.importing._results.fields import AMOUNTS, field_named, words_of
+from measurements.importing.band_names import bands_in
+from measurements.importing.names import exposures_in, position_named
 from records.tables.workbooks import MOST_COLUMNS, Sheet
 
 _MOST_HEADER_ROWS = 4
 _LONGEST_TITLE = 120
-_AMOUNTS = (
-    *(*fields.MEASURED, *fields.REPORTED, *fields.POWERS, "scaling_factor", "duty_factor"),
-    *(fields.ANY_SAR, fields.ANY_REPORTED, fields.LIMIT),
-)
 # A row with one of these says what the SAR under it is, and is never cut off a header.
 _QUALIFIERS = frozenset(
     [
@@ -107,8 +104,8 @@ def _known(row: Row) -> set[str]:
 
 
 def _is_wordy(row: Row) -> bool:
-    if any(map(is_value, row.own.values())):
-        return False
+    if values := sum(map(is_value, row.own.values())):  # a header may hold a limit, or a date
+        return 4 * values < len(row.own) and len(_known(row)) > max(3, len(row.own) / 2)
     has_position = any(position_named(text_of(cell)) for cell in row.own.values())
     return len(row.own) == 1 or not has_position or len(_known(row)) > 1
 
@@ -117,7 +114,11 @@ def _header_among(rows: list[Row], current: Block) -> tuple[int, int]:
     """Of rows without numbers, the range that is a header. Of two headers, the later counts."""
     known = [_known(row) for row in rows]
     core = max(range(len(rows)), key=lambda n: (len(known[n]), len(rows[n].own), n))
-    core = max(n for n in range(core, len(rows)) if n == core or len(known[n] & known[core]) > 3)
+    is_past_a_title = False
+    for place in range(core + 1, len(rows)):
+        is_past_a_title |= len(rows[place].own) == 1 and min(rows[place].own) <= min(rows[core].own)
+        if _are_rivals(known[place], known[core]) or (is_past_a_title and len(known[place]) > 2):
+            core, is_past_a_title = place, False
     if len(rows[core].own) < 2:
         return 0, 0
     first, last = core, core + 1
@@ -131,11 +132,16 @@ def _header_among(rows: list[Row], current: Block) -> tuple[int, int]:
     if _score(_headings(rows[first:last], current.sheet)) > 1:
         return first, last
     # Words in an unknown tongue are a header, unless they could be a row or a note of the block.
-    amounts = [index for index, heading in current.headings.items() if heading.field in _AMOUNTS]
+    amounts = [index for index, heading in current.headings.items() if heading.field in AMOUNTS]
     words = [index for index, cell in rows[core].own.items() if not is_nothing(cell)]
     is_header = len(words) > 3 and rows[core].own.keys() == set(words)
     is_header &= not _FOOTNOTE.match(rows[core].text) and bool(set(amounts or words) & set(words))
     return (first, last) if is_header else (0, 0)
+
+
+def _are_rivals(first: set[str], second: set[str]) -> bool:
+    """Rows that name the same fields are two headers, not two rows of one."""
+    return len(first & second) > (2 if "position" in first & second else 3)
 
 
 def _score(headings: dict[int, Heading]) -> int:
@@ -153,13 +159,21 @@ def _belongs(row: Row, header: list[Row], sheet: Sheet) -> bool:
         return False
     if len(row.own) == 1 and min(row.own) <= min(min(line.own) for line in header):
         return False  # a title
-    if words <= fields.UNITS:
+    units = [text for text in texts if set(words_of(text) or "?") <= fields.UNITS]
+    if 2 * len(units) > len(texts):
         return True
-    if len(_known(row) & set().union(*map(_known, header))) > 3:
-        return False  # another header
+    if _are_rivals(_known(row), set().union(*map(_known, header))):
+        return False
     if words & _QUALIFIERS and max(map(len, texts)) < 40:
         return True
     before = _headings(header, sheet)
+    # A word that nobody knows, over or under an amount, may change what the amount is.
+    is_near = min(abs(row.number - line.number) for line in header) == 1
+    is_title = (
+        min(row.own) <= min(before, default=0) or bands_in(row.text) or exposures_in(row.text)
+    )
+    if is_near and not is_title and any(before[i].field in AMOUNTS for i in row.own if i in before):
+        return True
     after = _headings([*header, row] if is_below else [row, *header], sheet)
     # Words that nobody knows still tell columns apart.
     is_clearer = len({h.text for h in after.values()}) > len({h.text for h in before.values()})
@@ -200,12 +214,12 @@ def _heading(parts: list[tuple[str, bool]]) -> Heading:
         return Heading(whole, name)
     sure = " ".join(text for text, is_guessed in parts if not is_guessed)
     is_plain = {"measured", "reported", "tuneup", "factor"} & set(words_of(sure))
-    if (name := field_named(sure)) and (name not in _AMOUNTS or is_plain):
+    if (name := field_named(sure)) and (name not in AMOUNTS or is_plain):
         return Heading(sure, name)
     # A group's name may be unknown, unless it could say what kind of amount this is.
     for start in range(1, len(parts)):
         lower = " ".join(text for text, _is_guessed in parts[start:])
         name = field_named(lower)
-        if name and name not in (*_AMOUNTS, fields.IGNORE) and set(words_of(lower)) - fields.UNITS:
+        if name and name not in (*AMOUNTS, fields.IGNORE) and set(words_of(lower)) - fields.UNITS:
             return Heading(whole, name)
     return Heading(whole, "")

@@ -8,17 +8,17 @@ from typing import Any
 
 from openpyxl.utils import get_column_letter
 
-from measurements.importing import result_fields as fields
-from measurements.importing.names import band_name, exposure_named, exposures_in, position_named
-from measurements.importing.result_blocks import Block, Heading
-from measurements.importing.result_cells import (
+from measurements.importing._results import fields
+from measurements.importing._results.blocks import Block, Heading
+from measurements.importing._results.cells import (
     figure_in,
     is_nothing,
     is_value,
     may_be_numeric,
     text_of,
 )
-from measurements.importing.result_fields import FIELD_LABELS, IGNORE, mass_in, words_of
+from measurements.importing._results.fields import FIELD_LABELS, IGNORE, mass_in, words_of
+from measurements.importing.names import band_name, exposure_named, exposures_in, position_named
 from records.tables.columns import squeezed
 
 # Several columns may share these. Texts are joined, and the highest reported value counts.
@@ -30,7 +30,10 @@ _SAR_LIMITS = ("1.6", "1.60", "2", "2.0", "4", "4.0")
 _HALF_POSITION = re.compile(
     r"(?i)(left|right)( head| ear)?|cheek|touch|tilt(ed)?|왼쪽|오른쪽|좌측?|우측?"
 )
-_SUMS = re.compile(r"(?i)\bsum(s|med|mation)?\b|splsr|simultaneous|\btotal\b|[Σ∑+]|합산|합계|동시")
+_SUMS = re.compile(
+    r"(?i)\bsum(s|med|mation|mary)?\b|splsr|simultaneous|\btotal\b|highest|[Σ∑+]"
+    r"|합산|합계|동시|요약"
+)
 _CHECKS = re.compile(
     r"(?i)dipole|target|normali[sz]ed|deviation|input power|system (perf|check|verif|valid)|다이폴"
 )
@@ -112,9 +115,12 @@ def _by_content(heading: Heading, cells: list[Any]) -> str:
     if heading.field == fields.LIMIT:
         figures = filter(None, map(figure_in, texts))
         return IGNORE if all(figure.digits in _SAR_LIMITS for figure in figures) else ""
+    if heading.field == "channel" and not any(map(re.compile(r"\d").search, texts)):
+        return IGNORE  # “Low”, “Mid” and “High”
     if heading.field == "system" and mostly(band_name):
         return "band"
-    is_vague = not heading.field or words_of(heading.text) == ("configuration",)
+    said = set(words_of(heading.text)) - {"measured"}
+    is_vague = not heading.field or said <= {"configuration", "condition"}
     if is_vague and not any(map(is_value, cells)):
         if mostly(lambda text: position_named(text) or _HALF_POSITION.fullmatch(text)):
             return "position"
@@ -175,7 +181,7 @@ def _ask_for_the_missing(columns: list[SheetColumn]) -> None:
 
 
 def is_of_other_things(block: Block, columns: list[SheetColumn]) -> bool:
-    """Sums have no frequency, and system checks no position."""
+    """Sums and summaries have no frequency, and system checks no position."""
     named = {column.field for column in columns}
     said = " ".join([*(c.header for c in columns if c.index in block.headings), *block.titles[:1]])
     if not named & {*fields.CARRIER, "drift_db", *fields.POWERS}:

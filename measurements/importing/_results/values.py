@@ -9,17 +9,17 @@ from typing import Any
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Refusal, refusal
-from measurements.importing import result_fields as fields
-from measurements.importing.result_blocks import Block
-from measurements.importing.result_cells import (
+from measurements.importing._results import fields
+from measurements.importing._results.blocks import Block
+from measurements.importing._results.cells import (
     UNCALCULATED,
     Figure,
     converted,
     figure_in,
     text_of,
 )
-from measurements.importing.result_columns import SheetColumn
-from measurements.importing.result_scaling import Amount
+from measurements.importing._results.columns import SheetColumn
+from measurements.importing._results.scaling import Amount
 from records.tables.moments import DayReader, MomentReader
 from records.tables.numbers import NumberReader
 from records.tables.reader import read_text, uncalculated

@@ -14,8 +14,8 @@ from records.tables.sheets import is_error
 UNCALCULATED = "=\0"
 
 _NOTHING = re.compile(
-    r"[-–—―‐−_/\\.*x× ]*|n[./]? ?[art]\.?|none|nil|not (tested|required|applicable|measured)"
-    r"|해당 ?없음|없음|미 ?(측정|시험)|생략",
+    r"[-–—―‐−_/\\.*x× ]*|n[./]? ?a\.?|n[./][rt]\.?|none|nil"
+    r"|not (tested|required|applicable|measured)|해당 ?없음|없음|미 ?(측정|시험)|생략",
     re.IGNORECASE,
 )
 _DITTO = ('"', "〃", "″", "”", "''", "↑", "상동", "ditto")
@@ -94,13 +94,15 @@ def may_be_numeric(cell: Any) -> bool:
 
 def converted(field: str, value: float, unit: str) -> float | None:
     """In the unit of the field's name; None if the unit, or the value in it, is not possible."""
-    if not unit:
+    if not unit or (unit == "db" and field.endswith("_dbm")):
         return value
     if field in _SCALES:
         scale = _SCALES[field].get(unit)
         return None if scale is None else float(f"{value * scale:.14g}")
     if field.endswith("_dbm") and unit in _MILLIWATTS:
         return 10 * math.log10(value * _MILLIWATTS[unit]) if value > 0 else None
+    if field == "scaling_factor" and unit == "pct":  # 126 % and 26 % both mean 1.26
+        return value / 100 + (value < 100)
     if field == "drift_db" and unit == "pct":
         return 10 * math.log10(1 + value / 100) if value > -100 else None
     return value if field.endswith(f"_{unit}") or (unit == "pct" and "duty" in field) else None

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import lru_cache
 
 from django.utils.translation import gettext_noop
 
 from dosimetry.bands import STANDARD_BANDS
 from dosimetry.findings import Finding, blocking, warning
 from measurements.importing import names
+from measurements.importing._results.columns import mapping_key
 from measurements.importing.band_names import bands_in, channel_frequency, is_inside, plain
-from measurements.importing.result_columns import mapping_key
 
 _CHANNEL_REACH_MHZ = 0.55  # sheets round 836.6 to 837
 _WIDTH = re.compile(r"(?<![\w.])(\d{1,3}(?:[.,]\d)?) ?(?:mhz|m)(?![a-z])", re.IGNORECASE)
@@ -69,16 +70,10 @@ def settle_band(
     """Returns a name that tells the band, where the sheet's own is only “5” or “850”."""
     whole = [text for text in bands if _whole_names(text)]
     result.band = whole[-1] if whole else " ".join(bands)
-    if not bands:
-        # “802.11b” names a band, but a title may say it better.
-        in_mode = [text for text in modes if _whole_names(text)]
-        in_title = next(filter(None, map(_band_of_a_title, titles)), "")
-        if in_mode and not (in_title and "802.11" in in_mode[0]):
-            result.band = in_mode[0]
-            others = [text for text in modes if text != result.band]
-            modes[:] = modes if "802.11" in result.band or not others else others
-        else:
-            result.band = in_title or next((text for text in modes if bands_in(text)), "")
+    if bands:
+        result.variant = "" if "802.11" in result.band else names.band_variant(result.band)
+    else:
+        _take_band_from_elsewhere(result, modes, titles)
     if _whole_names(result.band):
         is_low_energy = names.band_name(result.band) == "Bluetooth" and any(
             map(_LOW_ENERGY.search, modes)
@@ -92,6 +87,20 @@ def settle_band(
     return next((guess for guess in guesses if _whole_names(guess)), result.band)
 
 
+def _take_band_from_elsewhere(result: ResultRow, modes: list[str], titles: Sequence[str]) -> None:
+    """A mode that names the band keeps the rest of its words."""
+    in_title = next(filter(None, map(_band_of_a_title, titles)), "")
+    for place, text in enumerate(modes):
+        # “802.11b” names a band too, but a title says it better.
+        if _whole_names(text) and "802.11" not in text:
+            result.band, result.variant = text, names.find_in_title(text).variant
+            modes[place] = names.band_variant(text).replace(result.variant, "").strip()
+            return
+    result.band = in_title or next((text for text in modes if bands_in(text)), "")
+    result.variant = names.band_variant(in_title)
+
+
+@lru_cache(maxsize=256)
 def _band_of_a_title(title: str) -> str:
     found = _whole_names(title)
     if len(set(map(names.band_name, found))) != 1:
@@ -109,8 +118,6 @@ def settle_frequency(result: ResultRow, band: str) -> Iterator[Finding]:
     by_channel = None if result.channel is None else channel_frequency(band, result.channel)
     mhz = result.frequency_mhz = result.frequency_mhz or by_channel
     result.standard_band = key = names.standard_band(band, mhz)
-    if band == result.band and band != result.mode and "802.11" not in band:
-        result.variant = names.band_variant(band)
     if mhz and key and not is_inside(key, mhz):
         text = gettext_noop("%(mhz)s MHz lies outside %(band)s, %(low)s to %(high)s MHz.")
         edges = {"low": STANDARD_BANDS[key].low_mhz, "high": STANDARD_BANDS[key].high_mhz}

@@ -50,7 +50,7 @@ def scale(amounts: Mapping[str, Amount], technology: str) -> Scaled:
     duty, findings = row.duty()
     total = row.power.times(duty or _ONE)
     if row.has_powers:
-        findings += row.factor_findings(total)
+        findings += row.power_findings(total)
     findings += row.reported_findings(total)
     is_confirmed = bool(row.pairs or "scaling_factor" in amounts) and not findings
     factor = duty.value if duty else None
@@ -128,7 +128,14 @@ class _Row:
             warning("results.duty_factor", "6.1.3", text, **values, taken=round(taken.value, 4))
         ]
 
-    def factor_findings(self, total: Amount) -> Iterator[Finding]:
+    def power_findings(self, total: Amount) -> Iterator[Finding]:
+        tested, most = self.measured_dbm or 0, self.maximum_dbm or 0
+        if tested > most:
+            text = gettext_noop(
+                "The power in the test, %(tested)s dBm, is above the maximum, %(most)s dBm, so "
+                "nothing is scaled. Are the two swapped?"
+            )
+            yield warning("evaluation.above_maximum", "6.1.3", text, tested=tested, most=most)
         stated = self.amounts.get("scaling_factor")
         if stated and not (stated.agrees(self.power) or stated.agrees(total)):
             text = gettext_noop(
@@ -167,9 +174,11 @@ class _Row:
     def without_powers(self, total: float) -> tuple[float | None, list[Finding]]:
         """All of the sheet's scaling becomes the duty factor, so that no result comes out lower."""
         findings = []
-        factor = max([total, *(r.value / m.value for _, m, r in self.pairs if m.value)])
+        factor = max(
+            [total, *(r.value / m.value for _, m, r in self.pairs if m.value > _FLOAT_NOISE)]
+        )
         has_one = self.measured_dbm is not None or self.maximum_dbm is not None
-        if any(r.value > 0 and not m.value for _, m, r in self.pairs):
+        if any(m.value <= _FLOAT_NOISE < r.value for _, m, r in self.pairs):
             text = gettext_noop("The measured SAR is 0, but the reported SAR is not.")
             findings.append(blocking("results.reported_higher", "6.1.3", text))
         if self.pairs or "scaling_factor" in self.amounts:
@@ -191,4 +200,6 @@ def _in_percent(cycle: Amount | None) -> Amount | None:
     """A bare number up to 1 is a share, and one up to 10 a crest factor, which never scales."""
     if cycle is None or cycle.is_percent or cycle.value > _GREATEST_CREST_FACTOR:
         return cycle if cycle and cycle.value <= 100 else None
-    return Amount(100 * cycle.value, 100 * cycle.rounding) if cycle.value <= 1 else None
+    if cycle.value >= 1:
+        return Amount(100) if cycle.value == 1 else None
+    return Amount(100 * cycle.value, min(100 * cycle.rounding, 0.5))

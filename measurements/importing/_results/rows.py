@@ -11,16 +11,15 @@ from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, Refusal, blocking, blocks, warning
 from measurements.importing import names
-from measurements.importing import result_conditions as conditions
-from measurements.importing import result_fields as fields
+from measurements.importing._results import conditions, fields
+from measurements.importing._results.blocks import Block
+from measurements.importing._results.cells import figure_in, is_value, may_be_numeric, text_of
+from measurements.importing._results.columns import SheetColumn
+from measurements.importing._results.conditions import ResultRow
+from measurements.importing._results.lines import Line
+from measurements.importing._results.scaling import Amount, scale
+from measurements.importing._results.values import RANGES, TIMES, FileHabits, ValueReader
 from measurements.importing.band_names import channel_frequency
-from measurements.importing.result_blocks import Block
-from measurements.importing.result_cells import figure_in, is_value, may_be_numeric, text_of
-from measurements.importing.result_columns import SheetColumn
-from measurements.importing.result_conditions import ResultRow
-from measurements.importing.result_lines import Line
-from measurements.importing.result_scaling import Amount, scale
-from measurements.importing.result_values import RANGES, TIMES, FileHabits, ValueReader
 
 _SIGNS_OF_A_TEST = (*fields.REPORTED, "drift_db")
 _CLOCKED = ("started_at", "ended_at")
@@ -64,6 +63,7 @@ class RowReader:
         self._asked = [column for column in columns if column.is_asked]
         self._band_headers = [column.header for column in columns if column.field == "band"]
         self._sar_headers = [c.header for c in columns if c.field in fields.MEASURED]
+        self._gives_powers = any(c.field in fields.POWERS and c.examples for c in columns)
         self._powers_above: dict[str, tuple[object, Amount, int]] = {}
 
     def read(self, line: Line) -> ResultRow | None:
@@ -129,15 +129,16 @@ class RowReader:
     ) -> None:
         text = self._values.text(cell, result.row, column)[:80].lower()
         channel, frequency = (text, "") if column.field == "channel" else ("", cell)
-        if not is_value(cell) and (pair := _PAIR.fullmatch(text)):
+        is_grouped = column.field != "channel_frequency" and re.fullmatch(r"\d{1,3} \d{3}.*", text)
+        if not (is_value(cell) or is_grouped) and (pair := _PAIR.fullmatch(text)):
             words = [w for w in fields.words_of(column.header) if w in ("channel", "frequency")]
             channel, frequency = pair[1], pair[3]
             is_first = words[:1] == ["frequency"] or not channel.isdigit()
             if pair[2] or (is_first and not pair[4] and frequency.isdigit()):
                 channel, frequency = frequency, channel
             cells.texts["paired frequency"] = [frequency]
-        if found := re.fullmatch(r"\D{0,12}?(\d{1,7}|\d{1,3},\d{3})(?:\.0)?\D{0,12}", channel):
-            result.channel = int(found[1].replace(",", ""))
+        if found := re.fullmatch(r"\D{0,12}?(\d{1,7}|\d{1,3}[,. ]\d{3})(?:\.0)?\D{0,12}", channel):
+            result.channel = int(re.sub("[,. ]", "", found[1]))
         if frequency != "":
             amount = self._values.amount(frequency, result.row, column, "frequency_mhz")
             result.frequency_mhz = amount.value if amount else None
@@ -149,7 +150,7 @@ class RowReader:
         band = conditions.settle_band(
             result, texts["band"], texts["mode"], [*self._band_headers, *titles]
         )
-        result.mode = " ".join(text for name in fields.MODE_PARTS for text in texts[name])
+        result.mode = " ".join(text for name in fields.MODE_PARTS for text in texts[name] if text)
         result.width_mhz = conditions.width_in(" ".join(texts["width_mhz"]) or result.mode)
         other = next((int(text) for text in texts["paired frequency"] if text.isdecimal()), None)
         if other and result.channel and channel_frequency(band, other) == result.channel:
@@ -211,6 +212,10 @@ class RowReader:
         if not cells.refused.keys() & needed:
             result.reported_w_kg = scaled.reported_w_kg
             result.findings += scaled.findings
+        is_unscaled = not (amounts.keys() | cells.refused.keys()) & {*fields.POWERS, *_CHECKED_ONLY}
+        if self._gives_powers and is_unscaled:
+            text = gettext_noop("Unlike other rows, this one has no powers to be scaled by.")
+            result.findings.append(warning("results.unscaled", "6.1.3", text))
         if borrowed and not scaled.is_confirmed:
             text = gettext_noop("A power is blank, and is taken from row %(above)s.")
             result.findings.append(warning("results.power_from_above", "", text, above=borrowed))
@@ -238,6 +243,10 @@ class RowReader:
             )
             value = text_of(line.cells[column.index])[:40]
             yield warning("results.from_above", "", text, column=column.header, value=value)
+        masses = next(filter(None, map(fields.mass_in, line.titles)), None)
+        if masses == {10} and result.sar_1g is not None and result.sar_10g is None:
+            text = gettext_noop("The title above says 10 g, but the column holds 1 g. Correct one.")
+            yield blocking("results.mass_in_doubt", "", text)
         yield from _omissions(cells, result)
         amounts = {
             c.index for c in self._columns if c.field in (*fields.MEASURED, *fields.REPORTED)

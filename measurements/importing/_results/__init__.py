@@ -1,0 +1,1 @@
+"""The steps by which result_sheets reads a file."""
