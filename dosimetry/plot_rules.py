@@ -87,6 +87,9 @@ def _sar(plot: ScannerPlot, recorded: Recorded) -> Iterator[Finding]:
     per_watt = 1.0
     if plot.is_normalised:
         if not recorded.forward_power_mw:
+            if recorded.sar_1g is not None or recorded.sar_10g is not None:
+                text = _("The plot's SAR is normalised to 1 W, so it was not compared.")
+                yield warning("plot.sar_not_compared", "", text)
             return
         per_watt = 1000 / recorded.forward_power_mw
     pairs = ((1, plot.sar_1g, recorded.sar_1g), (10, plot.sar_10g, recorded.sar_10g))

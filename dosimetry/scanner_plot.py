@@ -117,7 +117,9 @@ class ScannerPlot:
         """A device may have a dipole for its antenna, so that word alone does not tell."""
         if _DIPOLE_MODEL.search(self.device) or _CHECK.search(self.title):
             return True
-        named = self.dipole_model or re.search("dipole", f"{self.device} {self.title}", re.I)
+        named = self.dipole_model or re.search(
+            "dipole(?!.?ant)", f"{self.device} {self.title}", re.I
+        )
         fed = self.input_power_mw is not None or self.is_normalised
         return bool((named or fed) and _UNMODULATED.search(self.communication_system))
 

@@ -15,6 +15,7 @@ from measurements.importing._plots.labels import Mark
 from measurements.importing._plots.pieces import SCANNED, SET_UP, Piece, pieces
 from records.services.files import refuse_if_too_large
 
+_MOST_PLOTS = 5000
 _MOST_LABELS = 200_000
 _MOST_LABELS_IN_A_PLOT = 2000
 _MOST_CAPTION = 400  # characters on a page that is no more than a picture and its margins
@@ -85,6 +86,8 @@ def _marks(pages: list[Page]) -> Iterator[list[Mark]]:
 def _read(document: Document, tell: Callable[[int], None], pictures: bool) -> PlotFile:
     every = pieces(_marks(document.pages))
     found = [piece for piece in every if _is_plot(piece)]
+    if len(found) > _MOST_PLOTS:
+        raise documents.too_long()
     owned = _pictures(document.pages, every, found)
     unread = _unread(document.pages, every, found, {mark.page for mark in owned.values()})
     if not found:
@@ -97,7 +100,7 @@ def _read(document: Document, tell: Callable[[int], None], pictures: bool) -> Pl
             drawn[index] = picture
             tell(40 + 59 * len(drawn) // len(owned))
     # A certificate's dates were written by another laboratory, perhaps in another order.
-    dated = defaultdict(list)
+    dated: dict[str, list[dates.Printed | None]] = defaultdict(list)
     for piece in found:
         marks = piece.all("date") + piece.all("calibrated")
         dated[piece.text("laboratory")] += [dates.printed(mark.words) for mark in marks]

@@ -108,6 +108,7 @@ def test_a_normalised_plot_is_compared_for_one_watt():
     plot = replace(DIPOLE, cubes=(cube,), is_normalised=True)
     assert verdict(plot, CHECK) == ""
     assert verdict(plot, replace(CHECK, sar_1g=39.6)) == "sar!"
+    assert verdict(plot, replace(CHECK, forward_power_mw=None)) == "sar_not_compared"
 
 
 def zoomed(points, steps_mm, ratio=None):
@@ -163,6 +164,7 @@ def test_a_plot_survives_json_and_describes_its_method():
 def test_a_device_with_a_dipole_antenna_is_not_a_system_check():
     router = replace(PLOT, device="Router with dipole antenna", communication_system="WLAN")
     assert (router.is_dipole, DIPOLE.is_dipole) == (False, True)
+    assert not replace(router, communication_system="").is_dipole
 
 
 def real_plots(name):

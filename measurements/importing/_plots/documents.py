@@ -1,10 +1,10 @@
 """A file as pages of text, with a placeholder wherever a picture stands."""
 
 import io
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import docx
@@ -90,10 +90,11 @@ def word_document(content: bytes) -> Document:
         raise damaged() from error
     parts = document.part.related_parts
 
-    def draw(wanted: Sequence[list[str]]) -> Iterator[bytes | None]:
-        return (_side_by_side([parts[n].blob for n in names if n in parts]) for names in wanted)
+    @cache
+    def drawn(*names: str) -> bytes | None:
+        return _side_by_side([parts[name].blob for name in names if name in parts])
 
-    return Document(pages, draw)
+    return Document(pages, lambda wanted: (drawn(*names) for names in wanted))
 
 
 def _word_pages(body: Any) -> list[Page]:
@@ -165,10 +166,7 @@ def _side_by_side(blobs: list[bytes]) -> bytes | None:
 
 def _opened(blob: bytes) -> Image.Image | None:
     try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            Image.open(io.BytesIO(blob), formats=("PNG", "JPEG", "GIF", "BMP", "TIFF")) as image,
-        ):
+        with Image.open(io.BytesIO(blob), formats=("PNG", "JPEG", "GIF", "BMP", "TIFF")) as image:
             if image.width * image.height > _MOST_PIXELS or image.height < _LEAST_PX:
                 return None
             opened = image.convert("RGBA")

@@ -28,7 +28,7 @@ _PROGRAM = Path(__file__).with_name("pdfium_process.py")
 
 def pdf_document(content: bytes, progress: Callable[[float], None]) -> Document:
     with closing(_answers(content, None)) as answers:
-        opening = next(answers, {})
+        opening: dict[str, int] = next(answers, {})
         if opening.get("has_password"):
             text = gettext_noop("The PDF has a password. Save a copy without one.")
             raise refusal("plot.file_encrypted", "", text)

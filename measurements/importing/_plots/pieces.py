@@ -102,7 +102,7 @@ def _carried_over(earlier: Piece, marks: list[Mark]) -> list[Mark]:
     """The labels at the top of a page that belong to the plot on the page before."""
     if marks[0].page > earlier.marks[-1].page + 1:
         return []
-    had, taken, has_scanned = earlier.kinds, [], False
+    had, taken, has_scanned = earlier.kinds, list[Mark](), False
     for mark in marks:
         # A date in the margin comes again on every page.
         if mark.kind in had & _ONCE and (has_scanned or mark.kind != "date" or mark.found["timed"]):

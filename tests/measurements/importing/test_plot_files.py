@@ -152,7 +152,7 @@ def word_file():
     run = document.add_paragraph().add_run()
     run.add_picture(io.BytesIO(image("black", (40, 200))))
     run.add_picture(io.BytesIO(image(RED)))
-    document.add_page_break()
+    document.add_section()
     table = document.add_table(0, 2)
     for line in DASY4.splitlines():
         label, colon, value = line.partition(": ")

@@ -118,6 +118,15 @@ def test_the_density_is_never_taken_for_a_missing_permittivity():
     assert only(DASY5.replace("εr = 39.57; ρ", "r")).plot == replace(PLOT, permittivity=None)
 
 
+def test_an_8_g_value_is_passed_over():
+    one = only(DASY5.replace("SAR(10 g)", "SAR(8 g) = 0.47 W/kg; SAR(10 g)"))
+    assert (one.plot, one.findings) == (PLOT, [])
+
+
+def test_a_title_is_found_where_the_lines_were_run_together():
+    assert only(" ".join(DASY5.split())).plot.title == PLOT.title
+
+
 def test_decimal_commas():
     plot = only(re.sub(r"(?<=\d)\.(?=\d)", ",", DASY5)).plot
     assert replace(plot, software=PLOT.software) == PLOT
