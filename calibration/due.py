@@ -1,6 +1,6 @@
 """What falls due among certificates and liquids. What is retired does not."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
@@ -18,7 +18,7 @@ def _is_kept(subject: Equipment | LiquidBatch, archive: Archive, now: datetime) 
 def certificates_due(archive: Archive, now: datetime) -> list[Due]:
     """Each item's latest. If all of an item's were withdrawn, it has been due since then."""
     day_of, withdrawn = archive.laboratory.day_of, archive.every(Certificate, state=State.WITHDRAWN)
-    latest = {
+    latest: dict[Equipment, tuple[Certificate, date | None]] = {
         c.equipment: (c, day_of(c.withdrawn_at) - timedelta(days=1))
         for c in sorted(withdrawn, key=lambda certificate: certificate.withdrawn_at)
     }

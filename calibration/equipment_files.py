@@ -14,7 +14,20 @@ from records.tables.columns import squeezed
 from records.tables.layout import find_table
 
 MOST_ITEMS = 2000
-_NOTHING = ("n/a", "na", "n.a.", "n.a", "none", "nil", "-", "--", "---", "–", "—", "/")
+_NOTHING: tuple[str, ...] = (
+    "n/a",
+    "na",
+    "n.a.",
+    "n.a",
+    "none",
+    "nil",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    "/",
+)
 _NOTHING += ("없음", "해당없음")
 _NOT_CALIBRATED = (
     *_NOTHING,
@@ -166,13 +179,15 @@ def _is_nothing(text: str) -> bool:
 
 
 def _listed(row: TableRow, type_is: str) -> Listed:
-    days = {
+    days: dict[str, Any] = {
         name: day.date() if isinstance(day := row.values[name], datetime) else day
         for name in ("calibrated_on", "valid_until")
     }
     texts = {name: " ".join(str(value or "").split()) for name, value in row.values.items()}
     texts[type_is] = texts[type_is] or texts["type"]
-    given = {name: "" if _is_nothing(text) else text for name, text in texts.items()}
+    given: dict[str, Any] = {
+        name: "" if _is_nothing(text) else text for name, text in texts.items()
+    }
     problems = []
     if days["calibrated_on"] and not days["valid_until"] and given["interval"]:
         if months := _months(given["interval"]):

@@ -135,7 +135,7 @@ def _draft(
             text = gettext("Without the day of calibration no certificate is drafted for %(day)s.")
             remarks.append(text % {"day": row.valid_until})
         return None
-    recorded = item.certificates.all() if item.pk else []
+    recorded = list(item.certificates.all()) if item.pk else []
     if same_day := [c for c in recorded if c.calibrated_on == row.calibrated_on]:
         latest = max(same_day, key=lambda certificate: certificate.pk)
         text = gettext("Its certificate of %(day)s is already recorded (%(state)s).")

@@ -32,15 +32,23 @@ _DISTRIBUTIONS = {
     for name in (letter, *names)
 }
 _HALF = dict.fromkeys(("√0.5", "sqrt(0.5)", "1/√2"), math.sqrt(0.5))
-_SOURCE = ("source", "uncertainty source", "source of uncertainty", "sources of uncertainty")
-_SOURCE += ("error description", "error source", "uncertainty component", "component")
-_SOURCE += ("불확도 요인", "불확도 성분", "불확정도 요인", "불확정도 성분", "불확정도 소스")
-_TOLERANCE = ("tolerance", "tol", "value", "uncertainty value", "uncert value", "unc value")
-_TOLERANCE += ("tolerance/uncertainty value", "불확도값", "불확정도값", "허용 오차")
-_DISTRIBUTION = ("distribution", "probability distribution", "prob dist", "prob distribution")
-_DISTRIBUTION += ("probability", "dist", "분포", "확률분포")
-_DOF = ("dof", "degrees of freedom", "degree of freedom", "vi", "νi", "veff", "νeff")
-_DOF += ("vi veff", "νi νeff", "vi or veff", "νi or νeff", "자유도")
+_SOURCE = (
+    *("source", "uncertainty source", "source of uncertainty", "sources of uncertainty"),
+    *("error description", "error source", "uncertainty component", "component"),
+    *("불확도 요인", "불확도 성분", "불확정도 요인", "불확정도 성분", "불확정도 소스"),
+)
+_TOLERANCE = (
+    *("tolerance", "tol", "value", "uncertainty value", "uncert value", "unc value"),
+    *("tolerance/uncertainty value", "불확도값", "불확정도값", "허용 오차"),
+)
+_DISTRIBUTION = (
+    *("distribution", "probability distribution", "prob dist", "prob distribution"),
+    *("probability", "dist", "분포", "확률분포"),
+)
+_DOF = (
+    *("dof", "degrees of freedom", "degree of freedom", "vi", "νi", "veff", "νeff"),
+    *("vi veff", "νi νeff", "vi or veff", "νi or νeff", "자유도"),
+)
 
 
 def _of_mass(mass_g: int, *stems: str) -> tuple[str, ...]:

@@ -67,7 +67,7 @@ def _line(given: Given, row: Row, moment: datetime, targets: list[SystemCheckTar
     dipole = circumstances.dipole_for(given, names["dipole"], row.findings)
     if spacing_mm is None:
         row.findings.append(circumstances.asked(_options()[option].label))
-    if not (setup and dipole) or blocks(row.findings):
+    if not (setup and dipole and frequency_mhz) or blocks(row.findings):
         return Line(row.place, cells, Fate.REFUSED, distinct(row.findings))
     cells[:2] = setup.system, dipole
     target = SystemCheckTarget(

@@ -164,7 +164,7 @@ def _recorded(
         if reading.frequency_mhz == measured.frequency_mhz
     ]
     if known := next((check for check, reading in held if _says_the_same(measured, reading)), None):
-        return known  # type: ignore[no-any-return]
+        return known
     if held and batch:
         row.findings.append(circumstances.contradiction(held[0][0]))
     for check in that_day if not held else ():

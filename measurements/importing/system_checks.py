@@ -90,8 +90,8 @@ def propose_check(
     """
     check = SystemCheck(frequency_mhz=frequency_mhz, sar_1g=sar_1g, sar_10g=sar_10g)
     if outside := frequency_findings(frequency_mhz):
-        cells = [when, "", "", dipole, frequency_mhz, power_mw, sar_1g, sar_10g, ""]
-        return Line(place, cells, Fate.ASIDE, outside)
+        values = [when, "", "", dipole, frequency_mhz, power_mw, sar_1g, sar_10g, ""]
+        return Line(place, values, Fate.ASIDE, outside)
     # A check that is already recorded needs none of what is `lacking`.
     wrong, lacking = list[Finding](), list[Finding]()
     moment = check.measured_at = circumstances.moment_of(given, when, lacking)

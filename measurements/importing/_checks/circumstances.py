@@ -108,7 +108,7 @@ def batch_for(
     else:
         found = [batch for batch in batches if not batch_findings(batch, span, frequency_mhz)]
     if len(found) == 1:
-        return found[0]  # type: ignore[no-any-return]
+        return found[0]
     if found:
         text = gettext_noop("Several liquid batches fit: %(batches)s. Choose one above.")
     elif named:

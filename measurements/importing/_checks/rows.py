@@ -50,7 +50,9 @@ class Row:
 
     def value(self, meaning: str, *, needed: bool = False) -> float | None:
         if not self.text(meaning):
-            return self._missing(meaning) if needed else None
+            if needed:
+                self._missing(meaning)
+            return None
         cell = self.cells[meaning]
         if isinstance(cell, str) and meaning in _UNITS:
             cell = re.sub(rf"(?i)(?<=[\d\s])({_UNITS[meaning]})$", "", cell)
