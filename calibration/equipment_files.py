@@ -90,8 +90,8 @@ COLUMNS = (
     _CALIBRATED,
     _DUE,
     _text(
-        "number",
-        "number of certificate|certificate|certificate no|certificate number|cert no"
+        "certificate_number",
+        "certificate|certificate no|certificate number|cert no"
         "|교정 성적서 번호|교정번호|성적서 번호",
     ),
     _text("issuer", "issuer|calibrated by|calibration laboratory|cal lab|교정기관명|교정기관"),
@@ -204,7 +204,8 @@ def _listed(row: TableRow, type_is: str) -> Listed:
         instead_of_dates=next(filter(None, words), ""),
         problems=problems,
         **days,
-        **{name: given[name] for name in ("kind", "name", "serial_number", "number", "issuer")},
+        **{name: given[name] for name in ("kind", "name", "serial_number", "issuer")},
+        number=given["certificate_number"],
     )
 
 

@@ -25,17 +25,18 @@ _NAMES = (
         r"dielectric|\bdaks?\b|유전|\bh field|magnetic|alignment|light beam|controller|server"
         r"|software|cable|liquid|cover|spectrum|signal analy[sz]er|amplifier|attenuat|coupler"
         r"|divider|splitter|filter|terminat|power supply|calibration kit|multimeter|caliper"
-        r"|컨트롤러|제어기|케이블|용액|스펙트럼|증폭기|감쇠기|결합기|커플러|분배기|필터|전원",
+        r"|컨트롤러|(?<!위치)(?<!위치 )제어기"
+        r"|케이블|용액|스펙트럼|증폭기|감쇠기|결합기|커플러|분배기|필터|전원",
         Kind.OTHER,
     ),
     (r"holder|mounting device|(phone|device|handset|dut|laptop) position|거치대|홀더", Kind.HOLDER),
-    (r"robot|positioner|로봇|포지셔너", Kind.POSITIONER),
+    (r"robot|positioner|로봇|포지셔너|위치 ?제어기", Kind.POSITIONER),
     (
         r"(flat|oval|elliptical|\beli\b).*phantom|\beli ?v?\d*\b|평면 ?(모의|팬텀)",
         Kind.FLAT_PHANTOM,
     ),
     (r"phantom|\bsam\b|모의 ?인체|팬텀", Kind.PHANTOM),
-    (r"\bdae\d?\b|data acqui|read ?out|데이터 ?(수집|획득)", Kind.READOUT),
+    (r"\bdae\d?\b|data acqui|read ?out|데이터 ?(수집|획득)|판독기", Kind.READOUT),
     (r"dipole|(validation|verification) (kit|antenna|source)|다이폴", Kind.DIPOLE),
     (r"(power|usb|pulse) sensor|(전력|파워) ?(센서|감지)", Kind.POWER_SENSOR),
     (r"power ?meter|전력계|전력 ?측정기|파워 ?미터", Kind.POWER_METER),

@@ -10,7 +10,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from calibration.models import Kind, MeasuringSystem
+from calibration.models import Kind, LiquidBatch, MeasuringSystem
 from dosimetry.bounds import deviation_pct, shown_deviation, within
 from dosimetry.dipole import CHECK_TOLERANCE_PCT, system_check_findings
 from dosimetry.findings import Finding, Refusal, blocking, blocks, distinct, warning
@@ -105,13 +105,14 @@ def propose_check(
         check.system, check.probe, check.dipole = setup.system, setup.probe, source
         wrong += _find_target(check) or _reading_findings(check)
     line = Line(place, _cells(given, check, when, dipole), Fate.REFUSED, distinct(wrong + lacking))
-    if not wrong and (known := _known(given, check, isinstance(when, datetime), line.findings)):
+    has_time, named = isinstance(when, datetime), liquid if batch else None
+    if not wrong and (known := _known(given, check, has_time, named, line.findings)):
         cells = _cells(given, known, known.measured_at, dipole)
         return Line(
             place, cells, Fate.KNOWN, [], circumstances.verdict_of(known.findings), record=known
         )
     if blocks(line.findings):
-        line.may_be_left_out = not system_check_findings(_comparisons(check))
+        line.may_be_left_out = not _fails(check)
         return line
     _proposed(given, check).append(check)
     line.fate, line.record, line.save = Fate.NEW, check, partial(record_system_check, check=check)
@@ -156,6 +157,15 @@ def _comparisons(check: SystemCheck) -> list[Any]:
     return check.comparisons if check.target and check.forward_power_mw else []
 
 
+def _fails(check: SystemCheck) -> bool:
+    """As far as what is known of it tells."""
+    is_placed = check.target and None not in (check.spacing_mm, check.return_loss_db)
+    return bool(
+        system_check_findings(_comparisons(check))
+        or (is_placed and check.dipole_findings(check.target.spacing_mm, "D.2.3"))
+    )
+
+
 def _reading_findings(check: SystemCheck) -> list[Finding]:
     empty = {field.name for field in check._meta.fields if getattr(check, field.attname) is None}
     found = objections(lambda: check.clean_fields(exclude=_RELATIONS | empty))
@@ -184,13 +194,19 @@ def _proposed(given: Given, check: SystemCheck) -> list[SystemCheck]:
 
 
 def _known(
-    given: Given, check: SystemCheck, has_time: bool, findings: list[Finding]
+    given: Given,
+    check: SystemCheck,
+    has_time: bool,
+    named: LiquidBatch | None,
+    findings: list[Finding],
 ) -> SystemCheck | None:
     same = {"system": check.system, "dipole": check.dipole, "frequency_mhz": check.frequency_mhz}
     stored = SystemCheck.objects.standing().filter(
         **same, **circumstances.day_around(given, check.measured_at)
     )
-    that_day: list[SystemCheck] = [*stored, *_proposed(given, check)]
+    that_day: list[SystemCheck] = [
+        other for other in (*stored, *_proposed(given, check)) if named in (None, other.batch)
+    ]
     then = [c for c in that_day if circumstances.is_same_minute(c.measured_at, check.measured_at)]
     # The time of a day's only check may have been supplied for a table that had none.
     rivals = then if has_time else that_day
@@ -199,11 +215,11 @@ def _known(
             return other
     if rivals:
         findings.insert(0, circumstances.contradiction(rivals[0]))
-    elif stored:
+    elif that_day and that_day[0].pk:
         text = gettext_noop(
             "“%(record)s” of the same day has other values. This is a second check."
         )
-        findings.append(warning("checks.second", "", text, record=stored[0]))
+        findings.append(warning("checks.second", "", text, record=that_day[0]))
     return None
 
 
@@ -211,7 +227,6 @@ def _says_the_same(check: SystemCheck, other: SystemCheck) -> bool:
     pairs = [(getattr(check, mass), getattr(other, mass)) for mass in ("sar_1g", "sar_10g")]
     shared = [pair for pair in pairs if None not in pair]
     # Neither rounding nor a mass that only this one has may hide a failure.
-    is_worse = system_check_findings(_comparisons(check))
     return (
         bool(shared)
         and all(circumstances.agree(*pair) for pair in shared)
@@ -219,7 +234,7 @@ def _says_the_same(check: SystemCheck, other: SystemCheck) -> bool:
             deviation_pct(check.forward_power_mw or other.forward_power_mw, other.forward_power_mw),
             0.5,
         )
-        and not (is_worse and not other.is_adverse)
+        and (other.is_adverse or not _fails(check))
     )
 
 

@@ -114,6 +114,25 @@ def test_other_layouts_are_read(bench, text, last_day):
     assert (draft.calibrated_on, draft.valid_until) == (date(2024, 5, 1), date(*last_day))
 
 
+@pytest.mark.parametrize("language", ["en", "ko"])
+def test_every_column_of_the_table_to_fill_in_is_read(bench, client, language):
+    client.force_login(bench.quality)
+    client.cookies["django_language"] = language
+    blank = client.get(reverse("equipment-blank")).content.decode()
+    (item,) = imported(bench, blank + "dipole,M,D9,1,Spare,Our D9,2024-05-01,2025-04-30,C-9,Madeup")
+    (draft,) = drafts()
+    assert (item.name, item.notes, draft.valid_until) == ("Our D9", "Spare", date(2025, 4, 30))
+    assert (draft.number, draft.issuer) == ("C-9", "Madeup")
+
+
+def test_a_serial_number_keeps_the_zeros_that_its_cell_shows(bench):
+    content = shared_file("faults/serial-zero-padded.xlsx").read_bytes()
+    assert [row.serial_number for row in read_equipment("a", content).rows] == ["000417"]
+    for name, code in (("error.xlsx", "cell_error"), ("exponent.csv", "shortened_number")):
+        with refused(f"table.{code}"):
+            read_equipment("a", shared_file(f"faults/serial-{name}").read_bytes())
+
+
 def test_a_due_date_alone_invents_no_day_of_calibration(bench):
     (item,) = imported(bench, "Equipment,Maker,Model,S/N,Cal. Due\nDipole,M,D9,1,2025-05-01")
     assert (drafts(), item.notes) == ([], "Listed as due on 2025-05-01.")

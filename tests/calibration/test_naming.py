@@ -61,7 +61,7 @@ def test_without_items_the_register_is_searched(bench):
         ("readout", "DAE|DAE4|Dasy Data Acquisition Electronics|데이터 수집 장치"),
         ("dipole", "835MHz System Validation Kit|2450 MHz SAR Dipole|다이폴 안테나"),
         ("holder", "Phone Positioner|Device Holder|Mounting Device|거치대"),
-        ("positioner", "Robot|Positioner|6축 로봇"),
+        ("positioner", "Robot|Positioner|6축 로봇|프로브 위치 제어기"),
         ("phantom", "SAM Twin Phantom|Twin-SAM|SAM 팬텀"),
         ("flat_phantom", "ELI Phantom|Triple Flat Phantom|ELI4"),
         ("analyser", "ENA Series Network Analyzer|네트워크 분석기"),

@@ -25,6 +25,10 @@ class Layout(NamedTuple):
     meanings: Callable[[Sequence[str]], list[str]]
     needs: Sequence[Sequence[str]]  # of each of these, one column at least
 
+    def holds_values(self, headers: Sequence[str]) -> bool:
+        wanted = {meaning for either in self.needs for meaning in either} - _LABELS.keys()
+        return not wanted.isdisjoint(self.meanings(headers))
+
 
 def _first(name: str, rules: Sequence[tuple[str, str]]) -> str:
     return next((meaning for pattern, meaning in rules if re.search(pattern, name)), "")
@@ -63,6 +67,8 @@ def _without_nominal_frequency(names: Sequence[str], meanings: list[str]) -> lis
 def _liquid_meaning(name: str) -> str:
     if shared := _first(name, (*_SHARED, _TISSUE, (_TEMPERATURE, "temperature_c"))):
         return shared
+    if re.search("sar|10?g|dipole|probe|dae|power|다이폴|프로브|전력", name):  # of a system check
+        return UNREAD
     if re.search("[eε]r?pp|loss|imag|ms[c]?m", name):  # ε″ is not εr, nor mS/cm S/m
         return ""
     quantities = (
@@ -97,7 +103,7 @@ LIQUID = Layout(
 _PER_WATT = r"normali[sz]|norm(?!al)|scaled|1w(?!kg)|1000mw|30dbm|perw|wkgw|mwgw|정규화|환산"
 _POWER = "(power|pwr|input|전력|입력|파워)"
 _SET_UP = (
-    (_TEMPERATURE, UNREAD),
+    (f"{_TEMPERATURE}|conduct|permit|[σε]|도전율|유전율", UNREAD),  # of a liquid check
     ("spacing|distance|간격|거리", "spacing_mm"),
     ("returnloss|반사손실", "return_loss_db"),
     ("meter|전력계", ""),

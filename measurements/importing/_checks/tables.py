@@ -24,7 +24,7 @@ _MOST_HEADER_ROWS, _MOST_NAMED = 3, 20
 _OF_THE_DAY = ("time", "temperature_c", "batch", "tissue", "system", "probe", "readout")
 
 
-@dataclass
+@dataclass(eq=False)
 class _Block:
     sheet: Sheet
     headers: list[str]
@@ -65,7 +65,11 @@ def _blocks_of(
     for reading in _readings(content):
         found = [(sheet, *_split(sheet, layout)) for sheet in reading]
         if blocks := [block for _sheet, own, _unread in found for block in own]:
-            return blocks, [(sheet, unread) for sheet, _own, unread in found if unread]
+            # One file may hold both kinds of check, and other tables with dates and frequencies.
+            wanted = [b for b in blocks if layout.holds_values(b.headers)] or blocks
+            unread = [(sheet, numbers) for sheet, _own, numbers in found if numbers]
+            unread += [(b.sheet, [n for n, _cells in b.lines]) for b in blocks if b not in wanted]
+            return wanted, unread
     text = gettext_noop("No table with a header and rows was found. It needs: %(columns)s.")
     columns = "; ".join(str(layout.labels[either[0]]) for either in layout.needs)
     raise refusal("table.no_header", "", text, columns=columns)
@@ -94,11 +98,11 @@ def _split(sheet: Sheet, layout: Layout) -> tuple[list[_Block], list[int]]:
     block = None
     for number, cells in sheet.lines:
         if not any(map(looks_numeric, cells)):
-            if any(cell != "" for cell in cells[1:]):  # else a title, or a footnote
+            if all(cell == "" for cell in cells[1:]):  # a title, or a footnote
+                continue
+            if not (block and _has_a_value(block, cells, layout)):
                 texts.append(cells)
-            if block and len(cells) > 2 and _has_a_value(block, cells, layout):
-                block.lines.append((number, texts.pop()))
-            continue
+                continue
         if headers := _headers(texts, layout):
             blocks.append(block := _Block(sheet, headers))
         elif any(len(row) - row.count("") > 2 for row in texts):

@@ -256,6 +256,24 @@ def test_normalised_values_and_deviations_are_checked_and_never_recorded(bench):
     assert ([f["code"] for f in only.shown["findings"]], only.lines) == (["checks.column"], [])
 
 
+def test_one_file_may_hold_both_tables(bench):
+    text = f"{LIQUIDS}835 MHz head,,,,\n2025-06-02,22,835,41.5,0.9\n900 MHz head,,,,\n"
+    text += f"{CHECKS}2025-06-02,835,100,{ITEMS},0.96,0.63\n"
+    for kind, options, unread in (("liquid_checks", NINE, "6"), ("system_checks", PLACED, "3")):
+        table = Imported(bench, kind, text, options)
+        assert (table.outcome, table.shown["choices"]) == (["good"], [])
+        assert [finding["values"]["rows"] for finding in table.shown["findings"]] == [unread]
+
+
+def test_a_row_is_not_taken_for_a_record_in_another_liquid_or_one_that_passed(ready):
+    ready.add_batch(code="Second")
+    header, row = CHECKS[:-1] + ",Batch,Return loss\n", f"2025-06-02,835,100,{ITEMS},0.95,0.62"
+    rows = f"{row},Second,-25\n{row},HSL-SAR-1,-25\n{row},HSL-SAR-1,-12\n"
+    table = checks(ready, rows, header=header)
+    assert table.outcome == ["good", "known", "refused checks.contradicts"]
+    assert not table.lines[2]["may_be_left_out"]
+
+
 def test_an_unknown_column_is_explained_once(bench):
     text = "Date,Temp,MHz,Permittivity,Kappa\n2025-06-02,22,835,41.5,0.9"
     answers = {"liquid_column": {"kappa": "conductivity"}}
