@@ -4,7 +4,7 @@ from email import message_from_bytes, policy
 
 import pytest
 from aiosmtpd.controller import Controller
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import translation
 
 from instruments.drivers.grbl import Grbl
@@ -22,12 +22,16 @@ def pytest_configure(config):
         config.option.markexpr = "not long"
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_itemcollected(item):
     """pytest-django keeps every other test from the database, so none is missed."""
-    for item in items:
-        if _DATABASE_FIXTURES & set(item.fixturenames) or item.get_closest_marker("django_db"):
-            item.add_marker("database")
+    if _DATABASE_FIXTURES & set(item.fixturenames) or item.get_closest_marker("django_db"):
+        item.add_marker("database")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The slowest go first, so that no core waits for another at the end."""
+    items.sort(key=lambda item: "installation" not in item.fixturenames)
 
 
 @pytest.fixture(autouse=True)
@@ -45,9 +49,35 @@ def module_db(django_db_setup, django_db_blocker):
         transaction.set_rollback(True)
 
 
+@pytest.fixture(scope="session")
+def _equipped(django_db_setup, django_db_blocker):
+    """Built through the services once. Each module gets a copy of its rows."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        before, bench = _rows(), Bench().equip()
+        added = {insert: rows for insert, rows in _rows().items() if insert not in before}
+        transaction.set_rollback(True)
+    return bench, added
+
+
+def _rows():
+    """Of each table that has any, by the statement that would put them back."""
+    found, quoted = {}, connection.ops.quote_name
+    with connection.cursor() as cursor:
+        for table in map(quoted, connection.introspection.table_names()):
+            cursor.execute(f"SELECT * FROM {table}")
+            marks = ", ".join(["%s"] * len(cursor.description))
+            if rows := cursor.fetchall():
+                found[f"INSERT INTO {table} VALUES ({marks})"] = rows
+    return found
+
+
 @pytest.fixture(scope="module")
-def _module_bench(module_db):
-    return Bench().equip()
+def _module_bench(_equipped, module_db):
+    bench, added = _equipped
+    with connection.cursor() as cursor:
+        for insert, rows in added.items():
+            cursor.executemany(insert, rows)
+    return copy.deepcopy(bench)
 
 
 @pytest.fixture

@@ -12,16 +12,18 @@ from playwright.sync_api import expect, sync_playwright
 from tests.bench import PASSWORD
 
 expect.set_options(timeout=45_000)
+# The first has no windows to draw, and takes half the time.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 @contextmanager
 def chromium(url):
-    names = (os.environ.get("SARLAB_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("SARLAB_CHROMIUM", ""), *_BROWSERS)
     found = next(filter(None, map(shutil.which, names)), None)
     if found is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=found)
+        browser = playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
         size = {"width": 1360, "height": 800}
         page = browser.new_page(base_url=url, locale="en-GB", viewport=size)
         page.set_default_timeout(60_000)

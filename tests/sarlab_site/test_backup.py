@@ -4,6 +4,8 @@ import json
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from tests.installation import Installation
 from tests.support import ROOT
 
@@ -25,6 +27,8 @@ def tables_of(path):
         return {name: list(map(json.loads, archive.read(name).splitlines())) for name in names}
 
 
+@pytest.mark.long
+@pytest.mark.each_database
 def test_format_1_restores_whole_and_verifies_on_this_kind_of_database(installation, tmp_path):
     """It was made on SQLite, so on PostgreSQL this is also the move from one to the other."""
     assert installation.run("migrate").returncode == 0
@@ -52,6 +56,8 @@ def test_format_1_restores_whole_and_verifies_on_this_kind_of_database(installat
     assert (again.read_bytes(), (tmp_path / "again.zip.incomplete").exists()) == (whole, True)
 
 
+@pytest.mark.long
+@pytest.mark.each_database
 def test_a_backup_among_writes_is_of_one_moment(installation, tmp_path):
     installation.json("restore", FORMAT_1)
     with ThreadPoolExecutor() as pool:
@@ -66,6 +72,8 @@ def test_a_backup_among_writes_is_of_one_moment(installation, tmp_path):
     assert Installation(tmp_path / "copy").json("restore", among_writes)["intact"]
 
 
+@pytest.mark.long
+@pytest.mark.each_database
 def test_what_cannot_be_restored_harms_nothing(installation, tmp_path):
     def refusal(name="", change=None):
         with (

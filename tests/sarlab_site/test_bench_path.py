@@ -1,11 +1,13 @@
 """From the daily checks to a complete matrix, in Chromium, on the demo's simulated bench."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.reports.reading import pages_of
 from tests.sarlab_site.browser import chromium
 
 
+@pytest.mark.long
 def test_a_two_band_phone_goes_from_plan_to_complete_matrix_and_fails(demo, tmp_path):
     with (
         demo.started("demo", "--speedup", "2000") as (_, announced),

@@ -15,6 +15,7 @@ from tests.sarlab_site.browser import chromium
 from tests.support import table
 
 
+@pytest.mark.long
 def test_calibrations_and_liquid_checks_change_readiness(demo, tmp_path):
     def written(name, content):
         (tmp_path / name).write_bytes(content)

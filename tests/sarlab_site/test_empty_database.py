@@ -33,6 +33,7 @@ def described(installation):
 
 
 @pytest.mark.long
+@pytest.mark.each_database
 def test_both_ways_give_the_same_tables_and_rows(installation, tmp_path):
     assert "was empty" in installation.run("migrate").stdout
     with scratch_database() as url:
@@ -49,6 +50,7 @@ def test_both_ways_give_the_same_tables_and_rows(installation, tmp_path):
 
 
 @pytest.mark.long
+@pytest.mark.each_database
 def test_a_failure_or_a_question_leaves_it_empty_and_two_may_start_at_once(installation):
     assert "Create model Run" in installation.run("migrate", "--plan").stdout
     assert installation.run("migrate", "--check").returncode == 1

@@ -27,6 +27,7 @@ def ago(**elapsed):
 LAST_MONTH = ago(days=30)[:10]
 
 
+@pytest.mark.long
 def test_from_an_empty_laboratory_to_a_signed_report(installation, tmp_path):
     (picture := tmp_path / "picture.png").write_bytes(png())
     with installation.started("serve") as (_, announced), chromium(announced["url"]) as visitor:

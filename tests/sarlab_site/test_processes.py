@@ -9,10 +9,13 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
 
 from tests.installation import PATIENCE_SECONDS, still_running
 from tests.reports.reading import pages_of
 from tests.support import ROOT, SCANS
+
+HASH_ROUNDS = "for user in User.objects.all(): print(user.password.split('$')[1])"
 
 
 def get(url, token=None):
@@ -26,8 +29,15 @@ def get(url, token=None):
         connection.close()
 
 
+@pytest.mark.long
+@pytest.mark.each_database
 def test_the_demo_is_ready_signed_simulated_private_and_repeatable(installation, tmp_path):
-    demo = installation.json("demo", "--no-serve")
+    installation.script = ROOT / "manage.py"  # with the real hashing of passwords
+    done = installation.run("demo", "--no-serve", "--json")
+    assert "A signed report, in Korean" in done.stderr
+    demo = json.loads(done.stdout)
+    rounds = installation.run("shell", "-v", 0, "-c", HASH_ROUNDS).stdout.split()
+    assert rounds == [str(PBKDF2PasswordHasher.iterations)] * len(demo["passwords"])
     pdf = Path(demo["report_pdf"]).read_bytes()
     assert all("SIMULATED" in page for page in pages_of(pdf))
     assert Path(demo["report_xlsx"]).read_bytes().startswith(b"PK")
@@ -64,6 +74,8 @@ def test_the_demo_is_ready_signed_simulated_private_and_repeatable(installation,
         assert still_running(children) == []
 
 
+@pytest.mark.long
+@pytest.mark.each_database
 def test_nothing_outlives_serve_however_it_is_stopped(installation):
     for number, exit_code in ((signal.SIGTERM, 0), (signal.SIGKILL, -signal.SIGKILL)):
         with installation.started("serve") as (server, announced):

@@ -53,6 +53,7 @@ def until(condition):
         time.sleep(0.3)
 
 
+@pytest.mark.long
 def test_work_waits_for_the_broker_and_for_the_worker_of_its_queue(installation, redis, tmp_path):
     if not installation.environment["DATABASE_URL"]:
         pytest.skip("needs PostgreSQL")

@@ -1,11 +1,13 @@
 """From a withdrawn certificate to the affected client's report, in Chromium, on the demo."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.reports.reading import pages_of
 from tests.sarlab_site.browser import chromium
 
 
+@pytest.mark.long
 def test_a_withdrawn_certificate_leads_to_the_clients_report(demo):
     with demo.started("demo") as (_, announced), chromium(announced["url"]) as visitor:
         visitor.passwords = announced["passwords"]

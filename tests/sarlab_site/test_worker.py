@@ -10,6 +10,8 @@ from tests.installation import PATIENCE_SECONDS
 from tests.support import ROOT
 
 
+@pytest.mark.long
+@pytest.mark.each_database
 def test_a_run_a_race_a_repeated_task_a_kill_and_a_shutdown(installation, redis):
     broker_url = installation.environment["DATABASE_URL"] and redis.start()
     settings = {"CELERY_BROKER_URL": broker_url, "SARLAB_ONE_QUEUE": "1"}
