@@ -18,7 +18,7 @@ _DATABASE_FIXTURES = {"django_db_setup", "db", "transactional_db", "installation
 def pytest_configure(config):
     """The long tests run when they are asked for: by `-m`, by `-k` or by their path."""
     is_everything = config.args_source == config.ArgsSource.TESTPATHS and not config.option.keyword
-    if is_everything and not config.option.markexpr and not hasattr(config, "workerinput"):
+    if is_everything and not config.option.markexpr:
         config.option.markexpr = "not long"
 
 
