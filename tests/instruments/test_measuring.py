@@ -54,6 +54,7 @@ def test_the_benchs_dipole_follows_table_d1(mhz, row):
     assert averages + at_the_surface == pytest.approx(row, rel=0.006)
 
 
+@pytest.mark.long
 def test_a_second_peak_is_zoomed_only_near_the_limit_and_may_be_the_higher(simulated):
     def pair(level):
         return Spot(15, 10, level, 16), Spot(-15, 95, 0.92 * level, 34)

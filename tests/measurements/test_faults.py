@@ -93,6 +93,7 @@ def test_a_positioner_that_lost_its_position_is_not_moved(lab):
     assert (lab.rf_is_on, lab.world.tip_mm[2] < -150) == (False, True)
 
 
+@pytest.mark.long
 def test_rf_that_cannot_be_switched_off_is_said_to_be_on_and_the_probe_still_rises(lab):
     lab.set_instrument("base_station", timeout_s=0.2)
     lab.simulated.servers["base_station"].inject(Fault.DEAD, "FETC", skip=BEFORE)
@@ -196,6 +197,7 @@ def test_a_worker_that_is_told_to_stop_first_makes_the_bench_safe(lab, midway, m
     assert (lab.done(lab.begin_handset()).state, lab.is_safe) == ("interrupted", True)
 
 
+@pytest.mark.long
 def test_the_same_task_delivered_twice_measures_once(lab, midway):
     acquisition = lab.begin_handset()
     midway(lambda: jobs.run(acquisition.job_id))

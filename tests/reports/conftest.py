@@ -4,18 +4,15 @@ import pytest
 
 from measurements.models import ReplacedPosition
 from measurements.services.plans import replace_position
-from reports.services import issuing
 from tests.bench import work
 from tests.reports.reading import pages_of
+from tests.reports.shortcuts import skip_typesetting
 from tests.support import png
 
 
 @pytest.fixture
 def quick(ready, monkeypatch):
-    """For tests of the steps; typesetting and sealing have their own."""
-    monkeypatch.setattr(issuing, "render_pdf", lambda document, progress: document.name.encode())
-    monkeypatch.setattr(issuing, "render_workbook", lambda document: b"xlsx")
-    monkeypatch.setattr("reports.seal.pades.seal", lambda pdf, key: (pdf, ""))
+    skip_typesetting(monkeypatch)
     ready.run = ready.enter()
     return ready
 

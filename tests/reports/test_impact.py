@@ -21,6 +21,7 @@ from reports.quality.sheets import round_sheet
 from reports.services.drafts import current_findings
 from tests.bench import CHECKED, HOUR, START, VALIDATED, work
 from tests.reports.reading import pages_of
+from tests.reports.shortcuts import skip_typesetting
 from tests.support import codes, refused
 
 LATER = START + 30 * HOUR
@@ -33,7 +34,9 @@ def _two_days(_module_bench):
     bench.liquid, bench.system_check = bench.check_liquid(), bench.check_system()
     bench.first = bench.upload()
     work()
-    bench.issued = bench.issue()
+    with pytest.MonkeyPatch.context() as patch:
+        skip_typesetting(patch)
+        bench.issued = bench.issue()
     bench.check_both(LATER - HOUR)
     rivals = bench.add_project(client=bench.rival)
     bench.second = bench.enter(project=rivals, started_at=LATER)

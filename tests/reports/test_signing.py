@@ -87,6 +87,7 @@ def test_a_signature_is_of_the_draft_that_was_read(quick):
     ],
     ids=["updated", "sent back", "project changed"],
 )
+@pytest.mark.long
 def test_any_change_sends_it_back_to_draft_and_all_sign_again(quick, change):
     change(quick, report := quick.sign(quick.draft_report(), 2))
     report = report.stored()
@@ -129,6 +130,7 @@ def test_a_failure_half_way_leaves_nothing_and_the_signatures_hold(quick, monkey
     assert (report.stored().state, Job.objects.get(pk=job.pk).progress_pct) == ("issued", 90)
 
 
+@pytest.mark.long
 def test_numbers_have_no_gaps_when_another_report_is_issued_meanwhile(quick, monkeypatch):
     others = []
 
@@ -187,6 +189,7 @@ def test_an_amendment_is_the_next_revision_of_the_same_number(quick):
     assert quick.issue().number == f"SAR-{this_year()}-0002"
 
 
+@pytest.mark.long
 def test_an_amendment_that_was_given_up_makes_room_and_a_withdrawn_report_stays_so(quick):
     first = withdraw(quick.quality, quick.issue(), "Wrong")
     withdraw(quick.engineer, quick.draft_amendment(first), "Not yet")

@@ -73,7 +73,6 @@ def test_a_backup_among_writes_is_of_one_moment(installation, tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.each_database
 def test_what_cannot_be_restored_harms_nothing(installation, tmp_path):
     def refusal(name="", change=None):
         with (

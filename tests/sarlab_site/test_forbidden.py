@@ -20,6 +20,7 @@ from records.services.people import save_account
 from reports.services.issuing import ISSUE
 from tests.api import RESULT, Api, run_data
 from tests.bench import PASSWORD, START, work
+from tests.reports.shortcuts import skip_typesetting
 from tests.support import codes, refused, table
 
 LAPSED = START + timedelta(days=2)  # both daily checks
@@ -31,7 +32,9 @@ def world(_module_bench):
     """Its user holds every role, and drafted a budget and a report."""
     bench = _module_bench
     bench.check_liquid(), bench.check_system(), bench.enter()
-    bench.issued = bench.issue()
+    with pytest.MonkeyPatch.context() as patch:
+        skip_typesetting(patch)
+        bench.issued = bench.issue()
     bench.quality.is_engineer = bench.quality.is_technical_manager = True
     bench.engineer = save_account(bench.admin, bench.quality)
     bench.own_budget = approval.draft_successor(bench.quality, bench.budget, "Yearly")

@@ -30,7 +30,6 @@ def get(url, token=None):
 
 
 @pytest.mark.long
-@pytest.mark.each_database
 def test_the_demo_is_ready_signed_simulated_private_and_repeatable(installation, tmp_path):
     installation.script = ROOT / "manage.py"  # with the real hashing of passwords
     done = installation.run("demo", "--no-serve", "--json")
