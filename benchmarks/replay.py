@@ -1,0 +1,284 @@
+"""The steps by which a laboratory's people would bring a filing into SARLab."""
+
+import io
+import tempfile
+import time
+from datetime import date, datetime, timedelta
+from datetime import time as clock
+from pathlib import Path
+from typing import Any
+
+from PIL import Image, ImageDraw
+
+from calibration.models import (
+    Certificate,
+    Equipment,
+    FrequencyWindow,
+    Kind,
+    LiquidCheck,
+    MeasuringSystem,
+)
+from calibration.services.certificates import Completion, complete_certificates
+from calibration.services.equipment import import_equipment
+from dosimetry import liquid
+from dosimetry.budget_templates import HANDSET, TEMPLATES, VALIDATION
+from dosimetry.dipole import TABLE_D1, reference_spacing_mm
+from dosimetry.exposures import EXPOSURES, HEAD
+from dosimetry.findings import Refusal, refuse_if_blocked
+from dosimetry.scope import frequency_findings
+from measurements.importing.previews import fates
+from measurements.importing.result_sheets import read_results
+from measurements.models import (
+    Budget,
+    Import,
+    MeasurementDay,
+    Plot,
+    Preview,
+    Project,
+    Run,
+    SystemCheckTarget,
+)
+from measurements.models.runs import Status
+from measurements.services import imports
+from measurements.services.budgets import import_budget
+from measurements.services.days import record_days
+from measurements.services.devices import save_device, save_project
+from measurements.services.reassessment import withdraw_runs
+from measurements.services.runs import attach_plot
+from records.models import Job, Laboratory, StoredFile, User
+from records.services.approval import approve, save_register_entry, save_rows
+from reports.checks import mode_maxima, runs_of
+from reports.services.issuing import ISSUE
+from tests.bench import Bench, work
+
+_SUPPLIED = "Supplied by the replay; not in the filing"
+_SPACING = {"spacing_low_mm": 15, "spacing_high_mm": 10}
+_TOLERANCES_PCT = {"probe_calibration": 6, "drift": 5}  # every other row: 3
+_TOLERANCES_PCT |= {"conductivity_target": 5, "permittivity_target": 5}
+
+
+class Replay(Bench):
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.folder, self.laboratory = folder, Laboratory.current()
+        self.supplied = ["The laboratory, its people, the client and the device's identity"]
+        self.imports: dict[str, dict[str, Any]] = {}
+        self.outcome: dict[str, Any] = {
+            "results": 0,
+            "nonconforming": 0,
+            "highest_w_kg": dict.fromkeys(EXPOSURES),
+            "highest_sum_w_kg": {"1g": None, "10g": None},
+            "complies": None,
+            "report_pdf": None,
+            "stopped_by": [],
+        }
+
+    def run(self, language: str) -> dict[str, Any]:
+        try:
+            self._equipment()
+            self._system()
+            self._checks()
+            self._results()
+            self._report(language)
+        except Refusal as refused:
+            self.outcome["stopped_by"] = [finding.message for finding in refused.findings[:20]]
+        return self.outcome | {"supplied": self.supplied, "imports": self.imports}
+
+    def _own(self, name: str) -> StoredFile:
+        return self.file(name, (self.folder / name).read_bytes())
+
+    def _at(self, day: date, hour: int) -> datetime:
+        return datetime.combine(day, clock(hour), self.laboratory.zone)
+
+    def _previewed(self, record: Import) -> dict[str, Any]:
+        work()
+        job = Job.latest_for(imports.IMPORT, record.pk)
+        refuse_if_blocked(job.findings if job else [])
+        return Preview.objects.get(of=record).content  # type: ignore[no-any-return]
+
+    def _import(
+        self, actor: User, kind: str, file: StoredFile, project: Any = None, **options: Any
+    ) -> None:
+        """As its page would: answer what is asked, read the preview, and save."""
+        began = time.perf_counter()
+        record = imports.start_import(actor, kind, [file], project, options)
+        preview = self._previewed(record)
+        if answers := self._answers(preview):
+            preview = self._previewed(imports.preview_again(actor, record, answers=answers))
+        if preview["missing_days"]:
+            self._days(sorted({date.fromisoformat(day) for day, _mhz in preview["missing_days"]}))
+            preview = self._previewed(imports.preview_again(actor, record))
+        self.imports[f"{kind}: {file.name}"] = counts = dict[str, Any](fates(preview))
+        if kind == "results":
+            self.outcome["results"] = len(preview["lines"]) - counts.get("aside", 0)
+        if counts.get("new") or counts.get("refused"):
+            imports.confirm_import(actor, record, preview["digest"], leave_out=True)
+            self._previewed(record)
+        counts["seconds"] = round(time.perf_counter() - began, 1)
+
+    def _answers(self, preview: dict[str, Any]) -> dict[str, dict[str, str]]:
+        asked = [choice for choice in preview["choices"] if choice["kind"] == "channels"]
+        answers = {choice["key"]: choice["options"][0][0] for choice in asked}
+        self.supplied += [f"That the device's channels are those of {a}" for a in answers.values()]
+        return {"channels": answers} if answers else {}
+
+    def _equipment(self) -> None:
+        began = time.perf_counter()
+        items = import_equipment(self.quality, self._own("equipment.csv"))
+        seconds = round(time.perf_counter() - began, 1)
+        self.imports["equipment: equipment.csv"] = {"new": len(items), "seconds": seconds}
+        drafts = list(Certificate.objects.all())
+        paper = self.file("placeholder.txt", _SUPPLIED.encode())
+        complete_certificates(
+            self.quality, [Completion(d, "None", "Replay", paper) for d in drafts]
+        )
+        for draft in drafts:
+            if draft.equipment.kind == Kind.PROBE:
+                save_rows(self.quality, draft, [FrequencyWindow(low_mhz=600, high_mhz=6000)])
+            approve(self.approver, draft)
+        self.supplied += [
+            "A placeholder for each certificate's file, number and issuer; the dates are the list's",
+            "That the probe is calibrated from 600 to 6000 MHz; no conversion factors",
+        ]
+
+    def _system(self) -> None:
+        rows = read_results("results.xlsx", self._own("results.xlsx").read()).rows
+        self.first_day = min((row.day for row in rows if row.day), default=date.today())  # noqa: DTZ011
+        self.calibrated, self.code = self.first_day - timedelta(days=7), "SAR-1"
+        self.system = save_register_entry(
+            self.quality, MeasuringSystem(code="SAR-1", name="Replay")
+        )
+        for kind in (Kind.PROBE, Kind.READOUT, Kind.POSITIONER, Kind.PHANTOM):
+            if (item := Equipment.objects.filter(kind=kind).first()) is None:
+                item = self.item(kind, "none", f"Supplied {kind}")
+                self.supplied.append(f"A {kind}, which the list lacks")
+            if kind in (Kind.POSITIONER, Kind.PHANTOM) and not item.certificates.exists():
+                self.certify(item, no_expiry=True, number="None", issuer="Replay")
+                self.supplied.append(f"The maker's statement for the {kind}, with no expiry")
+            setattr(self, kind.value, item)
+        self.set_up(software="DASY52", holder=Equipment.objects.filter(kind=Kind.HOLDER).first())
+        self.batch = self.add_batch(low_mhz=600, high_mhz=6000, description=_SUPPLIED)
+        for kind in (HANDSET, VALIDATION):
+            self._budget(kind)
+        self.dipole = self.item(Kind.DIPOLE, "none", "Supplied dipole")
+        self.certify(self.dipole, number="None", issuer="Replay")
+        for mhz in (835, 900, 1450, 1800, 1900, 2450):
+            reading = {"sar_1g": TABLE_D1[mhz].sar_1g / 10, "sar_10g": TABLE_D1[mhz].sar_10g / 10}
+            when = {"measured_at": self._at(self.calibrated, 9), "frequency_mhz": mhz}
+            self.validate(spacing_mm=reference_spacing_mm(mhz), **reading, **when)
+        self.supplied += [
+            "The set-up, and one broadband batch of liquid",
+            "Both uncertainty budgets",
+            "The validation, a week before the first test, reading exactly Table D.1",
+        ]
+
+    def _budget(self, kind: str) -> None:
+        lines = ["Source,Tolerance (%),Distribution,ci 1g,ci 10g,dof"]
+        lines += [
+            f'"{row.source}",{_TOLERANCES_PCT.get(key, 3)},{row.distribution},{row.ci_1g},{row.ci_10g},'
+            for key, row in TEMPLATES[kind].rows.items()
+        ]
+        draft = self.draft(Budget(kind=kind, system=self.system, valid_from=self.calibrated))
+        import_budget(self.quality, draft, self.file(f"{kind}.csv", "\n".join(lines).encode()))
+        approve(self.approver, draft)
+
+    def _checks(self) -> None:
+        engineer, table = self.engineer, self._own("system-checks.csv")
+        self._import(engineer, "liquid_checks", self._own("liquid-checks.csv"), time_of_day="08:00")
+        self._import(engineer, "liquid_checks", self._sweeps(), time_of_day="08:05")
+        targets = {"measured_on": str(self.calibrated), "time_of_day": "12:00", **_SPACING}
+        self._import(self.quality, "check_targets", table, **targets)
+        for target in SystemCheckTarget.objects.all():
+            approve(self.approver, target)
+        checks = {"time_of_day": "08:30", "return_loss_db": 25, **_SPACING}
+        self._import(engineer, "system_checks", table, **checks)
+        self.supplied += [
+            "Times of day: liquid checks at 08:00, system checks at 08:30",
+            "The liquid's readings around each checked frequency, as far from Table 1 as that one",
+            "That the system had itself read the table's targets, which are the dipoles' own",
+            "The dipoles' spacing (15 and 10 mm) and return loss (25 dB)",
+        ]
+        if (self.folder / "system-check-plots.pdf").exists():
+            self._import(engineer, "plots", self._own("system-check-plots.pdf"), **checks)
+
+    def _sweeps(self) -> StoredFile:
+        rows = {}
+        for check in LiquidCheck.objects.order_by("pk"):
+            day = self.laboratory.day_of(check.measured_at)
+            for found in check.comparisons:
+                for mhz in (
+                    round(found.measured.frequency_mhz * n / 100, 3) for n in range(88, 113, 4)
+                ):
+                    if not frequency_findings(mhz):
+                        target = liquid.target(mhz)
+                        permittivity = target.permittivity * (1 + found.permittivity_pct / 100)
+                        conductivity = target.conductivity_s_m * (1 + found.conductivity_pct / 100)
+                        rows[day, mhz] = (
+                            f"{check.temperature_c},{conductivity:.4f},{permittivity:.3f}"
+                        )
+        lines = ["Date,Frequency (MHz),Liquid Temp (°C),Conductivity (S/m),Permittivity"]
+        lines += [f"{day},{mhz},{values}" for (day, mhz), values in rows.items()]
+        return self.file("supplied-readings.csv", "\n".join(lines).encode())
+
+    def _days(self, dates: list[date]) -> None:
+        day_of, days = self.laboratory.day_of, []
+        liquids = {day_of(c.measured_at): c.temperature_c for c in LiquidCheck.objects.all()}
+        rooms = {plot.said.date: plot.said.ambient_c for plot in Plot.objects.all()}
+        for day in dates:
+            values = {"started_at": self._at(day, 9), "ended_at": self._at(day, 21)}
+            values |= dict.fromkeys(("ambient_start_c", "ambient_end_c"), rooms.get(day) or 23)
+            values |= dict.fromkeys(("liquid_start_c", "liquid_end_c"), liquids.get(day, 22.5))
+            where = {"system": self.system, "batch": self.batch}
+            days.append(MeasurementDay(liquid_depth_mm=152, noise_w_kg=0.005, **where, **values))
+        record_days(self.engineer, days)
+        self.supplied.append(
+            f"{len(days)} test days from 09:00 to 21:00, with a depth of 152 mm, noise of "
+            "0.005 W/kg, and all day the temperatures of the morning's check and plot"
+        )
+
+    def _results(self) -> None:
+        device = save_device(self.engineer, self.device(), [], [])
+        project = Project(device=device, title="Replay of a filing", limit_set="fcc-public")
+        self.project = save_project(self.engineer, project)
+        try:
+            self._import(self.engineer, "results", self._own("results.xlsx"), project)
+            if (self.folder / "highest-plots.pdf").exists():
+                self._import(self.engineer, "plots", self._own("highest-plots.pdf"), project)
+        finally:
+            runs = runs_of(project)
+            values = (run.evaluation.scaled_w_kg(1) or 0 for run in runs if run.evaluation)
+            highest = max(values, default=None)
+            self.outcome["highest_w_kg"][HEAD] = highest and round(highest, 4)
+            self.outcome["nonconforming"] = sum(r.status == Status.NONCONFORMING for r in runs)
+            self.outcome["complies"] = False if any(run.is_adverse for run in runs) else None
+
+    def _report(self, language: str) -> None:
+        runs = runs_of(self.project)
+        if broken := [run for run in runs if run.status == Status.NONCONFORMING]:
+            self.outcome["nonconforming_by_code"] = _by_code(broken)
+            withdraw_runs(self.engineer, broken, "Nonconforming, and a replay cannot measure again")
+            self.supplied.append(f"The withdrawal of the {len(broken)} nonconforming runs")
+        bare = [run for run in mode_maxima([r for r in runs if r.is_reportable]) if not run.plot]
+        for run in bare:
+            attach_plot(self.engineer, run, self.file("placeholder.png", _placeholder()))
+        self.supplied.append(f"A placeholder for the {len(bare)} plots that the filing lacks")
+        departures = f"{_SUPPLIED}:\n" + "\n".join(self.supplied)
+        report = self.sign(self.draft_report(language=language, departures=departures))
+        work()
+        refuse_if_blocked(Job.latest_for(ISSUE, report.pk).findings)
+        report = report.stored()
+        path = Path(tempfile.mkdtemp(prefix="sarlab-filing-"), report.pdf.name)
+        path.write_bytes(report.pdf.read())
+        self.outcome |= {"complies": report.snapshot["complies"], "report_pdf": str(path)}
+
+
+def _by_code(runs: list[Run]) -> dict[str, int]:
+    codes = [code for run in runs for code in {f.code for f in run.findings if f.blocking}]
+    return {code: codes.count(code) for code in sorted(set(codes))}
+
+
+def _placeholder() -> bytes:
+    picture = Image.new("RGB", (900, 120), "#eeeeee")
+    ImageDraw.Draw(picture).text((450, 60), _SUPPLIED, "black", anchor="mm", font_size=30)
+    picture.save(stream := io.BytesIO(), "PNG")
+    return stream.getvalue()
