@@ -137,7 +137,7 @@ class Replay(Bench):
                 save_rows(self.quality, draft, [FrequencyWindow(low_mhz=600, high_mhz=6000)])
             approve(self.approver, draft)
         self.supplied += [
-            "A placeholder for each certificate's file, number and issuer; the dates are the list's",
+            "A placeholder for each certificate's file, number and issuer",
             "That the probe is calibrated from 600 to 6000 MHz; no conversion factors",
         ]
 
@@ -174,10 +174,9 @@ class Replay(Bench):
 
     def _budget(self, kind: str) -> None:
         lines = ["Source,Tolerance (%),Distribution,ci 1g,ci 10g,dof"]
-        lines += [
-            f'"{row.source}",{_TOLERANCES_PCT.get(key, 3)},{row.distribution},{row.ci_1g},{row.ci_10g},'
-            for key, row in TEMPLATES[kind].rows.items()
-        ]
+        for key, row in TEMPLATES[kind].rows.items():
+            figures = (_TOLERANCES_PCT.get(key, 3), row.distribution, row.ci_1g, row.ci_10g, "")
+            lines.append(",".join(map(str, (f'"{row.source}"', *figures))))
         draft = self.draft(Budget(kind=kind, system=self.system, valid_from=self.calibrated))
         import_budget(self.quality, draft, self.file(f"{kind}.csv", "\n".join(lines).encode()))
         approve(self.approver, draft)

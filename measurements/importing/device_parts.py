@@ -226,7 +226,7 @@ class DeviceParts:
     def _state(self, row: ResultRow, condition: Condition) -> PowerState | None:
         if row.power_state:
             return self._part(PowerState, self.states, row.power_state, device=self.device)
-        if row.maximum_power_dbm is None:
+        if not has_powers(row):
             return None
         if unnamed := next((state for state in self.states if state.name == UNNAMED), None):
             return unnamed
@@ -240,11 +240,11 @@ class DeviceParts:
         by_channel = defaultdict(list)
         for condition, row in stated:
             state = condition.power_state
-            if state and row.maximum_power_dbm is not None and not self.powers.row_for(condition):
+            if state and has_powers(row) and not self.powers.row_for(condition):
                 by_channel[names_of(condition), state.name, row.frequency_mhz].append((state, row))
         for (names, _name, frequency_mhz), found in by_channel.items():
             rows: list[Any] = [row for _state, row in found]
-            measured = {row.measured_power_dbm for row in rows} - {None}
+            measured = {row.measured_power_dbm for row in rows}
             power = Power(
                 transmitter=self.transmitters[names],
                 state=found[0][0],
@@ -287,6 +287,11 @@ class DeviceParts:
             relinked(part).save_as(actor)
         if self.new:
             cast_doubt(actor, self.device, None)
+
+
+def has_powers(row: ResultRow) -> bool:
+    """Without both, its duty factor is all of the sheet's scaling."""
+    return None not in (row.measured_power_dbm, row.maximum_power_dbm)
 
 
 def _mode_of(row: ResultRow) -> str:

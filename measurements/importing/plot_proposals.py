@@ -109,7 +109,9 @@ def _of_a_dipole(given: Given, page: Page) -> None:
         line.place,
         datetime.combine(said.date, said.time) if said.time else said.date,
         said.frequency_mhz,
-        dipole=f"{said.dipole_model} {said.dipole_serial}".strip(),
+        dipole=f"{said.dipole_model} {said.dipole_serial}".strip()
+        if said.dipole_serial
+        else said.device or said.dipole_model,
         probe=f"{said.probe_model} {said.probe_serial}".strip(),
         readout=f"{said.readout_model} {said.readout_serial}".strip(),
         power_mw=power_mw,

@@ -10,14 +10,14 @@ from django import forms
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
-from dosimetry.bounds import shown_sar
+from dosimetry.bounds import at_least, shown_sar
 from dosimetry.exposures import HEAD
 from dosimetry.findings import Finding, blocks, distinct, refusal, refuse_if_blocked, warning
 from dosimetry.limits import scaling_factor
 from dosimetry.scope import frequency_findings
 from measurements.importing import omissions
 from measurements.importing.circumstances import Circumstances, foreseen, system_option
-from measurements.importing.device_parts import DeviceParts, check_values, relinked
+from measurements.importing.device_parts import DeviceParts, check_values, has_powers, relinked
 from measurements.importing.names import band_name
 from measurements.importing.proposals import Fate, Given, Importer, Line, Proposal, objections
 from measurements.importing.result_choices import (
@@ -187,15 +187,16 @@ class _Results:
             source=self.given.record,
             source_place=entry.line.place[:400],
             plot_number=row.plot[:20],
-            bench_findings=row.findings,
             **{name: getattr(row, name) for name in copied},
         )
         day = row.day or options["date"]
         self.circumstances.complete(run, day, system=row.system, batch=row.batch)
-        given = {name: getattr(row, name) for name in ("sar_1g", "sar_10g", *Evaluation.POWER)}
-        result = Evaluation(**{name: value for name, value in given.items() if value is not None})
+        result = self.parts.powers.fill(entry.condition, Evaluation(**_stated(row)))
+        if not has_powers(row):  # the sheet's own scaling counts only as far as the table's is less
+            result.duty_factor *= max((row.duty_factor or 1) / result.scaling, 1)
         result.scanner_method = options["scanner_method"] or self.circumstances.software(run)
         entry.result = completed(entry.condition, result, self.parts.powers)
+        run.bench_findings = [f for f in row.findings if f not in entry.result.findings]
 
     def _recognise(self, entry: _Entry) -> None:
         """Each run answers for one row, so that a repeat with the same values is still new."""
@@ -223,10 +224,10 @@ class _Results:
             )
             line.findings.append(warning("results.other_values", "", text, run=other.pk))
         found = judge_run(run, self.given.archive)
-        line.findings = found.findings + entry.result.findings + line.findings
+        line.findings = distinct(found.findings + entry.result.findings + line.findings)
         line.verdict, line.save = (
             foreseen(run, entry.result, found, line.findings),
-            partial(_save, entry),
+            partial(_save, self.given, entry),
         )
         line.cells = [
             *line.cells[:-1],
@@ -245,8 +246,16 @@ class _Results:
         )
 
 
-def _save(entry: _Entry, actor: User) -> Run:
-    return enter_result(actor, relinked(entry.condition), entry.run, entry.result)
+def _save(given: Given, entry: _Entry, actor: User) -> Run:
+    return enter_result(
+        actor, relinked(entry.condition), entry.run, entry.result, archive=given.archive
+    )
+
+
+def _stated(row: ResultRow) -> dict[str, float]:
+    names = ("sar_1g", "sar_10g", *(Evaluation.POWER if has_powers(row) else ()))
+    given = {name: getattr(row, name) for name in names}
+    return {n: v for n, v in given.items() if v is not None and (n, v) != ("duty_factor", 1)}
 
 
 def _named(file: ResultFile) -> Iterator[Finding]:
@@ -276,16 +285,15 @@ def _same_state(run: Run, entry: _Entry) -> bool:
 
 def _is_the_same(run: Run, entry: _Entry) -> bool:
     """As it was ever recorded: neither a correction nor a withdrawal makes the row new again."""
-    row = entry.row
-    stated = {
-        n: v for n in ("sar_1g", "sar_10g", *Evaluation.POWER) if (v := getattr(row, n)) is not None
-    }
-    if stated.get("duty_factor") == 1:
-        del stated["duty_factor"]
+    stated = _stated(entry.row).items()
+    least = 1 if has_powers(entry.row) else entry.row.duty_factor or 1
     return (
         _same_state(run, entry)
         and all(getattr(run, name) == getattr(entry.run, name) for name in _SAME_RUN)
-        and any(all(getattr(e, n) == v for n, v in stated.items()) for e in run.evaluations.all())
+        and any(
+            at_least(e.scaling, least) and all(getattr(e, n) == v for n, v in stated)
+            for e in run.evaluations.all()
+        )
     )
 
 

@@ -21,7 +21,7 @@ from measurements.importing._checks.rows import Row
 from measurements.importing._checks.tables import read_rows
 from measurements.importing.proposals import Fate, Given, Importer, Line, Proposal, objections
 from measurements.models import SystemCheck, Validation
-from measurements.services.system_checks import _target_for, record_system_check
+from measurements.services.system_checks import record_system_check, target_for
 from records.number_fields import amount
 
 HEADINGS = (
@@ -143,7 +143,7 @@ def _fill(
 
 def _find_target(check: SystemCheck) -> list[Finding]:
     try:
-        target = _target_for(check)
+        target = target_for(check)
     except Refusal as refused:
         return refused.findings
     if isinstance(target, Validation):

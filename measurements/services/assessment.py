@@ -55,8 +55,8 @@ def judge_run(run: Run, archive: Archive) -> Readiness:
     return found
 
 
-def store_assessment(actor: User, run: Run) -> Assessment:
-    found, limits = judge_run(run, Archive()), run.condition.project.limits
+def store_assessment(actor: User, run: Run, archive: Archive | None = None) -> Assessment:
+    found, limits = judge_run(run, archive or Archive()), run.condition.project.limits
     measured = found.liquid.measured
     assessment = Assessment(
         run=run,

@@ -41,10 +41,12 @@ def save_budget_rows(
 @transaction.atomic
 def import_budget(actor: User, budget: Budget, file: StoredFile) -> Budget:
     """The file's rows replace all of the budget's."""
-    rows = []
-    for component, evidence in read_budget(file.name, file.read()):
-        item = item_named(budget.template, component.source)
-        values = asdict(component) | {"source": "" if item else component.source}
+    rows, read = [], read_budget(file.name, file.read())
+    items = [item_named(budget.template, component.source) for component, _evidence in read]
+    for item, (component, evidence) in zip(items, read, strict=True):
+        # Axial and hemispherical isotropy are one row of the table, and keep their own names.
+        is_the_row = item and items.count(item) == 1
+        values = asdict(component) | {"source": "" if is_the_row else component.source}
         rows.append(row := BudgetRow(budget=budget, item=item, evidence=evidence, **values))
         _refuse_if_out_of_range(row, component.source)
     return save_budget_rows(actor, budget, rows, list(locked(budget).lines.all()))

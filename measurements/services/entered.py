@@ -6,6 +6,7 @@ from dosimetry.findings import refusal, refuse_if_blocked
 from measurements.models import Condition, Evaluation, Run
 from measurements.models.results import ENTERED
 from measurements.power_table import PowerTable
+from records.archive import Archive
 from records.models import User
 from records.services.approval import cast_doubt
 
@@ -27,10 +28,13 @@ def completed(condition: Condition, result: Evaluation, powers: PowerTable) -> E
     return result
 
 
-def store_entered(actor: User, run: Run, result: Evaluation) -> Evaluation:
+def store_entered(
+    actor: User, run: Run, result: Evaluation, archive: Archive | None = None
+) -> Evaluation:
     """For a service, inside its transaction."""
     result.run, result.made_by, result.revision = run, actor, run.evaluations.count() + 1
-    completed(run.condition, result, PowerTable.of(run.condition.project.device_id)).save_as(actor)
+    powers = PowerTable.of(run.condition.project.device_id, archive)
+    completed(run.condition, result, powers).save_as(actor)
     cast_doubt(actor, run, None)
     return result
 

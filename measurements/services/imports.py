@@ -16,6 +16,8 @@ from measurements.importing.kinds import IMPORTERS
 from measurements.importing.previews import obstacles, preview_of
 from measurements.importing.proposals import Fate, Given, Importer, Proposal, objections
 from measurements.models import Import, ImportedFile, KnownName, Preview, Project
+from records import trail
+from records.archive import Archive
 from records.language import say_with_clause
 from records.models import Job, Laboratory, StoredFile, User
 from records.number_fields import cleaned
@@ -138,9 +140,10 @@ def run_import(job: Job) -> None:
     ):
         if not digest:
             Preview.objects.filter(of=record).delete()  # a failure must not leave the old one
-        proposal = _propose(
+        given = _given(
             record, bool(digest), lambda done: jobs.show_progress(job, int(share * done))
         )
+        proposal = importer_of(record.kind).propose(given)
         if not digest:
             with jobs.finishing(job):
                 _keep(record, proposal)
@@ -150,10 +153,16 @@ def run_import(job: Job) -> None:
         if not is_resumed and preview_of(proposal)["digest"] != digest:
             _keep(record, proposal)
             raise _changed()
-        _save(job, record, proposal, lambda done: jobs.show_progress(job, share + int(70 * done)))
+        _save(
+            job,
+            record,
+            given,
+            proposal,
+            lambda done: jobs.show_progress(job, share + int(70 * done)),
+        )
 
 
-def _propose(record: Import, is_for_saving: bool, progress: Callable[[float], None]) -> Proposal:
+def _given(record: Import, is_for_saving: bool, progress: Callable[[float], None]) -> Given:
     importer, answers = importer_of(record.kind), defaultdict[str, dict[str, str]](dict)
     device = record.project.device_id if record.project else None
     for name in KnownName.objects.filter(Q(device=None) | Q(device=device)):
@@ -164,9 +173,7 @@ def _propose(record: Import, is_for_saving: bool, progress: Callable[[float], No
     refuse_if_blocked(
         objections(lambda: options.update(cleaned(importer.fields(), record.options)))
     )
-    return importer.propose(
-        Given(record.files, options, record.project, answers, progress, record, is_for_saving)
-    )
+    return Given(record.files, options, record.project, answers, progress, record, is_for_saving)
 
 
 def _keep(record: Import, proposal: Proposal) -> None:
@@ -178,7 +185,9 @@ def _keep(record: Import, proposal: Proposal) -> None:
 _TURN_S, _PAUSE_S = 0.6, 0.1
 
 
-def _save(job: Job, record: Import, proposal: Proposal, progress: Callable[[float], None]) -> None:
+def _save(
+    job: Job, record: Import, given: Given, proposal: Proposal, progress: Callable[[float], None]
+) -> None:
     """In turns. A line is saved whole or not at all, and a second attempt finds it recorded."""
     actor = job.requested_by
     with transaction.atomic():
@@ -190,14 +199,17 @@ def _save(job: Job, record: Import, proposal: Proposal, progress: Callable[[floa
         if proposal.prepare:
             refuse_if_blocked(objections(lambda: proposal.prepare and proposal.prepare(actor)))
     waiting = deque(line for line in proposal.lines if line.fate == Fate.NEW)
-    total = len(waiting)
+    total, head = len(waiting), None
     while waiting:
         with transaction.atomic():
             locked(record)
             jobs.require_claim(job)
+            if head != trail.head():  # others have written, so what was read may no longer hold
+                given.archive = Archive()
             until = time.monotonic() + _TURN_S
             while waiting and time.monotonic() < until:
                 _save_line(actor, waiting.popleft())
+            head = trail.head()
         progress(1 - len(waiting) / total)
         time.sleep(_PAUSE_S if waiting else 0)
     with jobs.finishing(job):

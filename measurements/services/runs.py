@@ -16,6 +16,7 @@ from measurements.services.evaluation import (
     request_evaluation,
     standing,
 )
+from records.archive import Archive
 from records.models import Laboratory, Role, StoredFile, User
 from records.pictures import as_jpeg
 from records.services.approval import locked, required_reason
@@ -64,12 +65,21 @@ def record_scans(
 
 @transaction.atomic
 def enter_result(
-    actor: User, condition: Condition, run: Run, result: Evaluation, plot: StoredFile | None = None
+    actor: User,
+    condition: Condition,
+    run: Run,
+    result: Evaluation,
+    plot: StoredFile | None = None,
+    *,
+    archive: Archive | None = None,
 ) -> Run:
-    """The values that another scanner gave, kept exactly as entered."""
+    """The values that another scanner gave, kept exactly as entered.
+
+    A caller that enters many, and knows that no record changes meanwhile, may share an `archive`.
+    """
     actor.require(Role.ENGINEER)
-    _record(actor, condition, run, Origin.ENTERED)
-    store_entered(actor, run, result)
+    _record(actor, condition, run, Origin.ENTERED, archive=archive)
+    store_entered(actor, run, result, archive)
     if plot:
         attach_plot(actor, run, plot)
     return run
@@ -111,9 +121,14 @@ def listed(actor: User, condition: Condition) -> Condition:
 
 
 def _record(
-    actor: User, condition: Condition, run: Run, origin: Origin, tester: User | None = None
+    actor: User,
+    condition: Condition,
+    run: Run,
+    origin: Origin,
+    tester: User | None = None,
+    archive: Archive | None = None,
 ) -> None:
     run.condition = listed(actor, condition)
     run.origin, run.made_by = origin, tester or actor
     run.simulated = origin == Origin.SIMULATED or Laboratory.current().is_demo
-    store_assessment(actor, take_from_its_day(run).save_as(actor))
+    store_assessment(actor, take_from_its_day(run).save_as(actor), archive)

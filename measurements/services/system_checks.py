@@ -20,7 +20,7 @@ def record_system_check(actor: User, check: SystemCheck) -> SystemCheck:
     if setup is None:
         raise Refusal(missing_setup(check.system, Laboratory.current().clock(check.measured_at)))
     check.probe, check.made_by = setup.probe, actor
-    target = _target_for(check)
+    target = target_for(check)
     if isinstance(target, Validation):
         check.validated_target = target
     else:
@@ -32,7 +32,7 @@ def record_system_check(actor: User, check: SystemCheck) -> SystemCheck:
     return check
 
 
-def _target_for(check: SystemCheck) -> Validation | SystemCheckTarget:
+def target_for(check: SystemCheck) -> Validation | SystemCheckTarget:
     """D.2.1: the latest that this system read from this dipole, when it was known to be sound."""
     same = {"system": check.system, "dipole": check.dipole, "frequency_mhz": check.frequency_mhz}
     archive = Archive()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -14,13 +15,13 @@ from django.utils import timezone
 from django.utils.translation import gettext_noop
 from rest_framework.authtoken.models import Token
 
-from calibration.models import Bench, MeasuringSystem
+from calibration.models import Bench, Certificate, MeasuringSystem
 from dosimetry.findings import refusal
 from measurements.readiness import readiness_at
 from records.models import Laboratory, User
 from reports.models import Report
 from reports.seal.keys import current_key
-from sarlab_site.demo import bench, calibration, people, projects, simulation
+from sarlab_site.demo import bench, calibration, laboratory_files, people, projects, simulation
 
 DEFAULT_SPEEDUP = 20.0
 Progress = Callable[[str], None]
@@ -40,6 +41,7 @@ def _build(now: datetime, site_url: str, pool: Executor, progress: Progress) -> 
     calibration.take_part_in_a_comparison(staff, now)
     progress("Two phones' scans")
     projects.measure_phones(staff, system, now, site_url, progress)
+    projects.await_an_import(staff, now)
 
 
 @transaction.atomic
@@ -75,6 +77,7 @@ def prepare_demo(site_url: str = "", progress: Progress = lambda step: None) -> 
     for file in (report.pdf, report.workbook):
         (folder / file.name).write_bytes(file.read())
     return {
+        "files": str(_files_to_try()),
         "system": system.code,
         "frequency_mhz": found.frequency_mhz,
         "report_pdf": str(folder / report.pdf.name),
@@ -86,6 +89,15 @@ def prepare_demo(site_url: str = "", progress: Progress = lambda step: None) -> 
         },
         "passwords": people.set_passwords(staff, chosen),
     }
+
+
+def _files_to_try() -> Path:
+    """Of a day between the validation and the demo's own checks."""
+    if not ((folder := settings.DATA_DIR / "demo-files") / "results.xlsx").exists():
+        first = Certificate.objects.earliest("pk")
+        day = first.calibrated_on + timedelta(days=40)
+        laboratory_files.write_files(folder, day, first.calibrated_on, first.valid_until)
+    return folder
 
 
 def demo_bench(speedup: float = DEFAULT_SPEEDUP) -> AbstractContextManager[object]:

@@ -1,4 +1,4 @@
-"""The demo's two projects: one reported, and one with work left to do."""
+"""The demo's projects: one reported, one with work left to do, and one that awaits its files."""
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -121,6 +121,23 @@ def _project(staff: Accounts, owner: User, model: str, imei: str, morning: datet
     photograph = store_file(engineer, "fictional-device.png", samples.photograph())
     save_device(engineer, device, [_BAND_5, _BAND_2], ["Internal"], [photograph])
     return save_project(engineer, Project(device=device, title=f"{model}, head SAR"))
+
+
+def await_an_import(staff: Accounts, now: datetime) -> Project:
+    """A device without bands, for the files that the demo offers to try."""
+    device = Device(
+        client=staff["other_client"].client,
+        name="Mobile phone",
+        manufacturer=str(staff["other_client"].client),
+        model="Spreadsheet 3",
+        serial_number="DEMO-0003",
+        received_on=Laboratory.current().day_of(now - timedelta(days=25)),
+        description="A fictional handset whose results are in the demo's files.",
+    )
+    save_device(staff["engineer"], device, [], [])
+    return save_project(
+        staff["engineer"], Project(device=device, title="Try the demo's files here")
+    )
 
 
 def _finish(job: Job | None) -> None:

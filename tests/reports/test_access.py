@@ -6,8 +6,10 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from measurements.models import Acquisition, Nonconformity, Waiver
 from measurements.services.acquisitions import start
+from measurements.services.imports import start_import
 from measurements.services.nonconformities import save_nonconformity
 from tests.bench import START
+from tests.measurements.importing.laboratory import record_a_day, record_a_plot
 from tests.rigged import unwired_bench
 
 
@@ -47,6 +49,9 @@ def _pages(bench):
         "nonconformity": save_nonconformity(bench.quality, Nonconformity(description="Fictional")),
         "status": bench.set_status("in_service", START, batch=bench.batch),
     }
+    records["day"], records["plot"] = record_a_day(bench), record_a_plot(bench, bench.system_check)
+    records["import"] = start_import(bench.engineer, "results", [bench.file()], bench.project)
+    records["runs"] = bench.project
     for group in get_resolver().url_patterns:
         if isinstance(group, URLResolver) and str(group.pattern) == "":
             for page in group.url_patterns:
@@ -55,7 +60,7 @@ def _pages(bench):
                     "project_id": bench.project.pk,
                     "report_id": bench.report.pk,
                     "name": "shell",
-                    "kind": "compression",
+                    "kind": "plots" if page.name.startswith("import") else "compression",
                     "method": "tem-line",
                     "label": "measurements.run",
                     "token": "guessed",
@@ -108,8 +113,14 @@ def test_outside_the_laboratory_only_ones_own_issued_reports_open(issued, client
 
 
 ENGINEERS = {"run-enter", "run-import", "report-new", "report-edit", "report-amend", "device-edit"}
+ENGINEERS |= {"import-into", "import-days", "day-new", "device-powers", "device-transmitters"}
 QUALITY = {"budget-edit", "budget-totals", "budget-import", "budget-calculate", "audit"}
-QUALITY |= {"equipment-import", "equipment-certificate", "nonconformity-close"}
+QUALITY |= {
+    "equipment-import",
+    "equipment-certificate",
+    "nonconformity-close",
+    "certificates-awaited",
+}
 
 
 @pytest.mark.parametrize("who", ["quality", "manager", "head"])
@@ -131,7 +142,7 @@ def test_every_page_opens_for_an_engineer(issued, client, language):
     client.force_login(issued.engineer)
     client.cookies["django_language"] = language
     closed = {name for name, url in _pages(issued) if client.get(url).status_code != 200}
-    only_posted = {"run-assess", "report-sign", "report-issue"}
+    only_posted = {"run-assess", "report-sign", "report-issue", "project-assess", "import-discard"}
     only_posted |= {"acquisition-connections", "acquisition-abort", "acquisition-continue"}
     others = {"portal", "report-preview", "report-public", "password-forgotten"}
     assert closed == only_posted | others | QUALITY

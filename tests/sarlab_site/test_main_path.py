@@ -317,7 +317,10 @@ def complete_the_plan(visitor, project, folder):
     for row, (column, value) in product((2, 3), enumerate(observed, 6)):
         book.active.cell(row, column, value)
     book.save(folder / "results.xlsx")
-    visitor.submit(file=folder / "results.xlsx", scanner_method="Fictional scanner")
+    visitor.submit("Preview", files=[folder / "results.xlsx"], scanner_method="Fictional scanner")
+    visitor.sees("Within the limit: 2")
+    visitor.press("Save")
+    visitor.follow("Go on")
     expect(plan.locator("h2 .tag")).to_have_text("Complete")
     visitor.photograph("19 plan complete")
 

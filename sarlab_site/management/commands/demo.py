@@ -52,4 +52,5 @@ class Command(base.Command):
             "Every result is simulated.",
             f"A signed report: {demo['report_pdf']}",
             f"Its workbook:    {demo['report_xlsx']}",
+            f"Files to import: {demo['files']}",
         )
