@@ -112,8 +112,8 @@ def _of_a_dipole(given: Given, page: Page) -> None:
         dipole=f"{said.dipole_model} {said.dipole_serial}".strip()
         if said.dipole_serial
         else said.device or said.dipole_model,
-        probe=f"{said.probe_model} {said.probe_serial}".strip(),
-        readout=f"{said.readout_model} {said.readout_serial}".strip(),
+        probe=said.probe_serial,
+        readout=said.readout_serial,
         power_mw=power_mw,
         sar_1g=said.sar_1g and round(said.sar_1g * share, 9),
         sar_10g=said.sar_10g and round(said.sar_10g * share, 9),

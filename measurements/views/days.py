@@ -91,7 +91,14 @@ def _from_its_checks(day: date, frequencies_mhz: list[float]) -> list[dict[str, 
         for (system, batch), start in checked.items()
     ]
     systems = MeasuringSystem.objects.all()[:2]
-    return rows or [{"date": day, "system": systems[0].pk if len(systems) == 1 else None}]
+    bare = {"date": day, "system": systems[0].pk if len(systems) == 1 else None}
+    unproved = {check.batch for check in liquids if all(check.batch_id != b for _s, b in checked)}
+    rows += [
+        bare | {"batch": batch.pk}
+        for batch in sorted(unproved, key=str)
+        if not frequencies_mhz or any(batch.low_mhz <= f <= batch.high_mhz for f in frequencies_mhz)
+    ]
+    return rows or [bare]
 
 
 def _next_minute(moment: Any) -> Any:

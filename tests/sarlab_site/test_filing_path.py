@@ -119,12 +119,6 @@ def bring_in_the_day(visitor, folder, signers):
     page.goto(project)
     preview(visitor, "Import results", folder / "results.xlsx", "Cannot be saved")
     visitor.follow("Record the test days")
-    batches = page.locator('[name="days-0-batch"] option').all_inner_texts()[1:]
-    day = page.locator('[name="days-0-date"]').input_value()
-    for number, batch in enumerate(batches):
-        if number >= page.locator(".days tbody tr").count():
-            page.get_by_role("button", name="Add a row").click()
-        visitor.row(f"days-{number}", date=day, batch=batch)
     visitor.row("days-0", start="09:00", end="18:00", ambient_start_c=22.2, ambient_end_c=22.6)
     visitor.row("days-0", liquid_start_c=21.8, liquid_end_c=22, liquid_depth_mm=152)
     visitor.row("days-0", noise_w_kg=0.002)

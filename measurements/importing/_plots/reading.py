@@ -20,8 +20,8 @@ _BARE = re.compile(
     rf"(?:3\n(?=\d))?({NUMBER})(?!\s?(?:[SMG]/?[mH]|mho|kg|mm|m?W|dB|V/|%|°))"
 )
 _EQUIPMENT = re.compile(
-    r"(?P<model>[A-Z][A-Z0-9]{1,11}?(?: ?V\d)?)??[\s,;(-]{0,4}"
-    r"(?:S/?N|Serial(?:\s(?:No|Number))?)[\s:.#-]{0,3}(?P<serial>\w{1,20})"
+    r"(?P<model>[A-Z][A-Z0-9]{1,11}?(?: ?V\d| [A-Z0-9]{1,8}(?= ))?)??[\s,;(-]{0,4}"
+    r"(?:S/?N|Serial(?:\s(?:No|Number))?)[\s:.#-]{0,3}(?P<serial>\w{1,20}(?:-\w{1,20}){0,3})"
     r"|(?P<only_model>[A-Z][A-Z0-9]{1,11})(?:\s?-?\s?\b(?P<digits>\d{3,6})\b)?",
     re.I,
 )

@@ -6,7 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from measurements.importing.omissions import of_project
-from measurements.models import Band, Evaluation, Import, KnownName, Power, Project, Run
+from measurements.models import Evaluation, Import, KnownName, Power, Project, Run
 from measurements.plan import plan_of
 from measurements.services import imports
 from measurements.services.devices import BandEntry, save_device
@@ -49,7 +49,7 @@ def test_the_preview_gives_each_rows_verdict_and_saves_nothing(lab):
     assert shown.outcomes == ["complies", "exceeds", "nonconforming", "aside", "aside"]
     assert shown.codes(2) == {"drift.exceeded"}
     assert (shown.codes(3), shown.codes(4)) == ({"scope.exposure"}, {"scope.frequency"})
-    assert not (Run.objects.exists() or Band.objects.filter(device=lab.project.device).exists())
+    assert (Run.objects.count(), lab.project.device.bands.count()) == (0, 0)
 
     runs = shown.save()
     assert [run.status for run in runs] == ["complies", "exceeds", "nonconforming"]
@@ -174,7 +174,7 @@ def test_a_mode_under_another_name_is_asked_about_for_that_device(lab):
 )
 def test_only_a_harmless_row_may_be_left_out(lab, sar, code):
     """Scaled by 1 dB, 0.65 W/kg is over 0.8, where the grade changes."""
-    shown = importing(lab, {}, {"Freq. (MHz)": 900, SAR: sar})
+    shown = importing(lab, {}, {"Power Drift (dB)": "", SAR: sar})
     with refused(code or "import.refused_lines"):
         shown.confirm(leave_out=bool(code))
     if not code:
