@@ -5,6 +5,7 @@ to carry along, only the last state matters, so each table is created once, as i
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.core.management.sql import emit_post_migrate_signal
 from django.db import connection
@@ -22,7 +23,7 @@ def create_tables(as_of: Sequence[tuple[str, str]] | None = None) -> ProjectStat
     """
     if connection.introspection.table_names():
         return None
-    executor = MigrationExecutor(connection)
+    executor: Any = MigrationExecutor(connection)
     graph = executor.loader.graph
     targets = graph.leaf_nodes() if as_of is None else list(as_of)
     if not targets or executor.loader.detect_conflicts():
