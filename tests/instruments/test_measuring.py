@@ -67,6 +67,7 @@ def test_a_second_peak_is_zoomed_only_near_the_limit_and_may_be_the_higher(simul
     )
 
 
+@pytest.mark.long
 def test_a_cube_at_the_edge_is_scanned_again(simulated):
     def nudge():
         simulated.world.scene = replace(simulated.world.scene, spots=[moved])
@@ -80,6 +81,7 @@ def test_a_cube_at_the_edge_is_scanned_again(simulated):
     assert scans.measurement.sar_w_kg == pytest.approx(true_sar(moved), rel=0.03)
 
 
+@pytest.mark.long
 def test_the_area_follows_a_peak_beyond_the_projection(simulated):
     scans = measured(simulated, spot := Spot(47, 40, 1))
     assert max(reading.x_mm for reading in scans.area) == 60

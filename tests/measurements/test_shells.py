@@ -51,6 +51,7 @@ def measured_in_a_narrowing_shell(lab, *spots):
         [Spot(0, 135, 3)],
     ],
 )
+@pytest.mark.long
 def test_a_peak_beyond_the_rectangle_is_found_zoomed_and_drawn(lab, client, spots):
     run = measured_in_a_narrowing_shell(lab, *spots)
     true_w_kg = fields.true_sar(fields.handset(spots, 836.6), PHANTOMS["left"], 1, spots)

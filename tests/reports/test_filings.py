@@ -32,6 +32,7 @@ def equip_for(bench, row):
 
 
 @pytest.mark.parametrize("index", range(3))
+@pytest.mark.long
 def test_a_head_result_reaches_a_signed_report_unchanged(bench, index):
     row = filings(lambda row: row["kind"] == "dut" and row["liquid"] == "head")[index]
     morning = equip_for(bench, row)

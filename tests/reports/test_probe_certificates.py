@@ -64,6 +64,7 @@ def test_the_certificate_carries_the_probes_constants_and_its_budget(examined):
         withdraw(examined.quality, examined.steps["compression"], "Mistaken")
 
 
+@pytest.mark.long
 def test_a_second_method_adds_a_window_and_needs_its_own_budget(examined):
     heated = known.HEATED | {"frequency_mhz": 835, "conductivity_s_m": 0.9}
     examined.examine(examined.probe, "temperature-rise", known.heating(), EXAMINED, **heated)
@@ -115,6 +116,7 @@ def test_a_step_needs_those_it_builds_on(examined):
         )
 
 
+@pytest.mark.long
 def test_approval_is_of_what_was_drafted_and_by_someone_else(examined):
     drafted = draft(examined)
     with pytest.raises(PermissionDenied):

@@ -116,6 +116,7 @@ def test_what_happens_while_it_is_typeset_stops_the_issue(quick, monkeypatch, ha
     assert (report.stored().state, report.stored().number) == ("draft", None)
 
 
+@pytest.mark.long
 def test_a_failure_half_way_leaves_nothing_and_the_signatures_hold(quick, monkeypatch):
     amended = quick.issue()
     report = quick.sign(quick.draft_amendment(amended))

@@ -273,6 +273,7 @@ def test_what_no_page_would_take_is_refused_or_mended(bench, api):
     }
 
 
+@pytest.mark.long
 def test_a_run_is_evaluated_revised_reported_amended_and_put_in_doubt(ready, api):
     area, zoom = (
         api.engineer.upload(name, (SCANS / name).read_bytes())

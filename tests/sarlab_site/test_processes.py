@@ -88,6 +88,7 @@ def test_nothing_outlives_serve_however_it_is_stopped(installation):
             assert still_running(children) == []
 
 
+@pytest.mark.long
 def test_a_port_in_use_is_named(installation):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done = installation.run("serve", "--port", taken.getsockname()[1])
@@ -101,6 +102,7 @@ def test_computing_needs_no_database_and_writes_nothing(installation):
     assert not installation.data.exists()
 
 
+@pytest.mark.long
 def test_readiness_without_a_laboratory_says_how_to_get_one(installation):
     done = installation.run("readiness", "SAR-1", "--mhz", 835)
     assert (done.returncode, done.stdout) == (1, "")

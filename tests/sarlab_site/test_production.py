@@ -32,6 +32,7 @@ def test_each_kind_of_work_and_each_bench_has_its_queue(settings):
     assert {jobs.queue_of(kind, 7) for kind in kinds} == {"general"}
 
 
+@pytest.mark.long
 def test_files_may_live_in_any_of_djangos_storages(ready, settings):
     in_memory = {"BACKEND": "django.core.files.storage.InMemoryStorage"}
     settings.STORAGES = settings.STORAGES | {"default": in_memory}
@@ -40,6 +41,7 @@ def test_files_may_live_in_any_of_djangos_storages(ready, settings):
     assert ready.issue().pdf.read().startswith(b"%PDF")
 
 
+@pytest.mark.long
 def test_behind_https_the_deployment_check_is_clean(installation):
     installation.environment["SARLAB_URL"] = "https://sarlab.example.org"
     done = installation.run("check", "--deploy", "--fail-level", "WARNING")
