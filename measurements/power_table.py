@@ -49,7 +49,7 @@ class PowerTable:
 
     @classmethod
     def of(cls, device_id: int, archive: Archive | None = None) -> "PowerTable":
-        return (archive or Archive()).once((cls, device_id), lambda: cls(powers_of(device_id)))
+        return (archive or Archive()).once(("powers", device_id), lambda: cls(powers_of(device_id)))
 
     def add(self, row: Power) -> None:
         self._rows[names_of(row.transmitter)].setdefault(row.state.name, []).append(row)

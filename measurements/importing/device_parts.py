@@ -78,6 +78,7 @@ class DeviceParts:
 
     def condition_of(self, row: ResultRow) -> Condition:
         """Or a refusal. Even a row that is refused later leaves its transmitter in the plan."""
+        assert row.frequency_mhz is not None
         band = self._band(row)
         modes = self.modes.setdefault(band.name, [])
         mode = self._part(Mode, modes, _mode_of(row), band=band)
@@ -149,7 +150,7 @@ class DeviceParts:
         if standard not in STANDARD_BANDS:
             text = gettext_noop("The device has no %(band)s of that width. Add it to the device.")
             raise refusal("results.no_band", "6.1.5", text, band=row.band)
-        own = {
+        own: dict[str, Any] = {
             "standard": standard,
             "width_mhz": None if STANDARD_BANDS[standard].width_mhz else width_mhz,
         }
@@ -202,7 +203,8 @@ class DeviceParts:
         unnamed = [part for part in kept if spelling(part.name) not in self._written[model]]
         if not written and len(kept) == 1 and unnamed:
             return kept[0]
-        if offered := unnamed if written else kept:
+        offered: list[P] = unnamed if written else kept
+        if offered:
             kind = {Mode: "mode", AntennaConfiguration: "antenna", PowerState: "state"}[model]
             scope = f"{parent['band']} · " if model is Mode else ""
             choice = self._choice(

@@ -176,12 +176,11 @@ class DevicePlots:
         modes = list(Mode.objects.filter(band__device=device).select_related("band"))
         listed = ((one.mode, one.configuration) for one in transmitters_of(device))
         pairs = carried(modes, device.configurations.all(), listed)
-        return [
-            (mode, antenna, state)
-            for mode, antenna in sorted(pairs, key=lambda pair: (pair[0].pk, pair[1].pk))
-            for state in self.powers.states_of(Condition(mode=mode, configuration=antenna))
-            or [None]
-        ]
+        senders: list[Sender] = []
+        for mode, antenna in sorted(pairs, key=lambda pair: (pair[0].pk, pair[1].pk)):
+            states = self.powers.states_of(Condition(mode=mode, configuration=antenna))
+            senders += [(mode, antenna, state) for state in states] or [(mode, antenna, None)]
+        return senders
 
     def _condition(self, page: Page, senders: list[Sender]) -> Condition:
         if not (every := self._senders(page)):
@@ -190,20 +189,17 @@ class DevicePlots:
             )
             raise refusal("plot.no_band", "", text)
         keyed = {".".join(str(part.pk) for part in one if part): one for one in every}
-        guess = (
-            next(key for key, one in keyed.items() if one == senders[0])
-            if len(senders) == 1
-            else ""
-        )
-        if len(every) > 1:
-            options = [(key, " · ".join(str(p) for p in one if p)) for key, one in keyed.items()]
-            guess = self._ask(
-                page, "transmitter", options, guess, gettext("Which transmitter was it?")
-            )
+        options: list[Any] = [
+            (key, " · ".join(str(p) for p in one if p)) for key, one in keyed.items()
+        ]
+        is_sure = len(senders) == 1 and page.clues.allows(senders[0][1])
+        guess = next(key for key, one in keyed.items() if one == senders[0]) if is_sure else ""
+        guess = self._ask(page, "transmitter", options, guess, gettext("Which transmitter was it?"))
         if (position := page.clues.position) not in Position.values:
             options = [pair for pair in Position.choices if pair[0].startswith(page.clues.side)]
             position = self._ask(page, "position", options, "", gettext("Which position was it?"))
         mode, antenna, state = keyed[guess]
+        assert page.plot.said.frequency_mhz is not None
         return Condition(
             project=self.project,
             mode=mode,
@@ -217,9 +213,8 @@ class DevicePlots:
         said, line, archive = page.plot.said, page.line, self.given.archive
         check_values(condition := self._condition(page, senders))
         drifts = [cube.drift_db for cube in said.cubes if cube.drift_db is not None]
-        run = Run(
-            condition=condition, origin=Origin.ENTERED, drift_db=max(drifts, key=abs, default=None)
-        )
+        worst: Any = max(drifts, key=abs, default=None)
+        run = Run(condition=condition, origin=Origin.ENTERED, drift_db=worst)
         run.source, run.source_place = self.given.record, line.place[:400]
         if said.date and said.time:
             run.started_at = datetime.combine(said.date, said.time)

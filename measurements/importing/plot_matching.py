@@ -62,12 +62,18 @@ class Clues:
         is_other = own and named and own.replace("1-13", "1-11") != named.replace("1-13", "1-11")
         return between(self.plot.frequency_mhz, band.low_mhz, band.high_mhz) and not is_other
 
+    def allows(self, antenna: AntennaConfiguration) -> bool:
+        """Not where both are numbered, and differently."""
+        own = find_in_title(antenna.name).antenna
+        return not (own and self.title.antenna) or own == self.title.antenna
+
     def fits(self, condition: Condition) -> bool:
         frequency_mhz = self.plot.frequency_mhz
         return (
             frequency_mhz is not None
             and within(condition.frequency_mhz - frequency_mhz, _SAME_CHANNEL_MHZ)
             and self.fits_band(condition.mode.band)
+            and self.allows(condition.configuration)
             and condition.position.startswith(self.position or self.side)
         )
 

@@ -145,6 +145,7 @@ def _contradicted(given: Given, page: Page) -> Line | None:
     """The day's only check at its frequency, which the plot must then be compared with."""
     said, start_of = page.plot.said, given.archive.laboratory.start_of
     assert said.date is not None
+    assert said.frequency_mhz is not None
     checks = SystemCheck.objects.standing().filter(
         frequency_mhz=said.frequency_mhz,
         measured_at__gte=start_of(said.date),

@@ -84,8 +84,10 @@ def _from_its_checks(day: date, frequencies_mhz: list[float]) -> list[dict[str, 
     checked: dict[tuple[int, int], Any] = {}
     for check in SystemCheck.objects.standing().filter(**that_day).order_by("measured_at"):
         if not frequencies_mhz or any(serves_band(check.frequency_mhz, f) for f in frequencies_mhz):
-            times = [c.measured_at for c in (check, *liquids) if c.batch_id == check.batch_id]
-            checked[check.system_id, check.batch_id] = _next_minute(max(times))
+            times = [c.measured_at for c in liquids if c.batch_id == check.batch_id]
+            checked[check.system_id, check.batch_id] = _next_minute(
+                max([check.measured_at, *times])
+            )
     rows = [
         {"date": day, "system": system, "batch": batch, "start": timezone.localtime(start).time()}
         for (system, batch), start in checked.items()

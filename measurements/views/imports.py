@@ -1,6 +1,7 @@
 """One pair of pages for every importer: handing in the files, and their preview."""
 
 from collections import Counter
+from functools import partial
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -59,7 +60,8 @@ def import_page(request: HttpRequest, pk: int) -> HttpResponse:
     shown = kept.content if kept else {}
     options = OptionsForm(importer, initial=record.options, **posted(request))
     choices = ChoicesForm(shown.get("choices", []), **posted(request))
-    if choices.is_valid() and attempt(options, lambda: _go_on(request, record, options, choices)):
+    go_on = partial(_go_on, request, record, options, choices)
+    if choices.is_valid() and attempt(options, go_on) is not None:
         return redirect(record)
     context = {
         "record": record,

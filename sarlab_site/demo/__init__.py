@@ -96,7 +96,7 @@ def _files_to_try() -> Path:
     if not ((folder := settings.DATA_DIR / "demo-files") / "results.xlsx").exists():
         first = Certificate.objects.earliest("pk")
         day = first.calibrated_on + timedelta(days=40)
-        laboratory_files.write_files(folder, day, first.calibrated_on, first.valid_until)
+        laboratory_files.write_files(folder, day, first.calibrated_on, first.valid_until or day)
     return folder
 
 

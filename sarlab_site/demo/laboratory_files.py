@@ -21,7 +21,7 @@ _HEADERS = (
 _LTE, _WCDMA = ("LTE Band 5", "10M QPSK 1 0", "Ant 0"), ("WCDMA II", "RMC 12.2Kbps", "Ant 1")
 _NR = ("FR1 n78", "100M QPSK 1 1", "Ant 1")
 # Plot number, transmitter, position, state, channel, MHz, measured and tune-up power, and SAR.
-_HEAD = {
+_HEAD: dict[str, list[Any]] = {
     "LTE": [
         ("01", _LTE, "Left Touch", "Receiver on", 20525, 836.5, 23.4, 24, 0.418),
         (None, _LTE, "Left Tilted", "Receiver on", 20525, 836.5, 23.4, 24, 0.236),
@@ -44,7 +44,7 @@ _HEAD = {
         (None, _NR, "Right Touch", "Receiver on", 636666, 3549.99, 20.4, 21, 0.552),
     ],
 }  # fmt: skip
-_HOTSPOT = {
+_HOTSPOT: dict[str, list[Any]] = {
     "LTE": [
         (None, _LTE, "Back", "Hotspot", 20525, 836.5, 23.4, 24, 0.608),
         (None, _LTE, "Bottom Side", "Hotspot", 20525, 836.5, 23.4, 24, 0.297),

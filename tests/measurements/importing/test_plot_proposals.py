@@ -136,3 +136,9 @@ def test_a_check_that_its_plot_contradicts_vouches_for_no_run(lab):
     shown.save()
     assert codes(assess_again(lab.engineer, run).findings) == {"system_check.plot"}
     assert Run.objects.get().status == "nonconforming"
+
+
+def test_a_plot_of_another_antenna_is_not_taken_for_this_ones(lab):
+    results(lab, {})
+    shown = plots(lab, a_plot(title="GSM850 Voice Left Touch Ant.3"))
+    assert (shown.outcomes, shown.codes()) == (["refused"], {"plot.unplaced"})
