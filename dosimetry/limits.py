@@ -18,6 +18,10 @@ class LimitSet:
     limit_w_kg: float
     korean_grade: bool = False
 
+    def is_far_below(self, sar_w_kg: float | None) -> bool:
+        """At most half: too low to change a verdict, a grade or step 2 of the plan."""
+        return at_most(sar_w_kg, self.limit_w_kg / 2)
+
 
 # Projects store the key. A limit that changes gets a new key.
 LIMIT_SETS = {

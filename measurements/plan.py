@@ -87,8 +87,7 @@ def plan_of(project: Project, runs: Sequence[Run]) -> Plan:
     """`runs` are the project's, with their results."""
     by_placing, powers = defaultdict(list), PowerTable.of(project.device_id)
     for run in runs:
-        if not powers.is_reduced(run.condition):
-            by_placing[_placing(run.condition)].append(run)
+        by_placing[_placing(run.condition)].append(run)
     waivers = Waiver.objects.standing().filter(condition__project=project)
     given = list(waivers.select_related("condition"))
     modes = Mode.objects.filter(band__device=project.device_id).select_related("band")
@@ -104,7 +103,7 @@ def plan_of(project: Project, runs: Sequence[Run]) -> Plan:
     for mode in ordered:
         its_antennas = [antenna for antenna in antennas if (mode.pk, antenna.pk) in pairs]
         of_mode = list(_rows(project, mode, its_antennas, channels_of(mode.band), powers))
-        _fill([cell for row in of_mode for cell in row], by_placing, given, project)
+        _fill([cell for row in of_mode for cell in row], by_placing, given, project, powers)
         rows += of_mode
     return Plan(rows)
 
@@ -127,17 +126,23 @@ def _rows(
 
 
 def _fill(
-    cells: list[Cell], runs: Mapping[Any, list[Run]], waivers: list[Waiver], project: Project
+    cells: list[Cell],
+    runs: Mapping[Any, list[Run]],
+    waivers: list[Waiver],
+    project: Project,
+    powers: PowerTable,
 ) -> None:
     keyed = {(_placing(c.condition), c.channel): c for c in cells}
-    for cell in cells:
+    results = {}
+    for key, cell in keyed.items():
         made = [run for run in runs.get(_placing(cell.condition), ()) if cell.holds(run.condition)]
-        cell.runs = [run for run in made if not run.withdrawn_at]
+        cell.runs = [r for r in made if not (r.withdrawn_at or powers.is_reduced(r.condition))]
         cell.read_over_the_limit = any(run.is_adverse for run in made if run.withdrawn_at)
         cell.result = max(
             (r for r in cell.runs if r.is_reportable), key=compared_w_kg, default=None
         )
-    results = {key: compared_w_kg(cell.result) for key, cell in keyed.items() if cell.result}
+        if cell.result:  # a weaker state cannot fill the place, but a higher reading still counts
+            results[key] = max(compared_w_kg(run) for run in made if run.is_reportable)
     placings = list(dict.fromkeys(placing for placing, _ in keyed))
     channels = list(dict.fromkeys(channel for _, channel in keyed))
     for key, need in needs(channels, placings, results, project.limits.limit_w_kg).items():

@@ -8,10 +8,16 @@ from django.utils.translation import gettext_noop as _
 from calibration.liquid_validity import checked_liquid
 from calibration.models import Certificate, LiquidBatch, MeasuringSystem, SystemSetup
 from calibration.validity import Span
+from dosimetry.bounds import at_most, shown_sar
+from dosimetry.budget_templates import HANDSET
 from dosimetry.findings import Finding, blocking, distinct
+from dosimetry.limits import GRADE_1_W_KG, Verdict
 from dosimetry.plot_rules import Recorded, plot_findings
-from measurements.models import Evaluation, Plot, Position, Run, SystemCheck
+from dosimetry.scanner_plot import ScannerPlot
+from measurements.models import Budget, Evaluation, Plot, Position, Run, SystemCheck
 from records.archive import Archive
+
+_PRINTED_S_M = 0.0005
 
 
 def standing(plots: Iterable[Plot]) -> list[Plot]:
@@ -36,10 +42,48 @@ def run_plot_findings(
     text = _(
         "The plot is of another position: %(term)s. Correct the record, or attach the right plot."
     )
-    return _compared(plots, recorded) + [
-        blocking("plot.position", "6.1.4", text, term=_term_for(plot.position))
-        for plot in elsewhere
-    ]
+    doubts = _verdict_findings(run, result, plots, recorded, archive) if result else []
+    return (
+        _compared(plots, recorded)
+        + doubts
+        + [
+            blocking("plot.position", "6.1.4", text, term=_term_for(plot.position))
+            for plot in elsewhere
+        ]
+    )
+
+
+def _verdict_findings(
+    run: Run, result: Evaluation, plots: list[Plot], recorded: Recorded, archive: Archive
+) -> list[Finding]:
+    """What is within a rounding or a tolerance may still lie beyond the limit, or the grade's."""
+    limits, frequency_mhz = run.condition.project.limits, run.condition.frequency_mhz
+    covering = {"low_mhz__lte": frequency_mhz, "high_mhz__gte": frequency_mhz}
+    budget = archive.latest(Budget, run.started_at, kind=HANDSET, system=run.system, **covering)
+    uncertainty_pct = budget.totals[limits.mass_g].expanded_pct if budget else 0
+
+    def compared(sar_w_kg: float) -> float:
+        return Verdict(sar_w_kg * result.scaling, limits.limit_w_kg, uncertainty_pct).compared_w_kg
+
+    own = getattr(result, f"sar_{limits.mass_g}g") or 0
+    most = compared(max(_as_shown(plot.said, limits.mass_g, recorded) for plot in plots))
+    bounds = (limits.limit_w_kg, *[GRADE_1_W_KG] * limits.korean_grade)
+    if not (crossed := [b for b in bounds if at_most(compared(own), b) and not at_most(most, b)]):
+        return []
+    text = _(
+        "By its plot, and with the measured conductivity, the result is %(sar)s W/kg, which is "
+        "above %(bound)s W/kg. Correct the result."
+    )
+    return [blocking("plot.verdict", "5.6", text, sar=shown_sar(most, *bounds), bound=crossed[0])]
+
+
+def _as_shown(plot: ScannerPlot, mass_g: int, recorded: Recorded) -> float:
+    """SAR goes as σ (5.6), and is never less over 1 g than over 10 g."""
+    sar_w_kg = max(plot.sar_10g or 0, (plot.sar_1g or 0) if mass_g == 1 else 0)
+    used, measured = plot.conductivity_s_m, recorded.conductivity_s_m
+    if used and measured and measured > used + _PRINTED_S_M:
+        return sar_w_kg * measured / used
+    return sar_w_kg
 
 
 def _term_for(position: str) -> str:

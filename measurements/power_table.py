@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_noop as _
 
-from dosimetry.bounds import at_least, within
+from dosimetry.bounds import at_least, at_most, within
 from dosimetry.exposures import HEAD
 from dosimetry.findings import Finding, blocking, warning
 from dosimetry.limits import scaling_factor
@@ -73,10 +73,11 @@ class PowerTable:
 
     def is_reduced(self, condition: Condition) -> bool:
         """Whether its state is weaker than another, so that it cannot stand for the transmitter."""
-        states = self._states(condition)
-        if not (states and condition.power_state and (top := self.strongest_state(condition))):
+        if (state := condition.power_state) is None:
             return False
-        own = states.get(condition.power_state.name)
+        if (top := self.strongest_state(condition)) is None:
+            return HEAD not in state.exposures
+        own = (states := self._states(condition)).get(state.name)
         limit_dbm = self._limit_dbm(states[top.name], condition)
         return not (own and at_least(self._limit_dbm(own, condition), limit_dbm))
 
@@ -90,8 +91,8 @@ class PowerTable:
     def fill(self, condition: Condition, result: Evaluation) -> Evaluation:
         """Gives it the powers that it lacks. One that has its own keeps them."""
         if row := self.row_for(condition):
-            if result.measured_power_dbm is None:
-                result.measured_power_dbm = row.measured_dbm
+            if result.measured_power_dbm is None and row.measured_dbm is not None:
+                result.measured_power_dbm, result.took_measured_power = row.measured_dbm, True
             if result.maximum_power_dbm is None and result.measured_power_dbm is not None:
                 result.maximum_power_dbm = row.maximum_dbm
             if result.duty_factor == 1:
@@ -100,11 +101,11 @@ class PowerTable:
         return result
 
     def scaling(self, condition: Condition, result: Evaluation) -> float:
-        """What the table asks for. It may leave the measured power to the run."""
+        """What the table asks for: up to its limit, from the lower of the two measured powers."""
         if (row := self.row_for(condition)) is None:
             return result.scaling
-        measured = result.measured_power_dbm if row.measured_dbm is None else row.measured_dbm
-        return scaling_factor(measured, row.maximum_dbm, row.duty_factor)
+        measured = [dbm for dbm in (result.measured_power_dbm, row.measured_dbm) if dbm is not None]
+        return scaling_factor(min(measured, default=None), row.maximum_dbm, row.duty_factor)
 
     def findings(self, condition: Condition, result: Evaluation) -> list[Finding]:
         """A transmitter without rows is scaled by what its runs say."""
@@ -127,6 +128,12 @@ class PowerTable:
             "own": _powers(result.measured_power_dbm, result.maximum_power_dbm, result.duty_factor),
             "table": _powers(row.measured_dbm, row.maximum_dbm, row.duty_factor),
         }
+        if not at_most(result.maximum_power_dbm, row.maximum_dbm + _SAME_DB):
+            text = _(
+                "The run's maximum (%(own)s) is above the power table's (%(table)s), by which the "
+                "other runs are scaled. Correct the one that is wrong."
+            )
+            return [blocking("power.above_table", "6.1.3", text, **values)]
         if at_least(result.scaling, self.scaling(condition, result)):
             text = _("The run's powers (%(own)s) are not those of the power table (%(table)s).")
             return [warning("power.differs", "6.1.3", text, **values)]
@@ -148,7 +155,11 @@ class PowerTable:
             "channels. If that is right, add this channel to the table."
         )
         table = ", ".join(f"{limit:.6g}" for limit in limits)
-        return [warning("power.unlisted", "6.1.3", text, own=own, table=table)]
+        limit_set = condition.project.limits
+        scaling = scaling_factor(result.measured_power_dbm, max(own, limits[0]), result.duty_factor)
+        most_w_kg = (result.scaled_w_kg(limit_set.mass_g) or 0) * scaling / result.scaling
+        rule = warning if own > limits[0] or limit_set.is_far_below(most_w_kg) else blocking
+        return [rule("power.unlisted", "6.1.3", text, own=own, table=table)]
 
 
 def _is_at_head(rows: list[Power]) -> bool:

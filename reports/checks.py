@@ -47,7 +47,7 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
     for run in runs:
         alike = at_its_channel.get(run) or [r for r in runs if r.condition_id == run.condition_id]
         repeats = [other for other in alike if other.is_reportable]
-        repeated = any(repeat.started_at >= run.started_at for repeat in repeats)
+        repeated = any(_is_later(repeat, run) for repeat in repeats)
         findings += _run_findings(run, archive, repeated=repeated)
     requests = Job.objects.filter(kind=EVALUATE, subject_id__in=[run.pk for run in reportable])
     for number, state in dict(requests.order_by("pk").values_list("subject_id", "state")).items():
@@ -80,6 +80,12 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
             )
         )
     return findings + import_findings(project) + cautions(project, plan, reportable)
+
+
+def _is_later(repeat: Run, run: Run) -> bool:
+    """Of two results that are known only by one day, neither is known to repeat the other."""
+    is_vague = run.spans_its_day or repeat.spans_its_day
+    return repeat.started_at >= (run.ended_at if is_vague else run.started_at)
 
 
 def _version_findings(runs: Sequence[Run], archive: Archive) -> list[Finding]:

@@ -29,7 +29,7 @@ def _jpeg(file: Data) -> str:
 
 def _pictures(page: PlotPage) -> dict[str, str]:
     if (scans := page.run["scans"]) is None:
-        return {"uploaded": _jpeg(page.run["plot"])}
+        return {"uploaded": _jpeg(page.run["plot"])} if page.run["plot"] else {}
     area, details = area_scan(stored(scans["area"]), as_evaluated(scans)), page.run["details"]
     return {
         "map": _svg(plots.sar_map(area, details, page.run["outline_mm"])),

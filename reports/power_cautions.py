@@ -2,14 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from operator import eq
 
 from django.utils.translation import gettext_noop as _
 
 from dosimetry.bounds import at_most, shown_sar
 from dosimetry.findings import Finding, blocking, warning
 from measurements.importing.omissions import current_imports, exposure_name, of_project
-from measurements.models import Power, PowerState, Project, Run, Transmitter
+from measurements.models import Import, Power, PowerState, Project, Run, Transmitter
 from measurements.power_table import names_of
+
+_ROUTINE = ("results.no_unit", "results.not_at_head")
 
 
 def power_cautions(project: Project, runs: Sequence[Run]) -> list[Finding]:
@@ -59,16 +63,30 @@ def _changed_after_tests(project: Project, runs: Sequence[Run]) -> list[Finding]
     return findings
 
 
+def _is_mended(record: Import, later: Import) -> bool:
+    names = ([file.name for file in one.files] for one in (record, later))
+    return bool(later.saved_at) and record.kind == later.kind and eq(*names)
+
+
 def import_findings(project: Project) -> list[Finding]:
     findings = []
-    for record in current_imports(project):
-        if not record.saved_at:
+    imports = current_imports(project)
+    for record in (*imports, *project.imports.filter(saving_since=None)):
+        named = {"name": record, "import": record.pk}
+        if not record.saving_since:
+            text = _("%(name)s was read but never saved. Save it, or discard it.")
+            findings.append(warning("report.import_unsaved", "8.2 d", text, **named))
+        elif not record.saved_at:
             text = _("%(name)s is only partly saved, so results may be missing. Finish it.")
-            findings.append(
-                blocking(
-                    "report.import_unfinished", "8.2 d", text, name=record, **{"import": record.pk}
-                )
-            )
+            # A mended file may have brought in the rest.
+            later = imports[imports.index(record) + 1 :]
+            rule = warning if any(_is_mended(record, other) for other in later) else blocking
+            findings.append(rule("report.import_unfinished", "8.2 d", text, **named))
+        findings += [
+            replace(f, values={**f.values, "import": str(record.pk)})
+            for f in record.remarks
+            if f.code not in _ROUTINE
+        ]
     limits = project.limits
     for group in of_project(project):
         sar_w_kg, term = group["sar_w_kg"], exposure_name(group["exposure"])

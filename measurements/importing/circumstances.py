@@ -7,8 +7,9 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.forms.utils import from_current_timezone
 from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import gettext_noop
 
 from calibration.liquid_validity import checked_liquid
 from calibration.models import LiquidBatch, MeasuringSystem, SystemSetup
@@ -17,12 +18,14 @@ from dosimetry.bounds import between
 from dosimetry.findings import Finding, blocks, refusal
 from dosimetry.limits import Verdict
 from measurements.importing.device_parts import check_values, spelling
-from measurements.importing.proposals import Given
+from measurements.importing.proposals import Choice, Given
 from measurements.models import Evaluation, MeasurementDay, Run
 from measurements.models.runs import Status
 from measurements.readiness import Readiness
 from measurements.services.days import take_from_its_day
 from records.forms import plausible_year
+
+_OF_ITS_DAY = "?"
 
 
 def system_option() -> forms.Field:
@@ -37,14 +40,15 @@ def system_option() -> forms.Field:
 class Circumstances:
     def __init__(self, given: Given) -> None:
         self.archive, self.system = given.archive, given.options.get("system")
+        self.answers, self.choices = given.answers, dict[tuple[str, str], Choice]()
         self.missing_days: dict[tuple[str, float], None] = {}
 
     def complete(self, run: Run, day: date | None, *, system: str = "", batch: str = "") -> Run:
         """Or a refusal. The run has its condition, and whatever else its file gave."""
-        if system or self.system:
-            run.system = self._named(MeasuringSystem, system) if system else self.system
-        if batch:
-            run.batch = self._named(LiquidBatch, batch)
+        if named := self._named(MeasuringSystem, "system", system) or self.system:
+            run.system = named
+        if named := self._named(LiquidBatch, "batch", batch):
+            run.batch = named
         start, end = (_aware(moment) for moment in (run.started_at, run.ended_at))
         run.started_at, run.ended_at = (start, end) if start and end else (None, None)  # type: ignore[assignment]
         if any(getattr(run, name, None) is None for name in MeasurementDay.GIVES):
@@ -59,14 +63,27 @@ class Circumstances:
         setup = self.archive.latest(SystemSetup, run.started_at, system=run.system)
         return setup.software if setup else ""
 
-    def _named(self, model: Any, code: str) -> Any:
-        known = [one for one in self.archive.every(model) if not getattr(one, "withdrawn_at", None)]
-        same = [one for one in known if one.code == code]
-        if len(same := same or [one for one in known if spelling(one.code) == spelling(code)]) == 1:
-            return same[0]
-        text = gettext_noop("“%(name)s” is none of: %(known)s.")
-        codes = ", ".join(one.code for one in known[-20:])
-        raise refusal("results.unknown_name", "", text, name=code, known=codes)
+    def _named(self, model: Any, kind: str, code: str) -> Any:
+        """A sheet may say “DASY5” or “HSL835” where SARLab has a code. The user says which."""
+        if not code:
+            return None
+        every = self.archive.every(model)
+        known = {one.code: one for one in every if not getattr(one, "withdrawn_at", None)}
+        same = [one for name, one in known.items() if spelling(name) == spelling(code)]
+        if code in known or len(same) == 1:
+            return known.get(code) or same[0]
+        options = [
+            (_OF_ITS_DAY, gettext("That of its test day")),
+            *((name, name) for name in known),
+        ]
+        answer = self.answers.get(kind, {}).get(key := spelling(code), "")
+        answer = answer if answer in dict(options) else ""
+        hint = capfirst(model._meta.verbose_name)
+        self.choices[kind, key] = Choice(kind, key, code, options, answer, hint, holds_for="device")
+        if not answer:
+            text = gettext_noop("Say what “%(name)s” stands for.")
+            raise refusal("results.unknown_name", "", text, name=code)
+        return known.get(answer)
 
     def _day_of(self, run: Run, day: date | None, moments: list[datetime]) -> MeasurementDay:
         """By date alone, only a day that began on it: last night's says nothing of this noon."""

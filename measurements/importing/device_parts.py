@@ -24,7 +24,7 @@ from measurements.models import (
     Project,
     Transmitter,
 )
-from measurements.power_table import PowerTable, names_of, powers_of
+from measurements.power_table import PowerTable, names_of, powers_of, same_channel
 from measurements.services.devices import NAME_SEPARATORS, standard_values
 from measurements.services.powers import transmitters_of
 from measurements.transmitters import carried
@@ -101,6 +101,12 @@ class DeviceParts:
             band in bands and spelling(named) in ("", spelling(antenna))
             for band, _mode, antenna in (*self.transmitters, *self._planned)
         )
+
+    def has_mode_for(self, row: ResultRow) -> bool:
+        modes = (
+            mode for band in self._fitting_bands(row) for mode in self.modes.get(band.name, ())
+        )
+        return any(spelling(_mode_of(row)) in ("", spelling(mode.name)) for mode in modes)
 
     def _add(self, part: R) -> R:
         check_values(part)
@@ -239,11 +245,15 @@ class DeviceParts:
 
     def add_powers(self, stated: Iterable[tuple[Condition, ResultRow]]) -> None:
         """For channels that the table lacks. Where rows disagree, it takes the highest limit."""
-        by_channel = defaultdict(list)
+        by_channel: dict[Any, list[Any]] = defaultdict(list)
+        channels: list[float] = []
         for condition, row in stated:
             state = condition.power_state
             if state and has_powers(row) and not self.powers.row_for(condition):
-                by_channel[names_of(condition), state.name, row.frequency_mhz].append((state, row))
+                mhz = condition.frequency_mhz
+                if (same := next((c for c in channels if same_channel(c, mhz)), None)) is None:
+                    channels.append(same := mhz)
+                by_channel[names_of(condition), state.name, same].append((state, row))
         for (names, _name, frequency_mhz), found in by_channel.items():
             rows: list[Any] = [row for _state, row in found]
             measured = {row.measured_power_dbm for row in rows}

@@ -7,14 +7,15 @@ from typing import Any
 
 from django.utils.translation import gettext, gettext_noop
 
+from dosimetry.exposures import HEAD
 from dosimetry.findings import Finding, blocks, distinct, refusal, warning
-from dosimetry.limits import scaling_factor
 from measurements.importing import omissions
 from measurements.importing.circumstances import Circumstances, foreseen
 from measurements.importing.device_parts import check_values
 from measurements.importing.names import band_name, exposure_named
 from measurements.importing.plot_matching import Clues, Sender, sender_of
 from measurements.importing.proposals import Choice, Fate, Given, Line, objections
+from measurements.importing.row_values import UNKNOWN_SCALING
 from measurements.models import Condition, Evaluation, Mode, Plot, Position, Project, Run
 from measurements.models.runs import Origin, Status
 from measurements.models.scanner_plots import fingerprint_of
@@ -60,12 +61,14 @@ class DevicePlots:
         for page in [page for page in waiting if not self._bears_out_a_result(page)]:
             if found := objections(partial(self._place, page)):
                 page.line.fate, page.line.findings = Fate.REFUSED, found + page.plot.doubts
-                self._leave_out(page, "head")
+                self._leave_out(page, HEAD)
 
     def _set_aside(self, page: Page) -> bool:
         clues, said = page.clues, page.plot.said
         position = clues.position or ("front" if clues.side == "flat" else "")
         exposure = omissions.exposure_of(position, exposure_named(said.title))
+        if clues.is_at_an_ear:
+            exposure = HEAD
         if outside := omissions.scope_findings(exposure, band_name(said.title), said.frequency_mhz):
             page.line.fate, page.line.findings = Fate.ASIDE, outside
             self._leave_out(page, exposure)
@@ -75,9 +78,7 @@ class DevicePlots:
         said, limits = page.plot.said, self.project.limits
         mass_g = limits.mass_g if getattr(said, f"sar_{limits.mass_g}g") is not None else 1
         sar_w_kg, band = getattr(said, f"sar_{mass_g}g"), band_name(said.title)
-        # Its scaling is not known, so allow for 3 dB.
-        most_w_kg = sar_w_kg and sar_w_kg * scaling_factor(0, 3)
-        page.line.may_be_left_out = omissions.is_harmless(most_w_kg, limits)
+        page.line.may_be_left_out = limits.is_far_below(sar_w_kg and sar_w_kg * UNKNOWN_SCALING)
         is_refused = page.line.fate == Fate.REFUSED
         self.left_out.append(omissions.Omission(is_refused, exposure, band, mass_g, sar_w_kg))
 
@@ -192,7 +193,7 @@ class DevicePlots:
         options: list[Any] = [
             (key, " · ".join(str(p) for p in one if p)) for key, one in keyed.items()
         ]
-        is_sure = len(senders) == 1 and page.clues.allows(senders[0][1])
+        is_sure = len(senders) == 1 and page.clues.tells(senders[0])
         guess = next(key for key, one in keyed.items() if one == senders[0]) if is_sure else ""
         guess = self._ask(page, "transmitter", options, guess, gettext("Which transmitter was it?"))
         if (position := page.clues.position) not in Position.values:

@@ -5,11 +5,8 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_noop
 
-from dosimetry.bounds import at_most
 from dosimetry.exposures import EXPOSURES, HEAD
 from dosimetry.findings import Finding, warning
-from dosimetry.limits import LimitSet
-from dosimetry.plan import WITHIN_3_DB
 from dosimetry.scope import HIGHEST_MHZ, LOWEST_MHZ, frequency_findings
 from measurements.importing.names import FLAT_POSITIONS, HEAD_POSITIONS
 from measurements.models import Import, Project
@@ -47,11 +44,6 @@ def exposure_name(exposure: str) -> str:
     return EXPOSURES.get(exposure) or gettext_noop("On the flat phantom")
 
 
-def is_harmless(sar_w_kg: float | None, limits: LimitSet) -> bool:
-    """Too low to change a verdict, a grade or the plan. One that cannot be read is not."""
-    return at_most(sar_w_kg, min(WITHIN_3_DB, 0.5) * limits.limit_w_kg)
-
-
 def summary(omissions: Iterable[Omission]) -> list[dict[str, Any]]:
     """What an import keeps of them: a count and the highest value, by exposure and band."""
     groups: dict[tuple[Any, ...], list[float | None]] = {}
@@ -68,10 +60,10 @@ def summary(omissions: Iterable[Omission]) -> list[dict[str, Any]]:
 
 
 def current_imports(project: Project) -> list[Import]:
-    """Those that saved anything, but for one whose files were imported again, perhaps mended."""
+    """Those that saved anything, but for one whose very files were imported again."""
     begun = project.imports.filter(saving_since__isnull=False).prefetch_related("sources__file")
     ordered = begun.order_by("saving_since")
-    return list({(one.kind, *sorted(f.name for f in one.files)): one for one in ordered}.values())
+    return list({(one.kind, *sorted(f.sha256 for f in one.files)): one for one in ordered}.values())
 
 
 def of_project(project: Project) -> list[dict[str, Any]]:

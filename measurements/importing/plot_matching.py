@@ -15,6 +15,8 @@ from records.models import Laboratory
 
 Sender = tuple[Mode, AntennaConfiguration, PowerState | None]
 _SAME_CHANNEL_MHZ = 1.0
+_POSTURES = ("tilt|경사|기울|틸트", "cheek|touch|접촉|밀착|터치")
+_NO_MODE = re.compile(r"\d+|plot|no|head|hand|low|mid|middle|high|ch|channel|mhz|sar|position")
 
 
 def _words(text: str) -> str:
@@ -40,12 +42,16 @@ class Clues:
     @cached_property
     def position(self) -> str:
         """The section is the scanner's own record, so it overrules a side that was typed."""
-        position = self.title.position
-        if not position and self.side in ("left", "right"):
-            position = find_in_title(f"{self.side} {self.plot.title}").position
-        if self.side in ("left", "right") and position.endswith(("_cheek", "_tilt")):
-            return f"{self.side}_{position.partition('_')[2]}"
-        return position
+        if not self.is_at_an_ear:
+            return self.title.position
+        tilted, touching = (re.search(words, self.plot.title, re.I) for words in _POSTURES)
+        if bool(tilted) == bool(touching):
+            return ""
+        return f"{self.side}_{'tilt' if tilted else 'cheek'}"
+
+    @property
+    def is_at_an_ear(self) -> bool:
+        return self.side in ("left", "right")
 
     @cached_property
     def number(self) -> int | None:
@@ -66,6 +72,20 @@ class Clues:
         """Not where both are numbered, and differently."""
         own = find_in_title(antenna.name).antenna
         return not (own and self.title.antenna) or own == self.title.antenna
+
+    def tells(self, sender: Sender) -> bool:
+        """Its title names this band, and no other mode or antenna."""
+        mode, antenna, state = sender
+        known = _words(f"{antenna.name} {state or ''} {mode.band.name}").split()
+        others = [
+            w for w in _words(self.title.rest).split() if not (w in known or _NO_MODE.fullmatch(w))
+        ]
+        return (
+            bool(self.title.standard_band or self.names(mode.band.name))
+            and (self.names(mode.name) or not others)
+            and self.allows(antenna)
+            and (not self.title.antenna or bool(find_in_title(antenna.name).antenna))
+        )
 
     def fits(self, condition: Condition) -> bool:
         frequency_mhz = self.plot.frequency_mhz

@@ -20,7 +20,10 @@ def preview_of(proposal: Proposal) -> Data:
         "lines": [_line(line) for line in proposal.lines],
         "findings": [finding.to_json() for finding in proposal.findings],
         "choices": [asdict(choice) for choice in proposal.choices],
-        **{name: getattr(proposal, name) for name in ("columns", "additions", "missing_days")},
+        **{
+            name: getattr(proposal, name)
+            for name in ("columns", "additions", "missing_days", "left_out")
+        },
     }
     text = json.dumps(content, default=str, sort_keys=True).replace("\\u0000", "")
     return json.loads(text) | {"digest": hashlib.sha256(text.encode()).hexdigest()}
@@ -52,7 +55,7 @@ def fates(preview: Data) -> Counter[str]:
     return Counter(line["fate"] for line in preview["lines"])
 
 
-def obstacles(preview: Data, *, leave_out: bool) -> list[Finding]:
+def obstacles(preview: Data, *, leave_out: bool, is_begun: bool = False) -> list[Finding]:
     """Why it cannot be saved as it stands."""
     found = [finding for finding in findings_of(preview) if finding.blocking]
     if any(choice["is_required"] and not choice["answer"] for choice in preview["choices"]):
@@ -65,7 +68,11 @@ def obstacles(preview: Data, *, leave_out: bool) -> list[Finding]:
     elif refused and not leave_out:
         text = gettext_noop("Lines that cannot be saved: %(count)s. Mend them, or leave them out.")
         found.append(blocking("import.refused_lines", "", text, count=len(refused)))
-    if not (found or fates(preview)[Fate.NEW] or preview["additions"]):
+    counts = fates(preview)
+    has_news = (
+        counts[Fate.NEW] or preview["additions"] or preview["left_out"] and not counts[Fate.KNOWN]
+    )
+    if not (found or has_news or is_begun):
         found.append(blocking("import.nothing_new", "", gettext_noop("There is nothing to save.")))
     return found
 

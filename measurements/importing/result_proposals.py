@@ -10,12 +10,11 @@ from django import forms
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
-from dosimetry.bounds import at_least, shown_sar
+from dosimetry.bounds import at_least, between, shown_sar
 from dosimetry.exposures import HEAD
-from dosimetry.findings import Finding, blocks, distinct, refusal, refuse_if_blocked, warning
-from dosimetry.limits import scaling_factor
-from dosimetry.scope import frequency_findings
-from measurements.importing import omissions
+from dosimetry.findings import Finding, distinct, refusal, refuse_if_blocked, warning
+from dosimetry.scope import HIGHEST_MHZ, frequency_findings
+from measurements.importing import omissions, row_values
 from measurements.importing.circumstances import Circumstances, foreseen, system_option
 from measurements.importing.device_parts import DeviceParts, check_values, has_powers, relinked
 from measurements.importing.names import band_name
@@ -26,7 +25,7 @@ from measurements.importing.result_choices import (
     columns_of,
 )
 from measurements.importing.result_sheets import ResultFile, ResultRow, read_results
-from measurements.models import Condition, Evaluation, Project, Run
+from measurements.models import Condition, Project, Run
 from measurements.models.days import OBSERVED
 from measurements.power_table import names_of
 from measurements.services.assessment import judge_run
@@ -36,6 +35,7 @@ from records.forms import DayInput
 from records.models import User
 
 MOST_ROWS = 20_000
+_HIGHEST_IN_USE_MHZ = 7125
 _HEADINGS = (
     *(_("Band"), _("Mode"), _("Antenna"), _("Power state"), _("Position"), "MHz", _("Date")),
     *(_("Measured (W/kg)"), _("Reported (W/kg)")),
@@ -76,7 +76,8 @@ class _Results:
         self.circumstances = Circumstances(given)
         self.recorded: dict[Any, list[Run]] = defaultdict(list)
         for run in Run.objects.of_project(project).with_results():
-            self.recorded[_channel(run.condition)].append(run)
+            if not (run.withdrawn_at and given.options["withdrawn_again"]):
+                self.recorded[_channel(run.condition)].append(run)
 
     def propose(self) -> Proposal:
         for entry in self._open():
@@ -92,16 +93,15 @@ class _Results:
             entry.refuse(objections(partial(self._judge, entry)))
             self.given.progress(0.3 + 0.7 * done / len(new))
         left = [entry for entry in self.entries if entry.line.fate in (Fate.ASIDE, Fate.REFUSED)]
-        for entry in left:
-            limits = self.project.limits
-            entry.line.may_be_left_out = omissions.is_harmless(
-                _most(entry.row, limits.mass_g), limits
-            )
         return Proposal(
             _HEADINGS,
             [entry.line for entry in self.entries],
             distinct(findings),
-            [*choices_of(self.files, self.given.answers), *self.parts.choices.values()],
+            [
+                *choices_of(self.files, self.given.answers),
+                *self.parts.choices.values(),
+                *self.circumstances.choices.values(),
+            ],
             columns_of(self.files),
             self.parts.additions(),
             self.parts.save,
@@ -112,35 +112,38 @@ class _Results:
     def _open(self) -> list[_Entry]:
         return [entry for entry in self.entries if entry.line.fate == Fate.NEW]
 
-    def _mass_g(self, row: ResultRow) -> int:
-        """The limit's, if the row has it."""
-        mass_g = self.project.limits.mass_g
-        return (
-            mass_g
-            if getattr(row, f"sar_{mass_g}g") is not None
-            else 10
-            if row.sar_1g is None
-            else 1
-        )
-
     def _entry(self, file: ResultFile, row: ResultRow) -> _Entry:
         names = (file.name if len(self.files) > 1 or not row.sheet else "", row.sheet)
         where = {"sheet": " · ".join(filter(None, names)), "row": row.row}
-        mass_g, day = self._mass_g(row), row.day or self.given.options["date"]
+        row.findings = row_values.eased(row, self.project.limits)
+        mass_g, day = (
+            row_values.mass_of(row, self.project.limits),
+            row.day or self.given.options["date"],
+        )
         cells = [
             *(row.band, row.mode, row.antenna, row.power_state),
             *(POSITION_NAMES.get(row.position, row.position_text), row.frequency_mhz),
             f"{row.started_at:%Y-%m-%d %H:%M}" if row.started_at else day,
             *(
                 self._shown(sar, mass_g)
-                for sar in (getattr(row, f"sar_{mass_g}g"), _reported(row, mass_g))
+                for sar in (getattr(row, f"sar_{mass_g}g"), row_values.reported_w_kg(row, mass_g))
             ),
         ]
         line = Line(gettext("%(sheet)s, row %(row)s") % where, cells, findings=list(row.findings))
         exposure = omissions.exposure_of(row.position, row.exposure)
-        if outside := omissions.scope_findings(exposure, row.band, row.frequency_mhz):
+        outside = omissions.scope_findings(exposure, row.band, row.frequency_mhz)
+        if outside and (exposure != HEAD or self._is_of_another_range(row)):
             line.fate, line.findings = Fate.ASIDE, outside
         return _Entry(row, line, exposure)
+
+    def _is_of_another_range(self, row: ResultRow) -> bool:
+        """Unless its frequency may be a slip, which must not take a result out of the verdict."""
+        if row.standard_band:
+            return False
+        if band_name(row.band) or between(row.frequency_mhz, HIGHEST_MHZ, _HIGHEST_IN_USE_MHZ):
+            return True
+        limits = self.project.limits
+        return limits.is_far_below(row_values.reported_w_kg(row, row_values.mass_of(row, limits)))
 
     def _shown(self, sar_w_kg: float | None, mass_g: int) -> str:
         limits = self.project.limits
@@ -165,10 +168,11 @@ class _Results:
 
     def _plan_for_those_set_aside(self) -> list[Finding]:
         """A band that was tested only on the body still transmits at the ear, for all we know."""
-        findings = []
+        findings, unplanned = [], {}
         for row in (entry.row for entry in self.entries if entry.exposure != HEAD):
-            is_covered = row.frequency_mhz and not frequency_findings(row.frequency_mhz)
-            if is_covered and row.standard_band and not self.parts.has_transmitter_for(row):
+            if not row.frequency_mhz or frequency_findings(row.frequency_mhz):
+                continue
+            if row.standard_band and not self.parts.has_transmitter_for(row):
                 text = gettext_noop(
                     "%(name)s has results in the file, but none at the head. The plan asks for "
                     "them, unless you remove it from the device."
@@ -176,6 +180,15 @@ class _Results:
                 name = " · ".join(filter(None, (row.band, row.antenna)))
                 findings.append(warning("results.not_at_head", "6.2", text, name=name))
                 findings += objections(partial(self.parts.condition_of, replace(row, position="")))
+            elif not self.parts.has_mode_for(row):
+                unplanned[" · ".join(filter(None, (row.band, row.mode)))] = None
+        if unplanned:
+            text = gettext_noop(
+                "These were tested only on the flat phantom, and are not in the plan: %(names)s. "
+                "Add to the device any that it can use at the ear."
+            )
+            names = "; ".join(list(unplanned)[:30]) + "; …" * (len(unplanned) > 30)
+            findings.append(warning("results.not_planned", "6.2", text, names=names))
         return findings
 
     def _complete(self, entry: _Entry) -> None:
@@ -191,9 +204,7 @@ class _Results:
         )
         day = row.day or options["date"]
         self.circumstances.complete(run, day, system=row.system, batch=row.batch)
-        result = self.parts.powers.fill(entry.condition, Evaluation(**_stated(row)))
-        if not has_powers(row):  # the sheet's own scaling counts only as far as the table's is less
-            result.duty_factor *= max((row.duty_factor or 1) / result.scaling, 1)
+        result = row_values.result_of(row, entry.condition, self.parts.powers)
         result.scanner_method = options["scanner_method"] or self.circumstances.software(run)
         entry.result = completed(entry.condition, result, self.parts.powers)
         run.bench_findings = [f for f in row.findings if f not in entry.result.findings]
@@ -235,15 +246,14 @@ class _Results:
         ]
 
     def _omission(self, entry: _Entry) -> omissions.Omission:
-        row, is_refused = entry.row, entry.line.fate == Fate.REFUSED
-        mass_g = self._mass_g(row)
-        return omissions.Omission(
-            is_refused,
-            entry.exposure,
-            band_name(row.band) or row.band,
-            mass_g,
-            _reported(row, mass_g),
-        )
+        row, limits = entry.row, self.project.limits
+        mass_g = row_values.mass_of(row, limits)
+        sar_w_kg = row_values.reported_w_kg(row, mass_g)
+        if is_refused := entry.line.fate == Fate.REFUSED:
+            sar_w_kg = row_values.most_w_kg(row, limits, entry.condition, self.parts.powers)
+            entry.line.may_be_left_out = limits.is_far_below(sar_w_kg)
+        band = band_name(row.band) or row.band
+        return omissions.Omission(is_refused, entry.exposure, band, mass_g, sar_w_kg)
 
 
 def _save(given: Given, entry: _Entry, actor: User) -> Run:
@@ -252,26 +262,8 @@ def _save(given: Given, entry: _Entry, actor: User) -> Run:
     )
 
 
-def _stated(row: ResultRow) -> dict[str, float]:
-    names = ("sar_1g", "sar_10g", *(Evaluation.POWER if has_powers(row) else ()))
-    given = {name: getattr(row, name) for name in names}
-    return {n: v for n, v in given.items() if v is not None and (n, v) != ("duty_factor", 1)}
-
-
 def _named(file: ResultFile) -> Iterator[Finding]:
     return (replace(f, values={**f.values, "file": file.name}) for f in file.findings)
-
-
-def _reported(row: ResultRow, mass_g: int) -> float | None:
-    if (measured := getattr(row, f"sar_{mass_g}g")) is None:
-        return None
-    powers = row.measured_power_dbm, row.maximum_power_dbm
-    return float(measured * scaling_factor(*powers, row.duty_factor or 1))
-
-
-def _most(row: ResultRow, mass_g: int) -> float | None:
-    """Unknown where the row's own figures are in doubt."""
-    return None if blocks(row.findings) else _reported(row, mass_g) or _reported(row, 1)
 
 
 def _channel(condition: Condition) -> tuple[Any, ...]:
@@ -285,10 +277,11 @@ def _same_state(run: Run, entry: _Entry) -> bool:
 
 def _is_the_same(run: Run, entry: _Entry) -> bool:
     """As it was ever recorded: neither a correction nor a withdrawal makes the row new again."""
-    stated = _stated(entry.row).items()
+    stated = row_values.stated(entry.row).items()
     least = 1 if has_powers(entry.row) else entry.row.duty_factor or 1
     return (
         _same_state(run, entry)
+        and entry.row.drift_explanation in ("", run.drift_explanation)
         and all(getattr(run, name) == getattr(entry.run, name) for name in _SAME_RUN)
         and any(
             at_least(e.scaling, least) and all(getattr(e, n) == v for n, v in stated)
@@ -305,6 +298,9 @@ def _fields() -> dict[str, forms.Field]:
             required=False,
             widget=DayInput(),
             help_text=_("For rows that have none."),
+        ),
+        "withdrawn_again": forms.BooleanField(
+            label=_("Import again the rows whose runs were withdrawn"), required=False
         ),
         "scanner_method": forms.CharField(
             label=_("Scanner and its method"),

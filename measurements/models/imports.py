@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from measurements.models.devices import Device
 from measurements.models.projects import Project
+from records.fields import FindingsField
 from records.models import Record, StoredFile, WrittenOnce
 from records.models.base import person
 
@@ -27,6 +28,7 @@ class Import(Record):
     answers = models.JSONField(_("answers"), default=dict, blank=True)
     # Results of the files that did not enter the project, by exposure and band.
     left_out = models.JSONField(_("left out"), default=list, blank=True, editable=False)
+    remarks = FindingsField()  # about the files as a whole, such as a sheet that was not read
     made_by = person(_("recorded by"))
     made_at = models.DateTimeField(_("recorded at"), auto_now_add=True)
     saving_since = models.DateTimeField(_("saving since"), null=True, blank=True, editable=False)

@@ -98,6 +98,10 @@ class Evaluation(WrittenOnce):
     follows_power_table = models.BooleanField(
         _("follows the power table"), default=False, editable=False
     )
+    # A measured power that the run stated is its own, whatever the table says later.
+    took_measured_power = models.BooleanField(
+        _("measured power from the table"), default=False, editable=False
+    )
     scanner_conductivity_s_m = _optional(
         _("conductivity that the scanner used (S/m)"),
         0.5,

@@ -169,7 +169,8 @@ class SystemCheck(DipoleReading, Withdrawable):
 
     @property
     def is_adverse(self) -> bool:
-        return blocks(self.findings)
+        plots = self.plots.all() if self.pk else ()
+        return blocks(self.findings) or any(p.contradicted and not p.withdrawn_at for p in plots)
 
     @property
     def findings(self) -> list[Finding]:

@@ -118,14 +118,14 @@ def assess_again(actor: User, run: Run) -> Assessment:
     run = standing(run)
     if not is_outdated(run):
         return run.assessment
+    if not run.has_scans and run.evaluation and _has_outdated_powers(run, Archive()):
+        reason = gettext("The power table changed")
+        store_entered(actor, run, with_the_tables_powers(run.condition, run.evaluation, reason))
     assessment = store_assessment(actor, run)
     if run.has_scans:
         inputs = last_inputs(run)
         inputs.reason = gettext("Assessed again")
         queue_evaluation(actor, run, inputs)
-    elif run.evaluation and _has_outdated_powers(run, Archive()):
-        reason = gettext("The power table changed")
-        store_entered(actor, run, with_the_tables_powers(run.condition, run.evaluation, reason))
     else:
         cast_doubt(actor, run, None)
     return assessment

@@ -46,6 +46,6 @@ def with_the_tables_powers(condition: Condition, last: Evaluation, reason: str) 
     row = PowerTable.of(condition.project.device_id).row_for(condition)
     if row and last.follows_power_table:
         again.maximum_power_dbm, again.duty_factor = None, 1
-        if row.measured_dbm is not None:
+        if row.measured_dbm is not None and last.took_measured_power:
             again.measured_power_dbm = None
     return again

@@ -86,7 +86,7 @@ def confirm_import(actor: User, record: Import, digest: str, *, leave_out: bool 
     record = _unsaved(actor, record)
     if not digest or digest != (shown := _shown(record)).get("digest"):
         raise _changed()
-    refuse_if_blocked(obstacles(shown, leave_out=leave_out))
+    refuse_if_blocked(obstacles(shown, leave_out=leave_out, is_begun=bool(record.saving_since)))
     under_way = Job.objects.filter(kind=IMPORT, state__in=["queued", "running"])
     if any(job.arguments.get("digest") for job in under_way):  # each would miss the other's rows
         text = gettext_noop("Another import is being saved. Try again when it has finished.")
@@ -194,6 +194,7 @@ def _save(
         record = locked(record)
         jobs.require_claim(job)
         record.saving_since, record.left_out = timezone.now(), proposal.left_out
+        record.remarks = proposal.findings
         record.write_as(actor)
         _remember(actor, record, proposal)
         if proposal.prepare:

@@ -71,7 +71,7 @@ def import_page(request: HttpRequest, pk: int) -> HttpResponse:
         "may_act": actor_of(request).has_role(importer.role) and not (record.saved_at or is_busy),
         "options": options,
         "choices": choices,
-        **(_described(request, shown) if shown else {}),
+        **(_described(request, record, shown) if shown else {}),
     }
     return render(request, "measurements/import.html", context)
 
@@ -89,8 +89,9 @@ def _go_on(
     return imports.preview_again(actor, record, options.options, choices.answers)
 
 
-def _described(request: HttpRequest, shown: dict[str, Any]) -> dict[str, Any]:
+def _described(request: HttpRequest, record: Import, shown: dict[str, Any]) -> dict[str, Any]:
     counts = previews.fates(shown)
+    obstacles = previews.obstacles(shown, leave_out=True, is_begun=bool(record.saving_since))
     present = [fate for fate in (Fate.REFUSED, Fate.NEW, Fate.KNOWN, Fate.ASIDE) if counts[fate]]
     chosen = next((f for f in present if f == request.GET.get("fate")), next(iter(present), None))
     lines = [line for line in shown["lines"] if line["fate"] == chosen]
@@ -99,12 +100,8 @@ def _described(request: HttpRequest, shown: dict[str, Any]) -> dict[str, Any]:
     return {
         "preview": shown,
         "findings": previews.findings_of(shown),
-        "obstacles": [
-            finding
-            for finding in previews.obstacles(shown, leave_out=True)
-            if finding.code.startswith("import.")
-        ],
-        "may_save": not previews.obstacles(shown, leave_out=True),
+        "obstacles": [finding for finding in obstacles if finding.code.startswith("import.")],
+        "may_save": not obstacles,
         "fates": [(fate, counts[fate]) for fate in present],
         "refused": counts[Fate.REFUSED],
         "verdicts": list(Counter(tuple(line["verdict"]) for line in new).items()),

@@ -71,7 +71,7 @@ def _circumstances(run: Data) -> Table:
 
 def plot_pages(snapshot: Data) -> list[PlotPage]:
     maxima = [results.run_numbered(snapshot, number) for number in snapshot["mode_maxima"]]
-    others = [r for r in snapshot["runs"] if r.get("read_plots") and r["plot"] and r not in maxima]
+    others = [r for r in snapshot["runs"] if r.get("read_plots") and r not in maxima]
     return [
         PlotPage(run, results.condition_text(run), (_found(snapshot, run), _circumstances(run)))
         for run in maxima + others

@@ -93,9 +93,12 @@ def test_scans_take_their_powers_from_the_table_too(ready):
     [
         ((32, 32.9), 836.6, "power.too_low", True),
         ((32.1, 33), 836.6, "power.too_low", True),
-        ((32, 33.1), 836.6, "power.differs", False),
+        ((22, 23), 836.6, "power.too_low", True),
+        ((32, 33.1), 836.6, "power.above_table", True),
+        ((31.9, 33), 836.6, "power.differs", False),
+        ((23, 23), 848.8, "power.unlisted", True),
         ((None, None), 848.8, "power.missing", True),
-        ((32, 32.5), 848.8, "power.unlisted", False),
+        ((32.5, 32.5), 848.8, "power.unlisted", False),
     ],
 )
 def test_a_run_that_disagrees_with_the_table_is_a_finding(ready, powers, mhz, code, blocking):
@@ -134,6 +137,32 @@ def test_a_raised_limit_flags_the_report_and_one_button_rescales_its_runs(ready,
     request_assessments(ready.engineer, ready.project)
     work()
     assert (run.stored().status, run.stored().evaluation.revision) == ("exceeds", 2)
+
+
+def test_a_runs_own_measured_power_outlasts_a_change_of_the_table(ready):
+    set_table(ready, ("On", 33, 32))
+    own, bare = ready.enter(1.4, measured_power_dbm=32, maximum_power_dbm=33), ready.enter(1.4)
+    set_table(ready, ("On", 33, 33))
+    for run in (own, bare):
+        assess_again(ready.engineer, run)
+    assert [run.stored().status for run in (own, bare)] == ["exceeds", "complies"]
+    assert codes(own.stored().findings, False) == {"power.differs"}
+
+
+def test_a_state_that_never_occurs_at_the_head_fills_no_place(ready):
+    set_table(ready, ("Hotspot", 30, 30), exposures={"Hotspot": ["hotspot"]})
+    assert len(plan_of(ready.project, [in_state(ready, "Hotspot")]).left) == 4
+
+
+def test_a_higher_reading_in_a_weaker_state_still_leads_to_step_2(ready):
+    set_table(ready, ("On", 33, 33), ("Low", 32.5, 32.5))
+    in_state(ready, "On", 0.6)
+    in_state(ready, "On", 0.3, position="right_cheek")
+    in_state(ready, "Low", 1.55, position="right_cheek")
+    edges = [
+        c for c in plan_of(ready.project, runs_of(ready.project)).left if not c.channel.is_centre
+    ]
+    assert {cell.condition.position for cell in edges} == {"right_cheek"}
 
 
 def on_its_day(bench, day, **own):

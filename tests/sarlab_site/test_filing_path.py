@@ -66,6 +66,8 @@ def set_up_from_the_list(visitor, folder):
     visitor.submit(issuer="Fictional")
     visitor.page.goto(probe)
     for number, (low, high, factor) in enumerate(((735, 935, 9.8), (1800, 2000, 8.1))):
+        if number:
+            visitor.page.locator("#windows-group .add-row a").click()
         visitor.row(f"windows-{number}", low_mhz=low, high_mhz=high, conversion_factor=factor)
     visitor.press("Save")
     add("calibration/measuringsystem", code="SAR-1", name="Bench")

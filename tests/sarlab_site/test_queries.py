@@ -10,9 +10,9 @@ from django.utils import timezone
 from tests.bench import Bench
 
 PINNED = {
-    "/": 96,
-    "/readiness/?system=SAR-1&mhz=835": 71,
-    "/projects/{project}/": 22,
+    "/": 99,
+    "/readiness/?system=SAR-1&mhz=835": 72,
+    "/projects/{project}/": 27,
     "/search/?q=S": 8,
     "/projects/": 6,
     "/devices/": 6,
@@ -20,8 +20,10 @@ PINNED = {
     "/liquid-checks/": 7,
     "/system-checks/": 6,
     "/audit/": 9,
-    "/api/v1/runs/": 13,
-    "/api/v1/devices/": 10,
+    "/api/v1/runs/": 14,
+    "/api/v1/devices/": 11,
+    "/test-days/": 5,
+    "/imports/": 5,
     "/api/v1/reports/": 8,
 }
 

@@ -4,7 +4,7 @@ from datetime import date, time
 
 import pytest
 
-from measurements.models import Evaluation, Plot, Run, SystemCheck
+from measurements.models import Evaluation, Plot, Project, Run, SystemCheck
 from measurements.services.assessment import assess_again, is_outdated
 from measurements.services.runs import correct_result
 from records.services.approval import withdraw
@@ -54,7 +54,7 @@ def test_each_plot_joins_its_result_once_and_is_printed(lab):
 def test_a_plot_above_its_row_blocks_until_the_row_is_corrected(lab):
     (run,) = results(lab, {})
     shown = plots(lab, a_plot(1.5))
-    assert (shown.outcomes, shown.codes()) == (["nonconforming"], {"plot.sar"})
+    assert (shown.outcomes, shown.codes()) == (["nonconforming"], {"plot.sar", "plot.verdict"})
     shown.save()
     assert (run.stored().status, run.stored().is_adverse) == ("nonconforming", True)
     for bad_news in (run, Plot.objects.get()):
@@ -65,7 +65,7 @@ def test_a_plot_above_its_row_blocks_until_the_row_is_corrected(lab):
 
 
 def test_a_withdrawn_plot_no_longer_blocks_but_is_mentioned(lab):
-    run = lab.enter(0.5, 0.3, project=type(lab.project).objects.get(title="Head SAR"))
+    run = lab.enter(0.5, 0.3, project=Project.objects.get(title="Head SAR"))
     withdraw(lab.quality, record_a_plot(lab, run, sar_1g=0.9), "Another phone's")
     assess_again(lab.engineer, run)
     (row,) = lab.draft_report(run.condition.project).snapshot["runs"]
@@ -136,9 +136,40 @@ def test_a_check_that_its_plot_contradicts_vouches_for_no_run(lab):
     shown.save()
     assert codes(assess_again(lab.engineer, run).findings) == {"system_check.plot"}
     assert Run.objects.get().status == "nonconforming"
+    with refused("record.own_failure"):
+        withdraw(lab.engineer, lab.system_check, "Typed again")
 
 
-def test_a_plot_of_another_antenna_is_not_taken_for_this_ones(lab):
+@pytest.mark.parametrize(
+    "title",
+    ["GSM850 Voice Left Touch Ant.3", "CDMA BC0 RC3 Right Tilt", "GSM850 GPRS 4Tx Right Tilt"],
+)
+def test_another_transmitters_plot_is_not_taken_for_this_ones(lab, title):
     results(lab, {})
-    shown = plots(lab, a_plot(title="GSM850 Voice Left Touch Ant.3"))
+    shown = plots(lab, a_plot(title=title))
     assert (shown.outcomes, shown.codes()) == (["refused"], {"plot.unplaced"})
+
+
+@pytest.mark.parametrize("title", ["GSM850 Cheek Ch190 Top Ant", "GSM850 Right Side Ch190"])
+def test_a_plot_from_an_ears_section_is_never_set_aside_as_flat(lab, title):
+    results(lab, {})
+    shown = plots(lab, a_plot(1.45, title=title, phantom_section="Right Section"))
+    assert shown.outcomes == ["refused"]
+    with refused("import.bad_news"):
+        shown.confirm(leave_out=True)
+
+
+@pytest.mark.parametrize(
+    ("row", "plot", "is_blocked"),
+    [
+        (1.58, {"sar_1g": 1.58}, False),
+        (1.58, {"sar_1g": 1.58, "conductivity_s_m": 0.87}, True),  # 1.58 × 0.902 / 0.87 = 1.638
+        (1.50, {"sar_1g": 1.50, "conductivity_s_m": 0.87}, False),
+        (0.80, {"sar_1g": 0.804}, True),
+        (0.31, {"sar_1g": None, "sar_10g": 1.2}, True),
+    ],
+)
+def test_a_small_doubt_blocks_where_it_crosses_the_limit_or_the_grade(ready, row, plot, is_blocked):
+    run = ready.enter(row, None)
+    record_a_plot(ready, run, **plot)
+    assert codes(run.stored().findings) == ({"plot.verdict"} if is_blocked else set())

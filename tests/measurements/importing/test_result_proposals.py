@@ -110,6 +110,7 @@ def test_importing_again_adds_only_what_is_new(lab):
         lab, {}, {"Position": "Left Tilted"}, {}, {"Position": "Left Tilted", SAR: 0.9}
     )
     assert again.outcomes == ["known", "known", "complies", "complies"]
+    assert importing(lab, {}, withdrawn_again=True).outcomes == ["complies"]
     with refused("import.nothing_new"):
         importing(lab, {}).confirm()
 
@@ -262,3 +263,54 @@ def test_a_files_text_stays_text_on_the_page(lab, client):
     assert "&lt;i&gt;odd" in page
     assert "<i>odd" not in page
     assert "<b>x" not in page
+
+
+def said_to_signers(lab, blocking=False):
+    return codes(report_findings(lab.project, runs_of(lab.project)), blocking)
+
+
+def test_another_row_of_the_same_day_is_no_repeat_of_a_nonconforming_one(lab):
+    importing(lab, {}, {SAR: 1.5, "Power Drift (dB)": 0.3}).save()
+    assert "report.run_nonconforming" in said_to_signers(lab, True)
+
+
+@pytest.mark.parametrize(("band", "mhz"), [("GSM850", 8366), ("GSM850", 190), ("Own band", 8366)])
+def test_a_mistyped_frequency_does_not_set_a_result_aside(lab, band, mhz):
+    shown = importing(lab, {}, {"Band": band, "Freq. (MHz)": mhz, SAR: 1.5})
+    assert shown.outcomes == ["complies", "refused"]
+    with refused("import.bad_news"):
+        shown.confirm(leave_out=True)
+
+
+def test_a_row_without_powers_is_scaled_by_the_table_before_it_may_be_left_out(lab):
+    importing(lab, {}).save()
+    rows = {"Position": "Left Tilted"}, {SAR: 0.79, "Power Drift (dB)": ""}
+    with refused("import.bad_news"):
+        importing(lab, *rows, without=POWERS).confirm(leave_out=True)
+
+
+@pytest.mark.parametrize(("reported", "outcome"), [(0.075, "complies"), (0.81, "refused")])
+def test_a_slip_in_the_arithmetic_stops_a_row_only_where_it_matters(lab, reported, outcome):
+    shown = importing(lab, {SAR: 0.052, "Reported 1g SAR (W/kg)": reported})
+    assert (shown.outcomes, shown.codes()) == ([outcome], {"results.reported_higher"})
+
+
+def test_a_file_of_body_results_alone_is_remembered_whatever_is_imported_later(lab):
+    shown = importing(lab, {"Position": "Back", SAR: 2.5})
+    assert "report.import_unsaved" in said_to_signers(lab)
+    shown.save()
+    importing(lab, {}, {"Position": "Front", "Mode": "GPRS"}).save()
+    assert {"report.exceeds_outside", "results.not_planned"} <= said_to_signers(lab)
+
+
+def test_a_sheets_own_name_for_the_liquid_or_the_system_is_asked_about(lab):
+    shown = importing(lab, {"System": "DASY5", "Liquid": "HSL835"})
+    assert shown.codes() == {"results.unknown_name"}
+    shown.answer("SAR-1")
+    (run,) = shown.answer("SAR-1", "?").save()
+    assert (run.system, run.batch) == (lab.system, lab.batch)
+
+
+def test_two_spellings_of_a_channel_make_one_row_of_the_table(lab):
+    importing(lab, {}, {"Freq. (MHz)": 836.62, "Position": "Left Tilted"}).save()
+    assert Power.objects.get().frequency_mhz == 836.6
