@@ -16,7 +16,9 @@ from records.models import Laboratory
 Sender = tuple[Mode, AntennaConfiguration, PowerState | None]
 _SAME_CHANNEL_MHZ = 1.0
 _POSTURES = ("tilt|경사|기울|틸트", "cheek|touch|접촉|밀착|터치")
-_NO_MODE = re.compile(r"\d+|plot|no|head|hand|low|mid|middle|high|ch|channel|mhz|sar|position")
+_NO_MODE = re.compile(
+    r"\d+|plot|no|head|hand|low|mid|middle|high|ch|channel|mhz|sar|position|cheek|touch|tilt(ed)?"
+)
 
 
 def _words(text: str) -> str:

@@ -150,11 +150,11 @@ def test_another_transmitters_plot_is_not_taken_for_this_ones(lab, title):
     assert (shown.outcomes, shown.codes()) == (["refused"], {"plot.unplaced"})
 
 
-@pytest.mark.parametrize("title", ["GSM850 Cheek Ch190 Top Ant", "GSM850 Right Side Ch190"])
-def test_a_plot_from_an_ears_section_is_never_set_aside_as_flat(lab, title):
+def test_a_plot_from_an_ears_section_is_never_set_aside_as_flat(lab):
     results(lab, {})
-    shown = plots(lab, a_plot(1.45, title=title, phantom_section="Right Section"))
-    assert shown.outcomes == ["refused"]
+    titles = "GSM850 Cheek Ch190 Top Ant", "GSM850 Right Side Ch190"
+    shown = plots(lab, *(a_plot(1.45, title=t, phantom_section="Right Section") for t in titles))
+    assert shown.outcomes == ["exceeds", "refused"]
     with refused("import.bad_news"):
         shown.confirm(leave_out=True)
 
