@@ -3,14 +3,19 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from operator import eq
 
 from django.utils.translation import gettext_noop as _
 
 from dosimetry.bounds import at_most, shown_sar
 from dosimetry.findings import Finding, blocking, warning
-from measurements.importing.omissions import current_imports, exposure_name, of_project
-from measurements.models import Import, Power, PowerState, Project, Run, Transmitter
+from measurements.importing.omissions import (
+    current_imports,
+    exposure_name,
+    highest_w_kg,
+    is_mended_by,
+    of_project,
+)
+from measurements.models import Power, PowerState, Project, Run, Transmitter
 from measurements.power_table import names_of
 
 _ROUTINE = ("results.no_unit", "results.not_at_head")
@@ -63,11 +68,6 @@ def _changed_after_tests(project: Project, runs: Sequence[Run]) -> list[Finding]
     return findings
 
 
-def _is_mended(record: Import, later: Import) -> bool:
-    names = ([file.name for file in one.files] for one in (record, later))
-    return bool(later.saved_at) and record.kind == later.kind and eq(*names)
-
-
 def import_findings(project: Project) -> list[Finding]:
     findings = []
     imports = current_imports(project)
@@ -80,7 +80,7 @@ def import_findings(project: Project) -> list[Finding]:
             text = _("%(name)s is only partly saved, so results may be missing. Finish it.")
             # A mended file may have brought in the rest.
             later = imports[imports.index(record) + 1 :]
-            rule = warning if any(_is_mended(record, other) for other in later) else blocking
+            rule = warning if any(is_mended_by(record, other) for other in later) else blocking
             findings.append(rule("report.import_unfinished", "8.2 d", text, **named))
         findings += [
             replace(f, values={**f.values, "import": str(record.pk)})
@@ -88,7 +88,7 @@ def import_findings(project: Project) -> list[Finding]:
             if f.code not in _ROUTINE
         ]
     limits = project.limits
-    for group in of_project(project):
+    for group in of_project(project, with_mended=True):
         sar_w_kg, term = group["sar_w_kg"], exposure_name(group["exposure"])
         if group["in_scope"]:
             text = _("%(term)s: an import left out results that could not be saved (%(bands)s).")
@@ -97,11 +97,7 @@ def import_findings(project: Project) -> list[Finding]:
                     "report.left_out", "8.2 d", text, term=term, bands=", ".join(group["bands"])
                 )
             )
-        elif (
-            sar_w_kg
-            and group["mass_g"] == limits.mass_g
-            and not at_most(sar_w_kg, limits.limit_w_kg)
-        ):
+        elif not at_most(highest_w_kg([group], limits), limits.limit_w_kg):
             text = _(
                 "%(term)s: the laboratory's files hold a result of %(sar)s W/kg, which is outside "
                 "the procedure and above this project's limit."

@@ -1,12 +1,13 @@
 """Results of a file that do not enter the project. Bad news among them must not vanish."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_noop
 
 from dosimetry.exposures import EXPOSURES, HEAD
 from dosimetry.findings import Finding, warning
+from dosimetry.limits import LimitSet
 from dosimetry.scope import HIGHEST_MHZ, LOWEST_MHZ, frequency_findings
 from measurements.importing.names import FLAT_POSITIONS, HEAD_POSITIONS
 from measurements.models import Import, Project
@@ -66,16 +67,42 @@ def current_imports(project: Project) -> list[Import]:
     return list({(one.kind, *sorted(f.sha256 for f in one.files)): one for one in ordered}.values())
 
 
-def of_project(project: Project) -> list[dict[str, Any]]:
+def is_mended_by(record: Import, later: Import) -> bool:
+    """It may be: files of the same names were saved later."""
+    names, later_names = ([file.name for file in one.files] for one in (record, later))
+    return bool(later.saved_at) and (record.kind, names) == (later.kind, later_names)
+
+
+def _groups(project: Project) -> Iterator[tuple[dict[str, Any], bool]]:
+    """Each, and whether a mended file has given all its results anew."""
+    imports = current_imports(project)
+    for place, record in enumerate(imports, 1):
+        anew = [
+            g for later in imports[place:] if is_mended_by(record, later) for g in later.left_out
+        ]
+        for group in record.left_out:
+            same = (
+                g for g in anew if all(g[name] == group[name] for name in Omission._fields[:-1])
+            )
+            yield group, any(other["count"] >= group["count"] for other in same)
+
+
+def of_project(project: Project, *, with_mended: bool = False) -> list[dict[str, Any]]:
     """By exposure: the bands, and the highest value. A row and its plot are one result."""
     merged: dict[tuple[Any, ...], dict[str, Any]] = {}
-    for group in (group for record in current_imports(project) for group in record.left_out):
+    for group in (group for group, is_mended in _groups(project) if with_mended or not is_mended):
         kind = {name: group[name] for name in ("in_scope", "exposure", "mass_g")}
         entry = merged.setdefault(tuple(kind.values()), kind | {"bands": [], "sar_w_kg": None})
         if group["band"] and group["band"] not in entry["bands"]:
             entry["bands"].append(group["band"])
         entry["sar_w_kg"] = _highest([entry["sar_w_kg"], group["sar_w_kg"]])
     return list(merged.values())
+
+
+def highest_w_kg(groups: Iterable[dict[str, Any]], limits: LimitSet) -> float:
+    """Of those that the same limit holds for. Limbs have their own."""
+    alike = (g for g in groups if g["mass_g"] == limits.mass_g and g["exposure"] != "limb")
+    return _highest([group["sar_w_kg"] for group in alike]) or 0.0
 
 
 def _highest(values: list[float | None]) -> float | None:

@@ -22,7 +22,7 @@ def preview_of(proposal: Proposal) -> Data:
         "choices": [asdict(choice) for choice in proposal.choices],
         **{
             name: getattr(proposal, name)
-            for name in ("columns", "additions", "missing_days", "left_out")
+            for name in ("columns", "additions", "missing_days", "has_other_omissions")
         },
     }
     text = json.dumps(content, default=str, sort_keys=True).replace("\\u0000", "")
@@ -69,9 +69,7 @@ def obstacles(preview: Data, *, leave_out: bool, is_begun: bool = False) -> list
         text = gettext_noop("Lines that cannot be saved: %(count)s. Mend them, or leave them out.")
         found.append(blocking("import.refused_lines", "", text, count=len(refused)))
     counts = fates(preview)
-    has_news = (
-        counts[Fate.NEW] or preview["additions"] or preview["left_out"] and not counts[Fate.KNOWN]
-    )
+    has_news = counts[Fate.NEW] or preview["additions"] or preview["has_other_omissions"]
     if not (found or has_news or is_begun):
         found.append(blocking("import.nothing_new", "", gettext_noop("There is nothing to save.")))
     return found

@@ -103,10 +103,10 @@ class _Results:
                 *self.circumstances.choices.values(),
             ],
             columns_of(self.files),
-            self.parts.additions(),
-            self.parts.save,
-            omissions.summary(map(self._omission, left)),
-            list(self.circumstances.missing_days),
+            additions=self.parts.additions(),
+            prepare=self.parts.save,
+            left_out=omissions.summary(map(self._omission, left)),
+            missing_days=list(self.circumstances.missing_days),
         )
 
     def _open(self) -> list[_Entry]:
@@ -169,8 +169,16 @@ class _Results:
     def _plan_for_those_set_aside(self) -> list[Finding]:
         """A band that was tested only on the body still transmits at the ear, for all we know."""
         findings, unplanned = [], {}
+        # Until these are placed, the device lacks their parts.
+        waiting = {
+            e.row.band for e in self.entries if e.line.fate == Fate.REFUSED and not e.condition
+        }
         for row in (entry.row for entry in self.entries if entry.exposure != HEAD):
-            if not row.frequency_mhz or frequency_findings(row.frequency_mhz):
+            if (
+                not row.frequency_mhz
+                or frequency_findings(row.frequency_mhz)
+                or row.band in waiting
+            ):
                 continue
             if row.standard_band and not self.parts.has_transmitter_for(row):
                 text = gettext_noop(

@@ -155,6 +155,10 @@ class Run(Withdrawable):
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
 
+    def get_origin_display(self) -> str:
+        """Values from a sheet or a plot are kept like typed ones, but nobody typed them here."""
+        return str(Origin.IMPORTED.label if self.source_id else Origin(self.origin).label)
+
     def entry_findings(self) -> list[Finding]:
         if self.ended_at < self.started_at:
             return [blocking("entry.end", "", gettext_noop("The run ends before it starts."))]

@@ -144,6 +144,9 @@ def run_import(job: Job) -> None:
             record, bool(digest), lambda done: jobs.show_progress(job, int(share * done))
         )
         proposal = importer_of(record.kind).propose(given)
+        saved = Import.objects.filter(project=record.project, saved_at__isnull=False)
+        known = saved.values_list("left_out", flat=True)
+        proposal.has_other_omissions = bool(proposal.left_out) and proposal.left_out not in known
         if not digest:
             with jobs.finishing(job):
                 _keep(record, proposal)

@@ -8,7 +8,9 @@ from dataclasses import asdict
 from django.utils import translation
 from django.utils.translation import gettext
 
+from dosimetry.bounds import at_most
 from dosimetry.limits import korean_grade
+from measurements.importing import omissions
 from measurements.liquid_uncertainty import tables_j3
 from measurements.models import Run
 from measurements.plan import Plan, compared_w_kg, plan_of
@@ -37,7 +39,16 @@ def take_snapshot(report: Report, runs: Sequence[Run]) -> Data:
 def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Laboratory) -> Data:
     project, limits = report.project, report.project.limits
     client, assessments = project.device.client, [run.assessment for run in runs]
-    highest, graded = max(runs, key=compared_w_kg), limits.korean_grade and not plan.left
+    highest, left_out = max(runs, key=compared_w_kg), omissions.of_project(project)
+    # What the procedure cannot judge may still keep it from vouching for the device.
+    outside_w_kg = omissions.highest_w_kg(left_out, limits)
+    is_open = plan.left or not at_most(outside_w_kg, limits.limit_w_kg)
+    grade = korean_grade(compared_w_kg(highest))
+    graded = (
+        limits.korean_grade
+        and not is_open
+        and grade == korean_grade(max(compared_w_kg(highest), outside_w_kg))
+    )
     archive, maxima = Archive(), mode_maxima(runs)
     of_liquids = (table for run in runs for table in tables_j3(run, archive).values())
     within = all(run.verdict and run.verdict.complies for run in runs)
@@ -66,9 +77,9 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
         "first_day": laboratory.day_of(min(run.started_at for run in runs)),
         "last_day": laboratory.day_of(max(run.ended_at for run in runs)),
         # One result over the limit settles it. Otherwise only a complete plan does.
-        "complies": None if within and plan.left else within,
+        "complies": None if within and is_open else within,
         "highest_run": highest.pk,
-        "korean_grade": korean_grade(compared_w_kg(highest)) if graded else None,
+        "korean_grade": grade if graded else None,
         "mode_maxima": [run.pk for run in maxima],
         "untested": _untested(plan),
         "waived": [{"condition": str(waiver), "reason": waiver.reason} for waiver in plan.waivers],
@@ -95,7 +106,7 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
         ],
         "budgets": [basis.budget(budget) for budget in distinct(a.budget for a in assessments)],
         "liquid_budgets": [basis.budget(budget) for budget in distinct(of_liquids)],
-        **if_any(not_imported=device.not_imported(project)),
+        **if_any(not_imported=device.not_imported(left_out)),
     }
 
 

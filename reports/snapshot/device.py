@@ -6,8 +6,8 @@ A key that has nothing to say is absent, so that a draft made without it still m
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
-from measurements.importing.omissions import exposure_name, of_project
-from measurements.models import Device, Power, Project
+from measurements.importing.omissions import exposure_name
+from measurements.models import Device, Power
 from measurements.power_table import names_of, powers_of
 from measurements.services.powers import transmitters_of
 from reports.snapshot.data import Data, if_any, reference
@@ -43,8 +43,8 @@ def _power(row: Power) -> Data:
     }
 
 
-def not_imported(project: Project) -> list[Data]:
+def not_imported(groups: list[Data]) -> list[Data]:
     return [
         group | {"exposure": capfirst(gettext(exposure_name(group["exposure"])))}
-        for group in of_project(project)
+        for group in groups
     ]

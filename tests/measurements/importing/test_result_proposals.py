@@ -10,7 +10,7 @@ from measurements.models import Evaluation, Import, KnownName, Power, Project, R
 from measurements.plan import plan_of
 from measurements.services import imports
 from measurements.services.devices import BandEntry, save_device
-from measurements.services.runs import correct_result, enter_result
+from measurements.services.runs import attach_plot, correct_result, enter_result
 from records.models import Job, Laboratory
 from records.services import jobs
 from records.services.approval import withdraw
@@ -27,7 +27,7 @@ from tests.measurements.importing.laboratory import (
     record_a_day,
     sheet,
 )
-from tests.support import codes, refused
+from tests.support import codes, png, refused
 
 WIFI = {"Band": "WLAN2.4GHz", "Mode": "802.11b", "Antenna": "Ant 6", "Freq. (MHz)": 2437}
 POWERS = ("Average Power (dBm)", LIMIT)
@@ -314,3 +314,23 @@ def test_a_sheets_own_name_for_the_liquid_or_the_system_is_asked_about(lab):
 def test_two_spellings_of_a_channel_make_one_row_of_the_table(lab):
     importing(lab, {}, {"Freq. (MHz)": 836.62, "Position": "Left Tilted"}).save()
     assert Power.objects.get().frequency_mhz == 836.6
+
+
+@pytest.mark.parametrize(
+    ("outside", "said"), [(0.6, (True, 1)), (0.7, (True, None)), (1.3, (None, None))]
+)
+def test_a_result_outside_the_scope_can_withhold_the_grade_or_the_compliance(lab, outside, said):
+    """Each is scaled by 1 dB. A mended file takes its place, and the signers still hear of it."""
+    rows = [{"Position": name, SAR: 0.4} for name in ("Left Tilted", "Right Touch", "Right Tilted")]
+    rows += [{}, {"Freq. (MHz)": 824.2, SAR: 0.4}, {"Freq. (MHz)": 848.8, SAR: 0.4}]
+    beyond = {"Band": "FR1 n78", "Freq. (MHz)": 3550}
+    attach_plot(
+        lab.engineer,
+        importing(lab, *rows, beyond | {SAR: outside}).save()[3],
+        lab.file("a.png", png()),
+    )
+    snapshot = lab.draft_report(lab.project).snapshot
+    assert (snapshot["complies"], snapshot["korean_grade"]) == said
+    importing(lab, *rows, beyond | {SAR: 0.13}).save()
+    assert lab.draft_report(lab.project).snapshot["korean_grade"] == 1
+    assert ("report.exceeds_outside" in said_to_signers(lab)) == (outside > 1)
