@@ -14,7 +14,7 @@ from dosimetry.findings import Finding, blocking, distinct
 from dosimetry.limits import GRADE_1_W_KG, Verdict
 from dosimetry.plot_rules import Recorded, plot_findings
 from dosimetry.scanner_plot import ScannerPlot
-from measurements.models import Budget, Evaluation, Plot, Position, Run, SystemCheck
+from measurements.models import Budget, Evaluation, Plot, Run, SystemCheck
 from records.archive import Archive
 
 _PRINTED_S_M = 0.0005
@@ -47,7 +47,9 @@ def run_plot_findings(
         _compared(plots, recorded)
         + doubts
         + [
-            blocking("plot.position", "6.1.4", text, term=_term_for(plot.position))
+            blocking(
+                "plot.position", "6.1.4", text, term=plot.position.replace("_", " ").capitalize()
+            )
             for plot in elsewhere
         ]
     )
@@ -84,10 +86,6 @@ def _as_shown(plot: ScannerPlot, mass_g: int, recorded: Recorded) -> float:
     if used and measured and measured > used + _PRINTED_S_M:
         return sar_w_kg * measured / used
     return sar_w_kg
-
-
-def _term_for(position: str) -> str:
-    return position.replace("_", " ").capitalize() if position in Position.values else position
 
 
 def check_plot_findings(

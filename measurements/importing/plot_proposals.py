@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dosimetry.findings import Refusal, blocking, distinct, warning
 from measurements.importing import omissions
-from measurements.importing.device_plots import DevicePlots, Page, verdict_of
+from measurements.importing._matching.device_plots import DevicePlots, Page, verdict_of
 from measurements.importing.plot_files import read_plots
 from measurements.importing.proposals import Fate, Given, Importer, Line, Proposal
 from measurements.importing.system_checks import check_options, propose_check

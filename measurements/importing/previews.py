@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections import Counter, defaultdict
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from dosimetry.findings import Finding, blocking, blocks
 from measurements.importing.proposals import Fate, Line, Proposal
 
 Data = dict[str, Any]
+_NUL = re.compile(r"(\\\\)|\\u0000")  # PostgreSQL keeps none; an escaped backslash stays
 
 
 def preview_of(proposal: Proposal) -> Data:
@@ -25,7 +27,7 @@ def preview_of(proposal: Proposal) -> Data:
             for name in ("columns", "additions", "missing_days", "has_other_omissions")
         },
     }
-    text = json.dumps(content, default=str, sort_keys=True).replace("\\u0000", "")
+    text = _NUL.sub(r"\1", json.dumps(content, default=str, sort_keys=True))
     return json.loads(text) | {"digest": hashlib.sha256(text.encode()).hexdigest()}
 
 

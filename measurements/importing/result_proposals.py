@@ -14,16 +14,22 @@ from dosimetry.bounds import at_least, between, shown_sar
 from dosimetry.exposures import HEAD
 from dosimetry.findings import Finding, distinct, refusal, refuse_if_blocked, warning
 from dosimetry.scope import HIGHEST_MHZ, frequency_findings
-from measurements.importing import omissions, row_values
-from measurements.importing.circumstances import Circumstances, foreseen, system_option
-from measurements.importing.device_parts import DeviceParts, check_values, has_powers, relinked
-from measurements.importing.names import band_name
-from measurements.importing.proposals import Fate, Given, Importer, Line, Proposal, objections
-from measurements.importing.result_choices import (
+from measurements.importing import omissions
+from measurements.importing._matching import row_values
+from measurements.importing._matching.choices import (
     POSITION_NAMES,
     choices_of,
     columns_of,
 )
+from measurements.importing._matching.circumstances import Circumstances, foreseen, system_option
+from measurements.importing._matching.device_parts import (
+    DeviceParts,
+    check_values,
+    has_powers,
+    relinked,
+)
+from measurements.importing.names import band_name
+from measurements.importing.proposals import Fate, Given, Importer, Line, Proposal, objections
 from measurements.importing.result_sheets import ResultFile, ResultRow, read_results
 from measurements.models import Condition, Project, Run
 from measurements.models.days import OBSERVED
@@ -168,7 +174,7 @@ class _Results:
 
     def _plan_for_those_set_aside(self) -> list[Finding]:
         """A band that was tested only on the body still transmits at the ear, for all we know."""
-        findings, unplanned = [], {}
+        findings, unplanned = [], dict[str, None]()
         # Until these are placed, the device lacks their parts.
         waiting = {
             e.row.band for e in self.entries if e.line.fate == Fate.REFUSED and not e.condition
@@ -244,14 +250,9 @@ class _Results:
             line.findings.append(warning("results.other_values", "", text, run=other.pk))
         found = judge_run(run, self.given.archive)
         line.findings = distinct(found.findings + entry.result.findings + line.findings)
-        line.verdict, line.save = (
-            foreseen(run, entry.result, found, line.findings),
-            partial(_save, self.given, entry),
-        )
-        line.cells = [
-            *line.cells[:-1],
-            self._shown(entry.result.scaled_w_kg(g := self.project.limits.mass_g), g),
-        ]
+        line.verdict = foreseen(run, entry.result, found, line.findings)
+        line.save, mass_g = partial(_save, self.given, entry), self.project.limits.mass_g
+        line.cells = [*line.cells[:-1], self._shown(entry.result.scaled_w_kg(mass_g), mass_g)]
 
     def _omission(self, entry: _Entry) -> omissions.Omission:
         row, limits = entry.row, self.project.limits

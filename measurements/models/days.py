@@ -19,13 +19,9 @@ from records.models import Withdrawable
 OBSERVED = tuple(field.name for field in fields(Environment))
 
 
-class MeasurementDay(Withdrawable):
-    """A test day. A result with no times of its own is judged over the whole of it."""
+class Surroundings(models.Model):
+    """The liquid and the room over a span of time."""
 
-    GIVES = ("system", "batch", "started_at", "ended_at", *OBSERVED)
-    time_field = "started_at"
-
-    system = system_field("days")
     batch = models.ForeignKey(
         LiquidBatch, models.PROTECT, verbose_name=_("liquid batch"), related_name="+"
     )
@@ -37,6 +33,22 @@ class MeasurementDay(Withdrawable):
     liquid_end_c = Quantity(_("liquid at the end (°C)"), validators=CELSIUS)
     liquid_depth_mm = Quantity(_("liquid depth (mm)"), validators=ranging(0, 1000))
     noise_w_kg = Quantity(_("ambient noise (W/kg)"), validators=ranging(0, 100))
+
+    class Meta:
+        abstract = True
+
+    @property
+    def environment(self) -> Environment:
+        return Environment(**{name: getattr(self, name) for name in OBSERVED})
+
+
+class MeasurementDay(Surroundings, Withdrawable):
+    """A test day. A result with no times of its own is judged over the whole of it."""
+
+    GIVES = ("system", "batch", "started_at", "ended_at", *OBSERVED)
+    time_field = "started_at"
+
+    system = system_field("days")
 
     class Meta:
         verbose_name = _("test day")
@@ -62,10 +74,6 @@ class MeasurementDay(Withdrawable):
             text = gettext_noop("A test day must end after it starts.")
             return [blocking("entry.end", "", text)]
         return past_findings(self.started_at) or past_findings(self.ended_at)
-
-    @property
-    def environment(self) -> Environment:
-        return Environment(**{name: getattr(self, name) for name in OBSERVED})
 
     @property
     def findings(self) -> list[Finding]:

@@ -8,13 +8,11 @@ from django.urls import reverse
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
-from calibration.models import LiquidBatch
-from calibration.models.liquids import CELSIUS
 from dosimetry.bounds import at_most
-from dosimetry.environment import Environment, drift_pct
+from dosimetry.environment import drift_pct
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.limits import Verdict
-from measurements.models.days import OBSERVED, MeasurementDay
+from measurements.models.days import MeasurementDay, Surroundings
 from measurements.models.dipole_readings import system_field
 from measurements.models.imports import Import
 from measurements.models.projects import Condition
@@ -81,7 +79,7 @@ class RunQuerySet(WithdrawableQuerySet):
         )
 
 
-class Run(Withdrawable):
+class Run(Surroundings, Withdrawable):
     condition = models.ForeignKey(
         Condition,
         models.PROTECT,
@@ -102,17 +100,6 @@ class Run(Withdrawable):
         help_text=_("It gives whatever is left empty below. Without times, the run spans it."),
     )
     system = system_field("runs")
-    batch = models.ForeignKey(
-        LiquidBatch, models.PROTECT, verbose_name=_("liquid batch"), related_name="+"
-    )
-    started_at = models.DateTimeField(_("started at"))
-    ended_at = models.DateTimeField(_("ended at"))
-    ambient_start_c = Quantity(_("room at the start (°C)"), validators=CELSIUS)
-    ambient_end_c = Quantity(_("room at the end (°C)"), validators=CELSIUS)
-    liquid_start_c = Quantity(_("liquid at the start (°C)"), validators=CELSIUS)
-    liquid_end_c = Quantity(_("liquid at the end (°C)"), validators=CELSIUS)
-    liquid_depth_mm = Quantity(_("liquid depth (mm)"), validators=ranging(0, 1000))
-    noise_w_kg = Quantity(_("ambient noise (W/kg)"), validators=ranging(0, 100))
     drift_db = Quantity(_("drift (dB)"), validators=ranging(-60, 60))
     drift_explanation = models.TextField(
         _("explanation of the drift"),
@@ -155,7 +142,8 @@ class Run(Withdrawable):
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
 
-    def get_origin_display(self) -> str:
+    @property
+    def origin_name(self) -> str:
         """Values from a sheet or a plot are kept like typed ones, but nobody typed them here."""
         return str(Origin.IMPORTED.label if self.source_id else Origin(self.origin).label)
 
@@ -163,10 +151,6 @@ class Run(Withdrawable):
         if self.ended_at < self.started_at:
             return [blocking("entry.end", "", gettext_noop("The run ends before it starts."))]
         return past_findings(self.started_at) or past_findings(self.ended_at)
-
-    @property
-    def environment(self) -> Environment:
-        return Environment(**{name: getattr(self, name) for name in OBSERVED})
 
     @property
     def spans_its_day(self) -> bool:

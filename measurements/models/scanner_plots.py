@@ -13,6 +13,8 @@ from measurements.models.system_checks import SystemCheck
 from records.fields import FindingsField
 from records.models import StoredFile, Withdrawable
 
+FLAT = "flat_phantom"  # as a position: none at the ear
+
 
 def fingerprint_of(plot: ScannerPlot) -> str:
     """The same for one measurement, whichever file or page it is printed on."""

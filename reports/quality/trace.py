@@ -86,7 +86,7 @@ def _evaluation(evaluation: Evaluation) -> Node | None:
                 Node(f"{cube['mass_g']} g", f"{shown_sar(cube['sar_w_kg'])} W/kg, {where}")
             )
     files = (_file(link.file) for link in run.files.all())
-    origin = f"{run.get_origin_display()}, {run.made_by}"
+    origin = f"{run.origin_name}, {run.made_by}"
     return _node(evaluation, facts, *below, _node(run, origin, *files, _acquisition(run)))
 
 

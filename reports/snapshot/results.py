@@ -33,7 +33,7 @@ def result(run: Run, laboratory: Laboratory, *, is_plotted: bool) -> Data:
         "antenna": condition.configuration.name,
         "position": condition.get_position_display(),
         "frequency_mhz": condition.frequency_mhz,
-        "origin": run.get_origin_display(),
+        "origin": run.origin_name,
         "system": run.system.code,
         "started_at": local(run.started_at, laboratory),
         "ended_at": local(run.ended_at, laboratory),

@@ -16,6 +16,7 @@ from tests.sarlab_site.test_main_path import (
     LAST_MONTH,
     NOW,
     ago,
+    approve_every_draft,
     found_the_laboratory,
     import_a_budget,
 )
@@ -90,13 +91,7 @@ def set_up_from_the_list(visitor, folder):
         add("measurements/budget", kind=kind, system="SAR-1", valid_from=LAST_MONTH)
         import_a_budget(visitor, folder / "budget.csv")
     visitor.log_in("approver")
-    for model in ("certificate", "systemsetup", "liquidbatch", "budget", "validation"):
-        app = "measurements" if model in ("validation", "budget") else "calibration"
-        visitor.page.goto(f"/admin/{app}/{model}/")
-        visitor.page.locator("#action-toggle").check()
-        visitor.submit("Go", action="Approve")
-        visitor.submit("Approve", reason="Checked against its file")
-        expect(visitor.page.locator(".tag.draft")).to_have_count(0)
+    approve_every_draft(visitor)
 
 
 def preview(visitor, link, file, expected, **options):

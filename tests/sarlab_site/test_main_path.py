@@ -124,6 +124,15 @@ def record_and_approve_the_system(visitor, file):
     visitor.photograph("05 waiting")
     visitor.follow("835 MHz")
     visitor.photograph("06 validation")
+    approve_every_draft(visitor)
+    visitor.photograph("07 approved")
+    visitor.follow("Validity periods")
+    visitor.submit(certificate_months=24, change_reason="Two years suffice")
+    visitor.sees("was changed successfully")
+    visitor.photograph("08 admin")
+
+
+def approve_every_draft(visitor):
     for model in ("certificate", "systemsetup", "liquidbatch", "budget", "validation"):
         app = "measurements" if model in ("validation", "budget") else "calibration"
         visitor.page.goto(f"/admin/{app}/{model}/")
@@ -132,11 +141,6 @@ def record_and_approve_the_system(visitor, file):
         visitor.submit("Approve", reason="Checked against its file")
         visitor.sees("is approved")
         expect(visitor.page.locator(".tag.draft")).to_have_count(0)
-    visitor.photograph("07 approved")
-    visitor.follow("Validity periods")
-    visitor.submit(certificate_months=24, change_reason="Two years suffice")
-    visitor.sees("was changed successfully")
-    visitor.photograph("08 admin")
 
 
 def import_a_budget(visitor, file):

@@ -173,3 +173,8 @@ def test_a_small_doubt_blocks_where_it_crosses_the_limit_or_the_grade(ready, row
     run = ready.enter(row, None)
     record_a_plot(ready, run, **plot)
     assert codes(run.stored().findings) == ({"plot.verdict"} if is_blocked else set())
+
+
+def test_a_head_position_measured_in_the_flat_section_contradicts_its_result(lab):
+    results(lab, {})
+    assert plots(lab, a_plot(phantom_section="Flat Section")).codes() == {"plot.position"}

@@ -257,7 +257,7 @@ def test_the_api_previews_and_saves(lab, client):
 
 
 def test_a_files_text_stays_text_on_the_page(lab, client):
-    shown = importing(lab, {"Mode": "<b>x</b>", "Position": "<i>odd</i>"})
+    shown = importing(lab, {"Mode": r"<b>x</b>\u0000", "Position": "<i>odd</i>"})
     client.force_login(lab.engineer)
     page = client.get(shown.record.get_absolute_url()).text
     assert "&lt;i&gt;odd" in page

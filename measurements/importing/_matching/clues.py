@@ -8,7 +8,7 @@ from functools import cached_property
 from dosimetry.bounds import between, within
 from dosimetry.plot_rules import Recorded, plot_findings
 from dosimetry.scanner_plot import ScannerPlot
-from measurements.importing.device_parts import spelling
+from measurements.importing._matching.device_parts import spelling
 from measurements.importing.names import TitleParts, find_in_title, standard_band
 from measurements.models import AntennaConfiguration, Band, Condition, Mode, PowerState, Run
 from records.models import Laboratory

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from dosimetry.findings import Finding, blocks
 from dosimetry.limits import LimitSet, scaling_factor
-from measurements.importing.device_parts import has_powers
+from measurements.importing._matching.device_parts import has_powers
 from measurements.importing.result_sheets import ResultRow
 from measurements.models import Condition, Evaluation
 from measurements.power_table import PowerTable

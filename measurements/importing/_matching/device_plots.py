@@ -10,15 +10,15 @@ from django.utils.translation import gettext, gettext_noop
 from dosimetry.exposures import HEAD
 from dosimetry.findings import Finding, blocks, distinct, refusal, warning
 from measurements.importing import omissions
-from measurements.importing.circumstances import Circumstances, foreseen
-from measurements.importing.device_parts import check_values
+from measurements.importing._matching.circumstances import Circumstances, foreseen
+from measurements.importing._matching.clues import Clues, Sender, sender_of
+from measurements.importing._matching.device_parts import check_values
+from measurements.importing._matching.row_values import UNKNOWN_SCALING
 from measurements.importing.names import band_name, exposure_named
-from measurements.importing.plot_matching import Clues, Sender, sender_of
 from measurements.importing.proposals import Choice, Fate, Given, Line, objections
-from measurements.importing.row_values import UNKNOWN_SCALING
 from measurements.models import Condition, Evaluation, Mode, Plot, Position, Project, Run
 from measurements.models.runs import Origin, Status
-from measurements.models.scanner_plots import fingerprint_of
+from measurements.models.scanner_plots import FLAT, fingerprint_of
 from measurements.plot_comparison import run_plot_findings, standing
 from measurements.power_table import PowerTable
 from measurements.services.assessment import judge_run
@@ -40,7 +40,7 @@ class Page:
 
     def __post_init__(self) -> None:
         self.clues, self.key = Clues(self.plot.said), fingerprint_of(self.plot.said)[:20]
-        self.plot.position = self.clues.position
+        self.plot.position = FLAT if self.clues.side == "flat" else self.clues.position
 
 
 class DevicePlots:
@@ -101,19 +101,12 @@ class DevicePlots:
         agreeing = [run for run in numbered or free if clues.has_the_sar_of(run)]
         # By its SAR alone it may fit another mode's row, while its own was mistyped.
         named = clues.likeliest(numbered or free, laboratory)
-        if (
-            len(same := [run for run in named if run in agreeing] or self._unnamed(page, agreeing))
-            != 1
-        ):
-            return False
-        self._join(page, same[0])
-        return True
-
-    def _unnamed(self, page: Page, agreeing: list[Run]) -> list[Run]:
-        """Those that the title does not rule out."""
-        free = self._free(page)
-        allowed = page.clues.narrowed(map(sender_of, free))
-        return [run for run in agreeing if sender_of(run) in allowed]
+        allowed = clues.narrowed(map(sender_of, free))
+        same = [run for run in agreeing if run in named]
+        same = same or [run for run in agreeing if sender_of(run) in allowed]
+        if len(same) == 1:
+            self._join(page, same[0])
+        return len(same) == 1
 
     def _place(self, page: Page) -> None:
         clues, laboratory = page.clues, self.given.archive.laboratory
@@ -140,11 +133,8 @@ class DevicePlots:
             if (answer := self._ask(page, "run", [*options, own], guess, hint)) != _OWN:
                 self._join(page, next(run for run in offered if str(run.pk) == answer))
                 return
-        if gone := [
-            r
-            for r in self.runs
-            if r.withdrawn_at and clues.fits(r.condition) and clues.has_the_sar_of(r)
-        ]:
+        withdrawn = (run for run in self.runs if run.withdrawn_at and clues.fits(run.condition))
+        if gone := list(filter(clues.has_the_sar_of, withdrawn)):
             text = gettext_noop("Run %(run)s had these values, and was withdrawn.")
             page.line.findings.append(warning("plot.of_withdrawn_run", "", text, run=gone[0].pk))
         self._become_a_result(page, senders)

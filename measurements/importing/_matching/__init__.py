@@ -1,0 +1,1 @@
+"""Fitting rows and plots to a device, its runs and their test days."""
