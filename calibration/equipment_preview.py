@@ -5,13 +5,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from django.core.exceptions import ValidationError
+from django.utils.text import Truncator
 from django.utils.translation import gettext
 
-from calibration.equipment_files import Listed
+from calibration.equipment_files import Listed, is_nothing, no_draft
 from calibration.models import Certificate, Equipment, Kind
-from calibration.naming import kind_named
+from calibration.naming import kind_named, own_kind
 from records.language import say_with_clause
 from records.tables.columns import squeezed
+
+_LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
@@ -33,14 +36,19 @@ def preview_rows(rows: list[Listed], kinds: Mapping[int, str]) -> list[PreviewRo
     return [register.preview(row, kinds.get(row.row, "")) for row in rows]
 
 
+def _serial(item: Equipment) -> str:
+    return "" if is_nothing(item.serial_number) else item.serial_number
+
+
 def _key(item: Equipment) -> tuple[str, str]:
     """Without the maker, whose name is spelt in many ways, and zeros that a spreadsheet drops."""
-    serial = "".join(item.serial_number.casefold().split())
+    serial = "".join(_serial(item).casefold().split())
     return squeezed(item.model), serial.lstrip("0") or serial
 
 
 def _identity(item: Equipment) -> tuple[str, ...]:
-    return tuple(text.casefold() for text in (item.manufacturer, item.model, item.serial_number))
+    names = (item.manufacturer, item.model, _serial(item))
+    return tuple(" ".join(text.casefold().split()) for text in names)
 
 
 class _Register:
@@ -57,7 +65,7 @@ class _Register:
     def preview(self, row: Listed, chosen: str) -> PreviewRow:
         named = kind_named(row.kind) if row.kind else kind_named(row.name, row.model)
         item = _item(row, chosen or named or row.kind or Kind.OTHER)
-        problems, remarks = list(row.problems), []
+        problems, remarks = list[str](), list(row.remarks)
         is_kind_unknown = not (chosen or named)
         if known := self._known(item):
             if _identity(known) != _identity(item):
@@ -67,7 +75,10 @@ class _Register:
                 problems.append(gettext("It is already registered, and the list has no dates."))
             item, is_kind_unknown = known, False
         else:
-            self.items[_key(item)].append(item)
+            near = self.items[_key(item)]
+            if not _serial(item) and any(_identity(other) == _identity(item) for other in near):
+                item.serial_number = ""  # only one of them could be registered as “N/A”
+            near.append(item)
             problems += _item_problems(item)
             if is_kind_unknown and not row.kind:
                 remarks.append(gettext("Its name is not known. Choose its kind if it has one."))
@@ -75,13 +86,13 @@ class _Register:
         first = self.first_rows.setdefault((id(item), row.calibrated_on), row.row)
         if first != row.row:
             problems.append(gettext("The same item as in row %(row)s.") % {"row": first})
-        draft = _draft(row, item, problems, remarks) if self.has_dates else None
+        draft = _draft(row, item, remarks) if self.has_dates else None
         return PreviewRow(row.row, item, problems, remarks, draft, not known, is_kind_unknown)
 
     def _known(self, item: Equipment) -> Equipment | None:
         near = self.items[_key(item)]
         same = [other for other in near if _identity(other) == _identity(item)]
-        if not item.serial_number:
+        if not _serial(item):
             # Nothing tells such items apart, so the list's second is the register's second.
             self.unnumbered[_identity(item)] += 1
             return next(iter(same[self.unnumbered[_identity(item)] - 1 :]), None)
@@ -91,14 +102,14 @@ class _Register:
 
 def _item(row: Listed, kind: str) -> Equipment:
     notes = [row.notes]
-    if row.instead_of_dates:
+    if row.instead_of_dates and not row.is_verbatim:
         notes.append(gettext("Calibration: %(words)s") % {"words": row.instead_of_dates})
-    elif row.valid_until and not row.calibrated_on:
+    elif row.valid_until and not (row.calibrated_on or row.is_verbatim):
         notes.append(gettext("Listed as due on %(day)s.") % {"day": row.valid_until})
-    is_own_name = row.kind in Kind.values or squeezed(row.kind) in map(squeezed, Kind.labels)
+    name = row.name or ("" if own_kind(row.kind) else row.kind)
     return Equipment(
         kind=str(kind),
-        name=row.name or ("" if is_own_name else row.kind),
+        name=Truncator(name).chars(_LONGEST_NAME),
         manufacturer=row.manufacturer,
         model=row.model,
         serial_number=row.serial_number,
@@ -127,9 +138,7 @@ def _field_problems(record: Equipment | Certificate, *exclude: str) -> list[str]
     return []
 
 
-def _draft(
-    row: Listed, item: Equipment, problems: list[str], remarks: list[str]
-) -> Certificate | None:
+def _draft(row: Listed, item: Equipment, remarks: list[str]) -> Certificate | None:
     if row.calibrated_on is None:
         if row.valid_until:
             text = gettext("Without the day of calibration no certificate is drafted for %(day)s.")
@@ -151,8 +160,10 @@ def _draft(
         calibrated_on=row.calibrated_on,
         valid_until=row.valid_until,
     )
-    problems += _field_problems(draft, "equipment", "made_by")
-    problems += map(say_with_clause, draft.entry_findings())
+    faults = _field_problems(draft, "equipment", "made_by")
+    if faults := faults + list(map(say_with_clause, draft.entry_findings())):
+        remarks += no_draft(faults)
+        return None
     if not row.valid_until:
         remarks.append(gettext("It has no due date, so the usual period is taken."))
     return draft

@@ -66,11 +66,16 @@ def _words(text: str) -> list[str]:
 
 @cache
 def _own_names() -> dict[str, Kind]:
-    names = {"analyzer": Kind.ANALYSER}
+    names = dict.fromkeys(("analyzer", "networkanalyzer"), Kind.ANALYSER)
     for language in ("en", "ko"):
         with translation.override(language):
             names |= {squeezed(name): kind for kind in Kind for name in (kind.value, kind.label)}
     return names
+
+
+def own_kind(name: str) -> Kind | None:
+    """The kind that the register itself calls so, in either language."""
+    return _own_names().get(squeezed(name))
 
 
 def kind_named(name: str, model: str = "") -> Kind | None:
@@ -80,7 +85,7 @@ def kind_named(name: str, model: str = "") -> Kind | None:
             return kind
     words = " ".join(_words(name[:_LONGEST_NAME]))
     usual = (kind for pattern, kind in _NAMES if re.search(pattern, words))
-    return _own_names().get(squeezed(name)) or next(usual, None)
+    return own_kind(name) or next(usual, None)
 
 
 def find_equipment(

@@ -16,6 +16,7 @@ from measurements.models import Condition, Evaluation, Mode, Position, Project, 
 from records.models import Laboratory
 from records.tables import FREQUENCY_MHZ, LENGTH_MM, Column
 from records.tables.columns import NOTE_HEADERS, SAR_W_KG, squeezed
+from records.tables.sheets import is_error
 
 _CONDITION = (
     Column("band", ("band", "대역"), is_text=True),
@@ -58,7 +59,7 @@ _VALUES = (
 )
 # Notes are the sheet's own, and are not imported.
 _REMARKS = tuple(
-    Column(names[0], names, is_text=True, may_be_absent=True, may_be_blank=True)
+    Column(names[0], names, is_text=True, is_free_text=True, may_be_absent=True, may_be_blank=True)
     for names in (("drift_explanation", "편이 설명"), ("notes", *NOTE_HEADERS))
 )
 COLUMNS = (*_CONDITION, *_SET_UP, *_OBSERVED, *_VALUES, *_REMARKS)
@@ -123,6 +124,7 @@ class RowReader:
             position=self._named("position", row["position"]),
             frequency_mhz=row["frequency_mhz"],
         )
+        explanation = row["drift_explanation"] or ""  # “#N/A” explains no drift
         run = Run(
             **{name: self._named(name, row[name]) for name in ("system", "batch")},
             **{
@@ -130,7 +132,7 @@ class RowReader:
                 for name in ("started_at", "ended_at")
             },
             **{column.name: row[column.name] for column in _OBSERVED},
-            drift_explanation=row["drift_explanation"] or "",
+            drift_explanation="" if is_error(explanation) else explanation,
         )
         values = {c.name: row[c.name] for c in _VALUES if row[c.name] is not None}
         return condition, run, Evaluation(**values)
@@ -144,5 +146,7 @@ class RowReader:
         alike = {record for key, record in known.items() if spelling(key) == spelling(name)}
         if len(alike) == 1:
             return alike.pop()
+        if name.isdecimal() and name.lstrip("0") in known:  # padded by the cell's format
+            return known[name.lstrip("0")]
         text = gettext("“%(name)s” is none of: %(known)s.")
         raise ValidationError(text % {"name": name, "known": ", ".join(list(known)[-20:])})

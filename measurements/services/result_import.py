@@ -9,6 +9,8 @@ from measurements.services.runs import enter_result, listed
 from records.language import say_with_clause
 from records.models import Role, StoredFile, User
 from records.tables import in_file, read_table
+from records.tables.layout import find_table
+from records.tables.reader import hidden_row
 
 MOST_RESULTS = 1000
 _MOST_PROBLEMS = 20
@@ -21,15 +23,19 @@ def import_results(
     """All rows or none. A row that broke a rule is kept, as any nonconforming run is."""
     actor.require(Role.ENGINEER)
     with in_file(file.name):
-        rows = read_table(file.read(), result_files.COLUMNS, result_files.is_unfilled, strict=True)
+        content = file.read()
+        rows = read_table(content, result_files.COLUMNS, result_files.is_unfilled, strict=True)
         if len(rows) > MOST_RESULTS:
             text = gettext_noop("The table has more than %(limit)s rows.")
             raise refusal("table.too_large", "", text, limit=MOST_RESULTS)
+        hidden = find_table(content, result_files.COLUMNS).sheet.hidden_rows
     reader, runs = result_files.RowReader(project), []
     problems: list[Finding] = []
     for number, values in rows:
         try:
-            runs.append(_enter(actor, *reader.read(values), scanner_method))
+            condition, run, result = reader.read(values)
+            run.bench_findings = [hidden_row(number)] if number in hidden else []
+            runs.append(_enter(actor, condition, run, result, scanner_method))
         except (Refusal, ValidationError) as error:
             text = gettext_noop("Row %(row)s: %(problem)s")
             problems += [

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from django.utils.translation import get_language
@@ -43,6 +43,9 @@ class Column:
     may_be_blank: bool = False
     words: Mapping[str, float | None] = field(default_factory=dict)  # such as √3 and ∞
     is_day: bool = False  # a date, with or without a time
+    other_stems: tuple[str, ...] = ()  # looser names, which give way to a header of `stems`
+    is_free_text: bool = False  # a note rather than a name, so any cell will do
+    is_spare: bool = False  # if its header is in doubt, it goes unread and refuses nothing
 
     @property
     def is_number(self) -> bool:
@@ -51,7 +54,12 @@ class Column:
     @cached_property
     def _spellings(self) -> dict[str, float]:
         units = {"": 1.0, **self.units}
-        return {squeezed(s) + unit: factor for s in self.stems for unit, factor in units.items()}
+        stems = (*self.stems, *self.other_stems)
+        return {squeezed(s) + unit: factor for s in stems for unit, factor in units.items()}
+
+    @cached_property
+    def without_other_stems(self) -> "Column":
+        return replace(self, other_stems=()) if self.other_stems else self
 
     @property
     def heading(self) -> str:
@@ -63,7 +71,7 @@ class Column:
         return f"{korean[-1]} ({unit})" if unit else korean[-1]
 
     def is_bare(self, header: object) -> bool:
-        return squeezed(header) in map(squeezed, self.stems)
+        return squeezed(header) in map(squeezed, (*self.stems, *self.other_stems))
 
     def has_another_unit(self, header: object) -> bool:
         named = re.fullmatch(r"(.+?)\s*[(\[].+[)\]]", " ".join(str(header).split()))

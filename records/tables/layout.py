@@ -35,6 +35,18 @@ class Table:
 
 
 def find_table(content: bytes, columns: Sequence[Column]) -> Table:
+    """A header with the columns' own names comes before any row or sheet with looser ones."""
+    exact = [c if c.may_be_absent else c.without_other_stems for c in columns]
+    if exact != list(columns):
+        try:
+            return _find_table(content, exact)
+        except Refusal as refused:
+            if refused.findings[0].code != "table.no_header":
+                raise
+    return _find_table(content, columns)
+
+
+def _find_table(content: bytes, columns: Sequence[Column]) -> Table:
     seen: list[set[str]] = [set()]
     if sheets.is_workbook(content):
         if table := _table_of_a_workbook(content, columns, seen):
@@ -55,8 +67,8 @@ def find_table(content: bytes, columns: Sequence[Column]) -> Table:
 def _table_of_a_workbook(
     content: bytes, columns: Sequence[Column], seen: list[set[str]]
 ) -> Table | None:
-    found, rivals = {}, []
-    for sheet in sheets.read_sheets(content):
+    found, rivals, book = {}, [], sheets.read_sheets(content)
+    for sheet in book:
         first = len(seen)
         if table := _under_header(iter(sheet.lines), columns, seen):
             found[sheet.title] = replace(table, sheet=sheet)
@@ -66,12 +78,30 @@ def _table_of_a_workbook(
         text = gettext_noop("Several sheets hold such a table (%(sheets)s). Keep only one.")
         raise refusal("table.several_sheets", "", text, sheets=", ".join(found))
     for title, table in found.items():
-        if table.sheet.is_hidden:
+        if table.sheet.is_hidden and any(map(_shows_a_table, book)):
             text = gettext_noop(
                 "Only the hidden sheet “%(sheet)s” holds such a table. Unhide it, or remove it."
             )
             raise refusal("table.hidden_sheet", "", text, sheet=title)
     return replace(found.popitem()[1], rival_sheets=rivals) if found else None
+
+
+def _shows_a_table(sheet: Sheet) -> bool:
+    """Unlike a cover or a chart, it may be what the user means to have read."""
+    wide = sum(len(cells) - cells.count("") > 2 for _, cells in sheet.lines)
+    return not sheet.is_hidden and wide > 1
+
+
+def _places(column: Column, header: Sequence[Any]) -> list[tuple[int, float]]:
+    places = [
+        (index, factor)
+        for index, cell in enumerate(header[: sheets.MOST_COLUMNS])
+        if (factor := column.factor_for(cell)) is not None
+    ]
+    if len(places) > 1:
+        own = column.without_other_stems
+        places = [place for place in places if own.factor_for(header[place[0]])] or places
+    return [] if column.is_spare and len(places) > 1 else places
 
 
 def _under_header(
@@ -81,12 +111,7 @@ def _under_header(
     above: list[Line] = []
     for number, cells in _possible_headers(lines):
         header = cells[1:] if cells[0] in _COMMENT_MARKS else cells
-        matches = [
-            (column.name, (index, factor))
-            for column in columns
-            for index, cell in enumerate(header[: sheets.MOST_COLUMNS])
-            if (factor := column.factor_for(cell)) is not None
-        ]
+        matches = [(column.name, place) for column in columns for place in _places(column, header)]
         places = dict(matches)
         seen.append(set(places))
         if all(column.may_be_absent or column.name in places for column in columns):
@@ -121,7 +146,7 @@ def _possible_headers(lines: Iterator[Line]) -> Iterator[Line]:
 
 def _refuse_other_units(header: Sequence[Any], absent: list[Column]) -> None:
     for name in header:
-        if any(column.has_another_unit(name) for column in absent):
+        if any(column.has_another_unit(name) and not column.is_spare for column in absent):
             text = gettext_noop("The unit of the column “%(column)s” is not known.")
             raise refusal("table.unknown_unit", "", text, column=name)
 
@@ -172,7 +197,7 @@ def take_units_row(table: Table, columns: Sequence[Column]) -> None:
         index, factor = table.places.get(column.name, (-1, 1.0))
         if (unit := cells.get(index, "")) in ("", table.header[index]):  # or merged with its name
             continue
-        if unit in ("-", "–"):
+        if unit in ("-", "–") or column.is_spare:
             continue
         in_its_name = {column.name.rpartition("_")[2]: 1.0} if "_" in column.name else {}
         named = {**(in_its_name if column.is_number else {}), **column.units}.get(squeezed(unit))
@@ -199,10 +224,6 @@ def refuse_the_unread(content: bytes, table: Table, columns: Sequence[Column]) -
         if sum(map(looks_numeric, cells)) >= max(len(table.header) / 3, 3):
             text = gettext_noop("Row %(row)s looks like data, but stands above the header.")
             raise refusal("table.above_header", "", text, row=number)
-    for number, _cells in table.body:
-        if number in table.sheet.hidden_rows:
-            text = gettext_noop("Row %(row)s is hidden. Unhide it, or remove it.")
-            raise refusal("table.hidden_row", "", text, row=number)
     for title in table.rival_sheets:
         text = gettext_noop(
             "The sheet “%(sheet)s” holds nearly such a table, and would not be read. "

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_noop
 
-from dosimetry.findings import Refusal, refusal
+from dosimetry.findings import Finding, Refusal, refusal, warning
 from records.tables.columns import Column
 from records.tables.layout import Table, find_table, refuse_the_unread, take_units_row
 from records.tables.moments import DayReader, MomentReader
@@ -73,7 +73,7 @@ def read_table(
         if is_aside and is_aside(_filled(table, cells)):
             continue
         if number in table.sheet.uncalculated:
-            _refuse_uncalculated(table, number)
+            cells = _without_uncalculated(table, (number, cells), columns, strict=strict)
         values = names | {name: numbers[place] for name, numbers in plain.items()}
         for column in others:
             values[column.name] = _value(column, table, (number, cells), readers)
@@ -108,10 +108,27 @@ def read_text(cell: object, row: int, column: str) -> str:
     raise refusal(code, "", text, row=row, column=column, value=cell)
 
 
-def _refuse_uncalculated(table: Table, number: int) -> None:
-    for index, _factor in table.places.values():
-        if index in table.sheet.uncalculated[number]:
+def hidden_row(row: int) -> Finding:
+    text = gettext_noop("Row %(row)s is hidden in its sheet, and is read like the others.")
+    return warning("table.hidden_row", "", text, row=row)
+
+
+def _without_uncalculated(
+    table: Table, line: Line, columns: Sequence[Column], *, strict: bool
+) -> list[Any]:
+    """A note can do without its value. Among formulas with other values, a 0 is a result too."""
+    number, cells = line[0], list(line[1])
+    for column in columns:
+        index, _factor = table.places.get(column.name, (-1, 1.0))
+        if index not in table.sheet.uncalculated[number]:
+            continue
+        is_stored = index < len(cells) and cells[index] != ""
+        is_result = is_stored and index in table.sheet.calculated_columns
+        if column.is_free_text:
+            cells = ["" if n == index else cell for n, cell in enumerate(cells)]
+        elif not is_result or (strict and column.may_be_blank):
             raise uncalculated(number, table.header[index])
+    return cells
 
 
 def _plain_columns(table: Table, columns: Sequence[Column], reader: NumberReader) -> dict[str, Any]:
@@ -144,7 +161,7 @@ def _value(column: Column, table: Table, line: Line, readers: _Readers) -> Any:
         text = gettext_noop("Row %(row)s, column %(column)s is empty.")
         raise refusal("table.empty_cell", "", text, row=number, column=table.header[index])
     if column.is_text:
-        return read_text(cell, number, table.header[index])
+        return str(cell) if column.is_free_text else read_text(cell, number, table.header[index])
     if column.is_moment:
         return readers.moments.read(cell, number, table.header[index])
     if column.is_day:

@@ -18,7 +18,8 @@ MOST_COLUMNS = 200
 
 # A program that cannot calculate stores 0 for each formula, and leaves the work to the next one.
 _LEFT_TO_CALCULATE = re.compile(
-    rb"""fullCalcOnLoad=["'](1|true)|calc(Completed|OnSave)=["'](0|false)"""
+    rb"""fullCalcOnLoad=["'](1|true)|calcCompleted=["'](0|false)"""
+    rb"""|<(?=[^>]*calcMode=["']manual)[^>]*calcOnSave=["'](0|false)"""
 )
 _TRUE = ("1", "true")
 
@@ -32,6 +33,7 @@ class Sheet:
     is_hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    calculated_columns: set[int] = field(default_factory=set)  # some formula there has a value
     # These three are by row.
     uncalculated: dict[int, set[int]] = field(default_factory=dict)
     merged_from_above: dict[int, set[int]] = field(default_factory=dict)
@@ -43,8 +45,10 @@ class _Parser(WorkSheetParser):
 
     def parse_cell(self, element: Any) -> dict[str, Any]:
         cell: dict[str, Any] = super().parse_cell(element)
-        # A formula that gave an empty text has been calculated.
-        cell["is_formula"] = element.find(FORMULA_TAG) is not None and element.get("t") != "str"
+        formula = element.findtext(FORMULA_TAG)
+        # A formula that gave an empty text has been calculated, and “=0” needs no calculating.
+        is_settled = element.get("t") in ("str", "b") or (formula == "0" and cell["value"] == 0)
+        cell["is_formula"] = formula is not None and not is_settled
         return cell
 
 
@@ -71,7 +75,11 @@ def _read(source: Any, no_values: tuple[int | None, ...]) -> Sheet:
                     continue
                 if cell["is_formula"] and cell["value"] in no_values:
                     sheet.uncalculated.setdefault(number, set()).add(index)
-                if cell["value"] is not None:
+                elif cell["is_formula"] and cell["value"]:
+                    sheet.calculated_columns.add(index)
+                if isinstance(cell["value"], str):
+                    shown[index] = cell["value"]
+                elif cell["value"] is not None:
                     shown[index] = _as_shown(cell["value"], format_of(cell["style_id"] or 0))
             if shown:
                 rows[number] = [shown.get(index) for index in range(max(shown) + 1)]

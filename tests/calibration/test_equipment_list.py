@@ -150,9 +150,6 @@ def test_what_is_not_read_is_named():
     [
         "M,Dipole,D,3.50123E+14,None,None",
         "M,Dipole,D,#N/A,None,None",
-        "M,Dipole,D,1,2024-05-01,2024-04-30",
-        "M,Dipole,D,1,2190-05-01,",
-        "M,Dipole,D,1,soon,",
         "Madeup,Power Sensor,S1,777,2024-05-01,2025-04-30",
     ],
 )
@@ -161,6 +158,16 @@ def test_a_wrong_row_stops_the_list(bench, row):
     with pytest.raises(ValueError, match="Row 7"):
         imported(bench, LIST + row)
     assert (Equipment.objects.count(), drafts()) == (before, [])
+
+
+@pytest.mark.parametrize(
+    "dates", ["2024-05-01,2024-04-30", "2190-05-01,", "soon,", "2024-05-01,2024-11", "#REF!,"]
+)
+def test_wrong_dates_are_remarked_on_and_draft_nothing(bench, dates):
+    text = f"{HEADER}M,Dipole,D,1,{dates}"
+    _reason, outcome = previewed(bench, text)[0].remarks
+    assert outcome == "No certificate is drafted for this row."
+    assert ([item.model for item in imported(bench, text)], drafts()) == (["D"], [])
 
 
 def test_the_file_is_read_before_the_transaction_opens(bench, monkeypatch):

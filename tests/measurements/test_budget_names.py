@@ -90,3 +90,55 @@ def test_a_name_stands_for_a_row_of_its_own_table_or_for_none(kind, name, item):
 def test_a_row_that_would_count_for_too_little_is_refused(row, code):
     with refused(code):
         read_budget("a", f"{HEADER}Axial Isotropy,4.7,R,√3,0.7,√0.5,1.9,1.9,\n{row}\n".encode())
+
+
+OWN_HEADER = "source,tolerance,distribution,ci 1g,ci 10g,dof"
+
+
+def sources(text):
+    return [(row.source, row.tolerance_pct) for row, _ in read_budget("a", text.encode())]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("Component", "probe"),
+        ("Tol.,Probability,Dist.", "9,95 %,5 mm"),
+        ("veff,1g ci,Sensitivity coefficient 10g", "330,2,2"),
+        ("ui 1g,Std. Unc. (1g)", "6,6"),
+        ("ui 1g (dB)", "0.25"),
+        ("ui 1g,evidence", "#DIV/0!,#N/A"),
+    ],
+)
+def test_further_columns_give_way_to_a_budgets_own(headers, cells):
+    text = f"{headers},{OWN_HEADER}\n{cells},Linearity,6,N,1,1,inf"
+    ((row, evidence),) = read_budget("a", text.encode())
+    assert (row.source, row.tolerance_pct, row.ci_1g, row.ci_10g) == ("Linearity", 6, 1, 1)
+    assert (row.distribution, row.dof, evidence) == ("N", None, "")
+
+
+def test_a_header_of_looser_names_gives_way_to_a_budgets_own():
+    text = f"Component,Tol.,Dist.,1g ci,10g ci,veff\n{OWN_HEADER}\nLinearity,6,N,1,1,inf"
+    assert sources(text) == [("Linearity", 6)]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "Probe isotropy,,,,,,",
+        "Our set-up,,,,,,1 g",
+        "Subtotal,,,,,,6.0",
+        "Measurement system,,,,,,6.0",
+        "Coverage factor,,,,,,2",
+        "Combined isotropy,6,,,,,",
+    ],
+)
+def test_headings_and_subtotals_are_passed_over(row):
+    text = f"{OWN_HEADER},ui 1g\n{row}\nAxial isotropy,6,N,1,1,inf,6"
+    assert sources(text) == [("Axial isotropy", 6)]
+
+
+@pytest.mark.parametrize("row", ["Hemispherical isotropy,,,,,", "Combined linearity,6,,,,"])
+def test_a_source_whose_figures_stand_nowhere_is_no_heading(row):
+    with refused("table.empty_cell"):
+        sources(f"{OWN_HEADER}\n{row}\nAxial isotropy,6,N,1,1,inf")

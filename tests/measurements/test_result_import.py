@@ -132,3 +132,34 @@ def test_results_that_would_go_unread_are_refused(ready, code):
     book.active.append(list(ROW.values()))
     with refused(code):
         import_book(ready, book)
+
+
+def book_of(*rows):
+    book = openpyxl.Workbook()
+    for row in (rows[0].keys(), *(row.values() for row in rows)):
+        book.active.append(list(row))
+    return book
+
+
+def test_a_hidden_row_is_imported_and_its_run_names_it(ready):
+    book = book_of(ROW, ROW | {"position": "left_tilt"})
+    book.active.row_dimensions[3].hidden = True
+    shown, hidden = (run.stored() for run in import_book(ready, book))
+    assert (shown.bench_findings, hidden.status) == ([], "complies")
+    (finding,) = (f for f in hidden.findings if f.code == "table.hidden_row")
+    assert finding.message.startswith("Row 3 is hidden")
+
+
+def test_an_error_in_a_note_stops_nothing_and_explains_no_drift(ready):
+    (run,) = import_book(ready, book_of(ROW | {"notes": "#N/A", "drift_explanation": "#REF!"}))
+    assert (run.evaluation.sar_1g, run.drift_explanation) == (0.697, "")
+    with refused("table.cell_error"):
+        import_book(ready, book_of(ROW | {"antenna": "#N/A"}))
+
+
+def test_a_name_is_found_though_its_cell_pads_it_with_zeros(ready):
+    device = ready.project.device
+    device.configurations.model(device=device, name="2").save_as(ready.engineer)
+    book = book_of(ROW | {"antenna": 2})
+    book.active["C2"].number_format = "00"
+    assert import_book(ready, book)[0].condition.configuration.name == "2"

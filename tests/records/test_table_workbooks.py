@@ -46,16 +46,55 @@ def test_a_formula_stored_as_zero_is_refused_unless_it_was_calculated():
     assert first(rewritten(content, b' fullCalcOnLoad="1"', b"")) == ["A1", 0, None]
 
 
-def test_a_table_on_a_hidden_sheet_is_refused():
-    with refused("table.hidden_sheet"):
-        first(workbook(lambda book, sheet: sheet.hide()))
+def test_a_zero_among_calculated_formulas_is_a_result_but_no_optional_one_of_a_strict_table():
+    def calculate(book, sheet):
+        sheet.write(2, 0, "A2")
+        sheet.write_formula(2, 1, "=B2+1", None, 1)
 
-
-def test_a_strict_table_names_a_hidden_row():
-    content = workbook(lambda book, sheet: sheet.set_row(1, options={"hidden": True}))
-    assert first(content) == ["A1", 0.5, None]
-    with refused("table.hidden_row"):
+    content = workbook(calculate, "A1", "=1-1")
+    assert first(content) == ["A1", 0, None]
+    with refused("table.uncalculated"):
         first(content, strict=True)
+
+
+def test_a_formula_that_is_plainly_zero_needs_no_calculating():
+    assert first(workbook(lambda book, sheet: None, "A1", "=0")) == ["A1", 0, None]
+
+
+def test_not_calculating_on_saving_matters_only_where_calculating_is_manual():
+    content = workbook(lambda book, sheet: book.set_calc_mode("manual"), "A1", "=1-1")
+    with refused("table.uncalculated"):
+        first(content)
+    assert first(rewritten(content, b' calcMode="manual"', b"")) == ["A1", 0, None]
+
+
+@pytest.mark.parametrize("note", ["#N/A", "3.50123E+14", "=B2"])
+def test_a_note_may_hold_anything(note):
+    columns = [
+        *COLUMNS,
+        Column("note", ("note",), is_text=True, may_be_blank=True, is_free_text=True),
+    ]
+    content = workbook(lambda book, sheet: sheet.write(0, 2, "note"), "A1", 0.5, note)
+    assert read_table(content, columns)[0].values["note"] == (None if note == "=B2" else note)
+
+
+def test_a_table_on_a_hidden_sheet_is_read_behind_a_cover_but_not_behind_another_table():
+    def hide_behind(*rows):
+        def change(book, sheet):
+            sheet.hide()
+            for number, row in enumerate(rows):
+                book.worksheets()[0].write_row(number, 0, row)
+
+        return workbook(change)
+
+    assert first(hide_behind(["Device", "Madeup"], ["Tester", "Kim"])) == ["A1", 0.5, None]
+    with refused("table.hidden_sheet"):
+        first(hide_behind(["No.", "Change", "Level"], ["A2", 0.1, 150]))
+
+
+def test_a_hidden_row_is_read():
+    content = workbook(lambda book, sheet: sheet.set_row(1, options={"hidden": True}))
+    assert first(content, strict=True) == ["A1", 0.5, None]
 
 
 def test_a_far_off_row_is_refused():

@@ -20,6 +20,7 @@ from measurements.importing._results.lines import Line
 from measurements.importing._results.scaling import Amount, scale
 from measurements.importing._results.values import RANGES, TIMES, FileHabits, ValueReader
 from measurements.importing.band_names import channel_frequency
+from records.tables.reader import hidden_row
 
 _SIGNS_OF_A_TEST = (*fields.REPORTED, "drift_db")
 _CLOCKED = ("started_at", "ended_at")
@@ -228,8 +229,7 @@ class RowReader:
 
     def _doubts(self, line: Line, cells: _Cells, result: ResultRow) -> Iterator[Finding]:
         if result.row in self._sheet.hidden_rows:
-            text = gettext_noop("Row %(row)s is hidden. Unhide it, or remove it.")
-            yield blocking("table.hidden_row", "", text, row=result.row)
+            yield hidden_row(result.row)
         asked = [c for c in self._asked if may_be_numeric(line.cells.get(c.index, ""))]
         for column in asked:
             text = gettext_noop(

@@ -307,7 +307,7 @@ def test_what_is_hidden_is_named():
     table = f"{HEAD}|SAR 1g\n{ROW}|0.5\n{ROW}|1.9"
     found = read_results("a.xlsx", as_workbook(New=table, Old=table, change=change))
     assert values(found, "sheet", "sar_1g") == [("New", 0.5), ("New", 1.9)]
-    assert codes_by_row(found) == [[], ["hidden_row!"]]
+    assert codes_by_row(found) == [[], ["hidden_row"]]
     assert codes(found.findings, False) == {"results.hidden_sheet", "results.hidden_column"}
 
 
