@@ -1,8 +1,6 @@
 """Warnings for a report's signers, of what its tables would not show."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
 
 from django.utils.translation import gettext_noop as _
 
@@ -12,8 +10,8 @@ from dosimetry.findings import Finding, warning
 from measurements.liquid_uncertainty import tables_j3
 from measurements.models import AntennaConfiguration, Band, Device, Mode, Project, Run
 from measurements.plan import Plan, compared_w_kg
-from measurements.services.evaluation import REUSED
 from records.archive import Archive
+from reports._measuring import measuring_findings
 from reports.power_cautions import power_cautions
 
 
@@ -22,13 +20,8 @@ def cautions(project: Project, plan: Plan, runs: Sequence[Run]) -> list[Finding]
     findings = _device_findings(project, runs) + _narrowed_bands(project.device)
     if runs:
         findings += _plan_findings(plan, runs) + _changed_parts(project.device, runs)
-    for run in runs:
-        reused = (finding for finding in run.findings if finding.code == REUSED)
-        findings += [
-            replace(finding, values={**finding.values, "run": str(run.pk)}) for finding in reused
-        ]
     findings += power_cautions(project, runs)
-    return findings + _unscaled(runs) + _overlaps(runs) + _gaps(project, runs)
+    return findings + _unscaled(runs) + measuring_findings(project, runs) + _gaps(project, runs)
 
 
 def _gaps(project: Project, runs: Sequence[Run]) -> list[Finding]:
@@ -130,14 +123,3 @@ def _unscaled(runs: Sequence[Run]) -> list[Finding]:
     )
     numbers = ", ".join(str(run.pk) for run in bare)
     return [warning("report.partly_scaled", "6.1.3", text, runs=numbers, run=bare[0].pk)]
-
-
-def _overlaps(runs: Sequence[Run]) -> list[Finding]:
-    timed = [run for run in runs if not run.spans_its_day]
-    for earlier, run in pairwise(sorted(timed, key=lambda run: (run.system_id, run.started_at))):
-        if earlier.system_id == run.system_id and run.started_at < earlier.ended_at:
-            text = _(
-                "Run %(run)s starts before run %(other)s ends on the same system. Check the times."
-            )
-            return [warning("report.runs_overlap", "", text, run=run.pk, other=earlier.pk)]
-    return []
