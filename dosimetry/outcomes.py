@@ -100,6 +100,10 @@ class Outcome:
     def __getitem__(self, key: str) -> float:
         return {figure.key: figure.value for figure in self.figures}[key]
 
+    def get(self, key: str) -> float | None:
+        """For a figure that not every set of readings gives."""
+        return next((figure.value for figure in self.figures if figure.key == key), None)
+
     def of_sensors(self, key: str) -> tuple[float, ...]:
         return tuple(self[f"{key}_{sensor}"] for sensor in (1, 2, 3))
 
@@ -143,13 +147,25 @@ def for_sensors(
 
 
 def require_coverage(
-    name: str, values: ArrayLike, low: float, high: float, step: float, clause: str
+    name: str,
+    values: ArrayLike,
+    low: float,
+    high: float,
+    step: float,
+    clause: str,
+    *,
+    jitter: float = 0,
 ) -> None:
-    """Refuse readings that do not run from `low` to `high` in steps of at most `step`."""
-    lines, slack = np.unique(np.asarray(values, dtype=float)), step / 100
+    """Refuse readings that do not run from `low` to `high` in steps of at most `step`.
+
+    Each may lie off its place by `jitter` of a step, while the mean step may not grow.
+    """
+    lines, slack = np.unique(np.asarray(values, dtype=float)), step * max(jitter, 0.01)
     inside = lines[(lines > low + slack) & (lines < high - slack)]
-    gap = float(np.diff(np.r_[low, inside, high]).max())
-    if lines[0] > low + slack or lines[-1] < high - slack or gap > step + slack:
+    gaps = np.diff(np.r_[low, inside, high])
+    gap, widest = float(gaps.max()), step * (1 + max(2 * jitter, 0.01))
+    too_few = high - low > 1.01 * step * len(gaps) + 2 * slack
+    if lines[0] > low + slack or lines[-1] < high - slack or gap > widest or too_few:
         text = _(
             "%(name)s must run from %(low)s to %(high)s in steps of at most %(step)s. "
             "It runs from %(first)s to %(last)s, with a gap of up to %(gap)s."
@@ -160,16 +176,21 @@ def require_coverage(
         )
 
 
-def require_full_turn(name: str, angles_deg: ArrayLike, step: float, clause: str) -> None:
+def require_full_turn(
+    name: str, angles_deg: ArrayLike, step: float, clause: str, *, jitter: float = 0
+) -> None:
     """360° is 0° again, so either will do."""
     turned = np.asarray(angles_deg, dtype=float) % 360
     turned -= turned.min()
-    require_coverage(name, np.r_[turned, 360], 0, 360, step, clause)
+    require_coverage(name, np.r_[turned, 360], 0, 360, step, clause, jitter=jitter)
 
 
-def require_steps(name: str, values: Floats, step: float, least: int, clause: str) -> None:
+def require_steps(
+    name: str, values: Floats, step: float, least: int, clause: str, *, jitter: float = 0
+) -> None:
     if len(np.unique(values)) < least:
         text = _("At least %(least)s different values of %(name)s are needed.")
         raise refusal("readings.too_few", clause, text, least=least, name=name)
     if np.isfinite(step):
-        require_coverage(name, values, float(values.min()), float(values.max()), step, clause)
+        low, high = float(values.min()), float(values.max())
+        require_coverage(name, values, low, high, step, clause, jitter=jitter)

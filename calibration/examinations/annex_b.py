@@ -18,6 +18,7 @@ from records.tables import DEPTH, LENGTH_MM, SAR, VOLTAGES, Column
 
 COMPRESSION, AIR = "compression", "air-sensitivity"
 WAVEGUIDE, TEMPERATURE, DIRECT = "waveguide", "temperature-rise", "direct-sensitivity"
+GAIN = "antenna-gain"
 AXIAL, BOUNDARY, RESPONSE = "isotropy-axial", "boundary-effect", "response-time"
 HEMISPHERICAL = tuple(f"isotropy-{name}" for name in isotropy.SETUPS if name != "axial")
 LINEARITY = ("linearity-continuous", "linearity-pulsed")
@@ -183,12 +184,12 @@ PROCEDURES = {
         },
         (_TIME, Column("temperature_c", ("temperature", "온도"), {"c": 1.0})),
         _(
-            "The power comes on at time 0. Give the first 10 to 30 s, at most 1 s apart; "
-            "earlier rows give the drift."
+            "The power comes on at time 0. Give the first 10 to 30 s, at most 1 s apart, "
+            "and for the drift about 20 s before it."
         ),
         needs=(COMPRESSION, AIR),
     ),
-    "antenna-gain": _Constant(
+    GAIN: _Constant(
         _("Antenna gain"),
         "B.3.2.1",
         "antenna",
@@ -278,6 +279,9 @@ PROCEDURES = {
         "probe",
         lambda given: response.response_time(**given.readings),
         columns=(_TIME, SAR),
-        instructions=_("From 0.5 s before a pulse of 1 s until its end, at 2 W/kg or more."),
+        instructions=_(
+            "The probe at rest, then a whole pulse of 1 s, at 2 W/kg or more. "
+            "If it does not settle in that time, use a pulse of 2 s or more."
+        ),
     ),
 }

@@ -26,6 +26,19 @@ def _placement(
     ]
 
 
+def _agreement(gains: Floats) -> list[Figure]:
+    """The annex asks for one distance, whose uncertainty is that of Table B.3 alone."""
+    if len(gains) < 2:
+        return []
+    off_pct = 100 * (gains / gains.mean() - 1)
+    doubt_pct = float(off_pct.std(ddof=1) / np.sqrt(len(gains)))
+    spread_pct = float(abs(off_pct).max())
+    return [
+        Figure("gain_uncertainty", _("Standard uncertainty of the fit"), doubt_pct, "%", high=5),
+        Figure("spread", _("Largest deviation of a gain from the mean"), spread_pct, "%", high=10),
+    ]
+
+
 def antenna_gain(
     distance_mm: Floats,
     s21_db: Floats,
@@ -34,7 +47,10 @@ def antenna_gain(
     size_mm: float,
     wall_mm: float,
 ) -> Outcome:
-    """B.3.2.1: |S21| exp(αd) (4πd/λ) / √((1 − |ρ1|²)(1 − |ρ2|²)), averaged over the distances."""
+    """B.3.2.1: |S21| exp(αd) (4πd/λ) / √((1 − |ρ1|²)(1 − |ρ2|²)), averaged over the distances.
+
+    A gain does not depend on the distance, so those that disagree are not averaged to a pass.
+    """
     wave = propagation_per_mm(liquid)
     mismatch = np.sqrt(np.prod(1 - np.square(reflections)))
     gains = (
@@ -47,6 +63,7 @@ def antenna_gain(
     )
     figures = [
         Figure("gain", _("Antenna gain"), float(gains.mean())),
+        *_agreement(gains),
         *_placement(liquid, float(distance_mm.min()), size_mm, wall_mm),
     ]
     return Outcome("B.3.2.1", figures, Chart("d (mm)", "G", [series("G", distance_mm, gains)]))

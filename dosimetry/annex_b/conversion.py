@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.constants import c
-from scipy.optimize import least_squares
-from scipy.special import exprel
 
-from dosimetry.bounds import between
-from dosimetry.findings import refusal
+from dosimetry.annex_b._fitting import JITTER, noise
+from dosimetry.annex_b._heating import UNSEEN_DRIFT_K_S, first_rise
+from dosimetry.annex_b._matching import match
+from dosimetry.bounds import at_most, between, within
+from dosimetry.findings import refusal, warning
 from dosimetry.findings import translatable as _
 from dosimetry.liquid import TOLERANCE_PCT, Dielectric, compare
 from dosimetry.outcomes import Chart, Figure, Outcome, require_coverage, require_steps, series
@@ -110,20 +111,23 @@ def by_waveguide(
     sensitivities_uv: Sequence[float],
     compression_points_mv: Sequence[float],
 ) -> Outcome:
-    """B.3.1.2.2.1: the factor that lays the measured curve on the analytic one, by least squares.
+    """B.3.1.2.2.1: the factor that lays the measured curve on the analytic one.
 
-    Only readings from 5 mm on are fitted. Values extrapolated from them would add nothing.
+    Only readings from 5 mm on are fitted. The annex holds the whole method to 3.6 %.
     """
-    require_coverage("z_mm", depth_mm, 5, 60, 1, "B.3.1.2.2.1")
+    require_coverage("z_mm", depth_mm, 5, 60, 1, "B.3.1.2.2.1", jitter=JITTER)
     sensors = tuple(sensitivities_uv), tuple(compression_points_mv)
     uncorrected = Conversion(*sensors, 1, guide.liquid.conductivity_s_m).sar_w_kg(voltages_uv)
-    clear = depth_mm >= 4.99
+    order = np.argsort(depth_mm)
+    clear = order[depth_mm[order] >= 5 - JITTER]
     depth_mm, uncorrected = depth_mm[clear], uncorrected[clear]
     exact = guide.sar_w_kg(depth_mm)
-    factor = float(uncorrected @ exact / (exact @ exact))
-    misfit_pct = float(100 * np.linalg.norm(uncorrected / factor - exact) / np.linalg.norm(exact))
+    factor, doubt_pct, misfit_pct, extra_decay_per_mm = match(depth_mm, uncorrected, exact)
     figures = [
         _factor(factor),
+        Figure(
+            "factor_uncertainty", _("Standard uncertainty of the fit"), doubt_pct, "%", high=3.6
+        ),
         Figure("misfit", _("Misfit of the two curves"), misfit_pct, "%", high=5),
         *guide.figures(),
     ]
@@ -131,20 +135,15 @@ def by_waveguide(
         series("SAR / γ", depth_mm, uncorrected / factor),
         series("TE₁₀", depth_mm, exact, joined=True),
     ]
-    return Outcome("B.3.1.2.2", figures, Chart("z (mm)", "SAR (W/kg)", lines, log_y=True))
-
-
-def _first_slope(time_s: Floats, temperature_c: Floats) -> tuple[float, float, float]:
-    """T₀, s and the uncertainty of s in T = T₀ + sτ (1 − exp(−t/τ)), as conduction flattens it."""
-
-    def misses(terms: Floats) -> Floats:
-        return np.asarray(terms[0] + terms[1] * time_s * exprel(-terms[2] * time_s) - temperature_c)
-
-    slope, start = np.polyfit(time_s, temperature_c, 1)
-    limits = np.array([np.inf, np.inf, 5 / time_s.max()])
-    fit = least_squares(misses, [start, slope, 0], bounds=(-limits, limits), x_scale="jac")
-    variance = np.linalg.pinv(fit.jac.T @ fit.jac)[1, 1] * 2 * fit.cost / max(len(time_s) - 3, 1)
-    return float(fit.x[0]), float(fit.x[1]), float(np.sqrt(variance))
+    warnings = []
+    if not within(decay_pct := 100 * extra_decay_per_mm * guide.penetration_mm / 2, 2.5):
+        text = _(
+            "The readings' decay differs by %(pct)s %% from what the liquid's values give, so the "
+            "factor is taken at the slab. Check the liquid's conductivity and permittivity."
+        )
+        warnings.append(warning("readings.decay", "B.3.1.2.2", text, pct=f"{decay_pct:+.1f}"))
+    chart = Chart("z (mm)", "SAR (W/kg)", lines, log_y=True)
+    return Outcome("B.3.1.2.2", figures, chart, warnings)
 
 
 def by_temperature(
@@ -160,59 +159,80 @@ def by_temperature(
 ) -> Outcome:
     """B.3.1.2.1: σE²/ρ = c dT/dt at the moment the power comes on, with the liquid's real density.
 
-    Time 0 is that moment. Earlier readings give the drift, which is taken off. The first half of
-    the heating must give the same slope as all of it. `power_ratio_db` is how much more power
-    heated the liquid than the field probe was read at.
+    Time 0 is that moment. Earlier readings give the drift, which is taken off, and whose
+    uncertainty is part of the slope's. The first half of the heating must give the same slope as
+    all of it. `power_ratio_db` is how much more power heated the liquid than the field probe was
+    read at.
     """
+    order = np.argsort(time_s)
+    time_s, temperature_c = time_s[order], temperature_c[order]
     heating = (time_s >= 0) & (time_s <= _LONGEST_HEATING_S)
-    require_steps("time_s", time_s[heating], 1, 10, "B.3.1.2.1")
+    require_steps("time_s", time_s[heating], 1, 10, "B.3.1.2.1", jitter=JITTER)
     end_s = float(time_s[heating].max())
-    require_coverage("time_s", time_s[heating], 0, end_s, 1, "B.3.1.2.1")
-    before = time_s <= 0
-    drift = (
-        np.polyfit(time_s[before], temperature_c[before], 1)[0]
-        if len(set(time_s[before])) > 4
-        else 0.0
-    )
-    steady, early = temperature_c - drift * time_s, heating & (time_s <= end_s / 2)
-    start_c, rate, doubt = _first_slope(time_s[heating], steady[heating])
-    if rate <= 0:
+    if not at_most(time_s[heating][0], 1 + JITTER):
+        require_coverage("time_s", time_s[heating], 0, end_s, 1, "B.3.1.2.1")
+    rise = first_rise(time_s, temperature_c, end_s)
+    if (rate := rise.rate_k_s) <= 0:
         raise refusal(
             "readings.no_heating", "B.3.1.2.1", _("The temperature does not rise after time 0.")
         )
     field_squared = density_kg_m3 * specific_heat_j_kg_k * rate / liquid.conductivity_s_m
     linear = linearised_uv(np.array(voltages_uv), compression_points_mv)
     factor = float((linear / sensitivities_uv).sum() * 10 ** (power_ratio_db / 10) / field_squared)
-    doubt_pct = 100 * doubt / rate
-    change_pct = 100 * (_first_slope(time_s[early], steady[early])[1] / rate - 1)
+    doubt_pct = 100 * rise.uncertainty_k_s / rate
+    early = first_rise(time_s, temperature_c, max(end_s / 2, time_s[heating][4]))
+    change_pct = 100 * (early.rate_k_s / rate - 1)
+    # Half the record is the noisier, and a change that noise explains shows no fault.
+    chance_k_s = noise(temperature_c[heating]) * np.linalg.norm(early.influence - rise.influence)
+    most_pct = float(np.clip(300 * chance_k_s / rate, 5, 10))
     figures = [
         _factor(factor),
         Figure("sar", _("SAR while heating"), specific_heat_j_kg_k * rate, "W/kg"),
+        Figure("slope_uncertainty", _("Standard uncertainty of the slope"), doubt_pct, "%", high=5),
         Figure(
-            "slope_uncertainty", _("Standard uncertainty of the slope"), doubt_pct, "%", high=10
-        ),
-        Figure(
-            "slope_change", _("Change of slope in the first half alone"), change_pct, "%", -5, 5
+            "slope_change",
+            _("Change of slope in the first half alone"),
+            change_pct,
+            "%",
+            -most_pct,
+            most_pct,
         ),
         *head_liquid(liquid),
     ]
     ends = np.array([0, end_s / 2])
     lines = [
         series("T", time_s, temperature_c),
-        series("dT/dt", ends, start_c + (rate + drift) * ends, joined=True),
+        series("dT/dt", ends, rise.start_c + (rate + (rise.drift_k_s or 0)) * ends, joined=True),
     ]
-    return Outcome("B.3.1.2.1", figures, Chart("t (s)", "T (°C)", lines))
+    warnings = []
+    if rise.drift_k_s is None:
+        text = _(
+            "No readings before time 0 show the drift, so ±%(drift)s mK/s is counted in the "
+            "uncertainty. Start the record 20 s before the power."
+        )
+        warnings.append(
+            warning("readings.no_baseline", "B.3.1.2.1", text, drift=1000 * UNSEEN_DRIFT_K_S)
+        )
+    return Outcome("B.3.1.2.1", figures, Chart("t (s)", "T (°C)", lines), warnings)
 
 
 def boundary_effect(
     depth_mm: Floats, sar_w_kg: Floats, guide: Waveguide, tip_diameter_mm: float
 ) -> Outcome:
-    """B.6.1: the readings' deviation from the analytic field, close to the slab."""
-    require_steps("z_mm", depth_mm, 1, 2, "B.6.1")
-    if not between(nearest := float(depth_mm.min()), 0, tip_diameter_mm):
-        text = _("Start as close to the slab as the probe can go, within the tip's diameter.")
-        raise refusal("readings.coverage", "B.6.1", text)
-    require_coverage("z_mm", depth_mm, nearest, max(tip_diameter_mm / 2, nearest + 1), 1, "B.6.1")
+    """B.6.1: the deviation from the analytic field, from half the tip's diameter to the slab."""
+    nearest, farthest, half_mm = float(depth_mm.min()), float(depth_mm.max()), tip_diameter_mm / 2
+    # Steps of 1 mm from the nearest depth may end short of the range's top by less than a step.
+    if not (between(nearest, 0, half_mm + JITTER) and farthest > half_mm - 1 + 1e-9):
+        text = _(
+            "Measure from half the tip's diameter, %(half)s mm, down to the least depth that the "
+            "probe can reach. These readings run from %(first)s to %(last)s mm."
+        )
+        raise refusal(
+            "readings.coverage", "B.6.1", text, half=half_mm, first=nearest, last=farthest
+        )
+    require_steps("z_mm", depth_mm, 1, 1, "B.6.1", jitter=JITTER)
+    # Within the annex's range, even the farthest reading is still raised by the boundary.
+    most_pct = 50 if at_most(farthest, half_mm + JITTER) else 20
     order = np.argsort(depth_mm)
     depth_mm, deviations = depth_mm[order], 100 * (sar_w_kg / guide.sar_w_kg(depth_mm) - 1)[order]
     figures = [
@@ -225,7 +245,12 @@ def boundary_effect(
         ),
         Figure("largest", _("Largest deviation"), float(deviations[abs(deviations).argmax()]), "%"),
         Figure(
-            "farthest", _("Deviation at the farthest point"), float(deviations[-1]), "%", -20, 20
+            "farthest",
+            _("Deviation at the farthest point"),
+            float(deviations[-1]),
+            "%",
+            -20,
+            most_pct,
         ),
         *guide.figures(),
     ]

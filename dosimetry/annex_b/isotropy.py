@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dosimetry.annex_b._fitting import JITTER
 from dosimetry.annex_b.sensors import MOST_DEVIATION_DB
 from dosimetry.findings import refusal
 from dosimetry.findings import translatable as _
@@ -35,7 +36,8 @@ def _require_every_angle(
     setup: Setup, readings: Mapping[str, Floats], level: int = 0, at: str = ""
 ) -> None:
     if level == len(setup.angles):
-        require_full_turn(f"angle_deg{at}", readings["angle_deg"], ROTATION_STEP_DEG, setup.clause)
+        turn = readings["angle_deg"]
+        require_full_turn(f"angle_deg{at}", turn, ROTATION_STEP_DEG, setup.clause, jitter=JITTER)
         return
     name, end, step = setup.angles[level]
     # B.4.2.3: straight below the probe, turning the dipole is the same as turning the probe.

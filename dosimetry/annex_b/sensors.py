@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dosimetry.annex_b._fitting import JITTER, uncertainty
 from dosimetry.findings import refusal
 from dosimetry.findings import translatable as _
 from dosimetry.outcomes import Chart, Outcome, for_sensors, require_full_turn, require_steps, series
@@ -26,10 +27,10 @@ def compression_points(power_dbm: Floats, voltages_uv: Floats) -> Outcome:
 
     With V + V²/DCP = aP, P/V is a straight line in V, whose intercept over its slope is the DCP.
     """
-    require_steps("power_dbm", power_dbm, 1, 10, "B.2.1")
+    require_steps("power_dbm", power_dbm, 1, 10, "B.2.1", jitter=JITTER)
     order = np.argsort(power_dbm)
     power_dbm, voltages_uv = power_dbm[order], voltages_uv[order]
-    points_mv, errors_db, lines = [], [], []
+    points_mv, doubts_pct, errors_db, lines = [], [], [], []
     for sensor, all_uv in enumerate(voltages_uv.T, 1):
         clear = all_uv > max(all_uv.max(), 0) / 300  # of the noise
         clear[_saturates_at(power_dbm, all_uv) :] = False
@@ -46,10 +47,16 @@ def compression_points(power_dbm: Floats, voltages_uv: Floats) -> Outcome:
             raise refusal("readings.not_compressed", "B.2.1", text, sensor=sensor)
         square_law = power / intercept
         points_mv.append(point_uv / 1000)
+        # In the relative changes of the slope and the intercept, whose ratio the point is.
+        design = np.column_stack([slope * volts**2, intercept * volts]) / power[:, None]
+        doubts_pct.append(100 * uncertainty(design, 1 - design.sum(axis=1), np.array([-1, 1])))
         errors_db.append(abs(10 * np.log10(volts * (1 + volts / point_uv) / square_law)).max())
         lines.append(series(f"V{sensor}", volts / 1000, 100 * volts / square_law))
     figures = [
         *for_sensors("compression", _("Compression point"), points_mv, "mV"),
+        *for_sensors(
+            "compression_uncertainty", _("Standard uncertainty of the fit"), doubts_pct, "%"
+        ),
         *for_sensors(
             "residual", _("Error left after compensation"), errors_db, "dB", high=MOST_DEVIATION_DB
         ),
@@ -70,7 +77,7 @@ def air_sensitivities(
     highest reading would be the luckiest noise. `misalignment_deg` is the least angle between a
     sensor and the field, which B.2.1 asks to be compensated in a horizontal guide.
     """
-    require_full_turn("angle_deg", angle_deg, 5, "B.3.1.1.1")
+    require_full_turn("angle_deg", angle_deg, 5, "B.3.1.1.1", jitter=JITTER)
 
     def harmonics(degrees: Floats) -> Floats:
         turns = np.radians(degrees)[:, None] * [1, 2]
@@ -85,10 +92,17 @@ def air_sensitivities(
             "readings.silent", "B.3.1.1.1", _("A sensor gave no voltage. Check the probe.")
         )
     along_v_m = field_v_m * np.cos(np.radians(misalignment_deg))
-    scatter_pct = 100 * (linear - harmonics(angle_deg) @ terms).std(axis=0) / peaks
+    misses = (linear - harmonics(angle_deg) @ terms) / peaks
+    scatter_pct, at_peaks = 100 * misses.std(axis=0), harmonics(fine[fitted.argmax(axis=0)])
+    doubts_pct = [
+        100 * uncertainty(harmonics(angle_deg), misses[:, n], at_peaks[n]) for n in range(3)
+    ]
     figures = [
         *for_sensors(
             "sensitivity", _("Sensitivity in air"), peaks / along_v_m**2, SENSITIVITY_UNIT
+        ),
+        *for_sensors(
+            "sensitivity_uncertainty", _("Standard uncertainty of the fit"), doubts_pct, "%"
         ),
         *for_sensors("scatter", _("Scatter about a dipole's pattern"), scatter_pct, "%", high=5),
     ]

@@ -22,8 +22,8 @@ GUIDE = LIQUID | {"width_mm": 248, "forward_mw": 400, "reflected_mw": 8, "liquid
 TURN = np.arange(0, 360, 15.0)
 
 
-def noisy(values: Floats, pct: float = 0.5) -> Floats:
-    return values * (1 + pct / 100 * np.random.default_rng(4).standard_normal(np.shape(values)))
+def noisy(values: Floats, pct: float = 0.5, seed: int = 4) -> Floats:
+    return values * (1 + pct / 100 * np.random.default_rng(seed).standard_normal(np.shape(values)))
 
 
 def compressed(linear_uv: Floats) -> Floats:
@@ -92,6 +92,28 @@ HEATED = LIQUID | {
     "power_ratio_db": 17,
     "voltages_uv": in_liquid(np.array(50 * 1270 / 0.97 / 10**1.7)).tolist(),
 }
+ANTENNA_GAIN = 1.2
+TANK = LIQUID | {"size_mm": 30, "wall_mm": 100}
+ANTENNAS = TANK | {"reflection_1": 0.2, "reflection_2": 0.1}
+
+
+def transmission(gains: Any = ANTENNA_GAIN) -> Readings:
+    """Between two like antennas, by the Friis equation."""
+    (alpha, beta), metres = wave(), np.array([0.06, 0.07, 0.08])
+    spreading = np.exp(-2 * alpha * metres) / (2 * beta * metres) ** 2
+    s21_db = 10 * np.log10(noisy(np.square(gains) * 0.96 * 0.99 * spreading))
+    return {"distance_mm": 1000 * metres, "s21_db": s21_db}
+
+
+def facing_the_antenna() -> dict[str, Any]:
+    """15 W at 60 mm. The field that carries a power density S is E² = S ωμ/β."""
+    alpha, beta = wave()
+    density = 15 * 0.96 * ANTENNA_GAIN * np.exp(-2 * alpha * 0.06) / (4 * np.pi * 0.06**2)
+    volts = compressed(density * 2 * np.pi * 900e6 * mu_0 / beta * SENSITIVITY_UV * CONVERSION)
+    fed = {"gain": ANTENNA_GAIN, "power_mw": 15_000, "reflection": 0.2, "distance_mm": 60}
+    return TANK | fed | {"voltages_uv": volts.tolist()}
+
+
 ANGLES: dict[str, dict[str, Any]] = {
     "axial": {},
     "side": {"dipole_deg": range(0, 91, 30)},

@@ -168,9 +168,11 @@ def test_isotropy_is_normalised_to_the_power_and_taken_at_its_level():
     ("probe", "lowest", "highest", "failures"),
     [
         ({}, 10**-2.1, 10**2.4, set()),
-        # 0.5 dB is 12.2 %: of the floor at 0.045 W/kg, and of saturation at 61 W/kg.
-        ({"floor": 0.0055}, 10**-1.3, 10**2.4, {"linearity", "lowest"}),
-        ({"saturation": 500}, 10**-2.1, 10**1.7, {"linearity", "highest"}),
+        # No line holds these. 0.5 dB is 12.2 %: of the floor at 0.07 W/kg, of saturation at 37.
+        ({"floor": 0.009}, 10**-1.1, 10**2.4, {"linearity", "lowest"}),
+        ({"saturation": 300}, 10**-2.1, 10**1.5, {"linearity", "highest"}),
+        # It is 0.79 dB low at 100 W/kg, which a line holds, and 0.98 dB at the next reading.
+        ({"saturation": 500}, 10**-2.1, 10**2.0, {"highest"}),
     ],
 )
 def test_linearity_gives_the_detection_limits(probe, lowest, highest, failures):
