@@ -23,7 +23,7 @@ def render_certificate(
     laboratory = Laboratory.current()
     with translation.override(certificate.language):
         cover = [_identity(certificate, laboratory, steps), _sensors(constants), _windows(windows)]
-        budgets = [_budget(budget) for budget in steps.budgets]
+        budgets = [_uncertainties(steps), *(_budget(budget) for budget in steps.budgets)]
         context = {
             "certificate": certificate,
             "laboratory": laboratory,
@@ -31,6 +31,8 @@ def render_certificate(
             "cover": cover,
             "steps": [_step(examination) for examination in steps.examinations],
             "budgets": budgets,
+            "remarks": [say_with_clause(finding) for finding in steps.findings],
+            "comparisons": steps.comparisons and _comparisons(steps),
         }
         return typeset(render_to_string("reports/certificate.html", context))
 
@@ -84,6 +86,44 @@ def _windows(windows: list[FrequencyWindow]) -> Table:
     return Table(_("In head liquid"), headers, rows, _("K is a direct sensitivity, in µV/(V/m)²."))
 
 
+def _uncertainties(steps: Steps) -> Table:
+    rows: list[list[Any]] = [
+        [
+            str(found.examination),
+            fixed(found.budget.totals[1].combined_pct, 2),
+            fixed(found.added_pct, 2),
+            fixed(found.total.k, 2),
+            fixed(found.total.expanded_pct, 2),
+        ]
+        for found in steps.sensitivities
+        if found.budget
+    ]
+    headers = [_("Method"), _("Budget, u (%)"), _("Readings, u (%)"), "k", "U (%)"]
+    note = _(
+        "U combines the method's budget with the uncertainty that the readings themselves show."
+    )
+    return Table(_("Sensitivity in the liquid"), headers, rows, note)
+
+
+def _comparisons(steps: Steps) -> Table:
+    rows = [
+        [
+            shown["step"],
+            shown["other"],
+            Cell(shown["pct"], each.largest_pct),
+            f"±{shown['allowed']}",
+        ]
+        for each in steps.comparisons
+        for shown in [each.shown]
+    ]
+    headers = ["", _("Compared with"), _("Difference (%)"), _("Expected (%)")]
+    note = _(
+        "The sensor that differs most is shown. A higher constant makes SAR read lower. "
+        "In the liquid, ηγ or K is compared where it is known."
+    )
+    return Table(_("Other results and the last certificate"), headers, rows, note)
+
+
 def _step(examination: Examination) -> dict[str, Any]:
     outcome, procedure = examination.outcome, examination.procedure
     rows = [
@@ -93,9 +133,13 @@ def _step(examination: Examination) -> dict[str, Any]:
     inputs = "; ".join(
         f"{label}: {value}" for label, value in described(procedure.fields, examination.inputs)
     )
-    note = "\n".join(filter(None, [inputs, *map(say_with_clause, outcome.warnings)]))
+    # A certificate is drafted only once the gain's examination has been entered.
+    doubts = [f for f in outcome.warnings if f.code != "calibration.gain_unexamined"]
+    note = "\n".join(filter(None, [inputs, *map(say_with_clause, doubts)]))
     table = Table("", ["", _("Value"), _("Unit"), _("Allowed")], rows, note)
     title = f"{examination} ({procedure.clause})"
+    if procedure.equipment_kind != "probe":
+        title = f"{examination.equipment}: {title}"
     return {"title": title, "table": table, "chart": outcome.chart and chart_url(outcome.chart)}
 
 

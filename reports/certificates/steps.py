@@ -1,22 +1,23 @@
 """Which examinations and budgets a probe's certificate would rest on, and what is lacking."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 
 from django.utils import timezone
-from django.utils.translation import gettext, gettext_noop
+from django.utils.translation import gettext_noop
 
 from calibration.examinations import annex_b
 from calibration.models import Equipment, Examination
 from calibration.validity import Span, condition_findings
-from dosimetry.budget_templates import TEMPLATES
-from dosimetry.findings import Finding, blocking
+from dosimetry.findings import Finding, blocking, distinct, warning
 from measurements.models import Budget
 from records.archive import Archive
+from reports.certificates._comparisons import Comparison, compared
+from reports.certificates._sensitivities import TABLE_OF, Borne, borne
 
 # Steps further apart than this are not one calibration.
 CAMPAIGN = timedelta(days=31)
-BUDGET_OF = {annex_b.TEMPERATURE: "b1", annex_b.WAVEGUIDE: "b2", annex_b.DIRECT: "b4"}
+BUDGET_OF = {kind: table for kind, table in TABLE_OF.items() if kind != annex_b.GAIN}
 # One of each.
 _REQUIRED = (
     (annex_b.COMPRESSION,),
@@ -32,6 +33,8 @@ class Steps:
     examinations: list[Examination]
     budgets: list[Budget]
     findings: list[Finding]
+    sensitivities: list[Borne] = field(default_factory=list)  # one for each frequency
+    comparisons: list[Comparison] = field(default_factory=list)
 
     def of(self, *kinds: str) -> list[Examination]:
         return [examination for examination in self.examinations if examination.kind in kinds]
@@ -39,22 +42,55 @@ class Steps:
 
 def latest_steps(probe: Equipment) -> Steps:
     made = list(Examination.objects.standing().filter(equipment=probe, kind__in=annex_b.PROCEDURES))
+    made = [e for e in made if made[0].measured_at - e.measured_at <= CAMPAIGN]
     latest: dict[object, Examination] = {}
     for examination in made:
-        if made[0].measured_at - examination.measured_at <= CAMPAIGN:
-            # At one frequency there is one conversion factor, by whichever method came last.
-            topic = (
-                ("conversion", examination.frequency_mhz)
-                if examination.kind in BUDGET_OF
-                else examination.topic
-            )
-            latest.setdefault(topic, examination)
-    order = list(annex_b.PROCEDURES)
-    chosen = sorted(latest.values(), key=lambda e: (order.index(e.kind), e.frequency_mhz or 0))
-    budgets, findings = _budgets(chosen)
+        # At one frequency there is one conversion factor, by whichever method came last.
+        topic = (
+            ("conversion", examination.frequency_mhz)
+            if examination.kind in BUDGET_OF
+            else examination.topic
+        )
+        latest.setdefault(topic, examination)
+    archive, order = Archive(), list(annex_b.PROCEDURES)
+
+    def place(examination: Examination) -> tuple[int, float]:
+        return order.index(examination.kind), examination.frequency_mhz or 0
+
+    results = {e: borne(e, archive) for e in made if e.kind in BUDGET_OF and e.passed}
+    chosen = [results.get(e) or borne(e, archive) for e in sorted(latest.values(), key=place)]
+    used = chosen + [step.gain for step in chosen if step.gain]
+    examinations = sorted({step.examination: None for step in used}, key=place)
+    comparisons, doubts = compared(chosen, list(results.values()), archive)
     condition = condition_findings(probe, Span(now := timezone.now(), now))
-    findings += [finding for finding in condition if finding.code == "equipment.failed"]
-    return Steps(chosen, budgets, _step_findings(chosen) + findings)
+    findings = [
+        *_step_findings(examinations),
+        *(finding for step in chosen for finding in step.findings),
+        *doubts,
+        *_withdrawn(probe, made),
+        *(finding for finding in condition if finding.code == "equipment.failed"),
+    ]
+    return Steps(
+        examinations,
+        list(dict.fromkeys(step.budget for step in used if step.budget)),
+        distinct(findings),
+        [step for step in chosen if step.examination.kind in BUDGET_OF],
+        comparisons,
+    )
+
+
+def _withdrawn(probe: Equipment, made: list[Examination]) -> list[Finding]:
+    """Withdrawing the result that disagrees must not hide that it did. `made` is newest first."""
+    if not made:
+        return []
+    left_out = Examination.objects.filter(
+        equipment=probe, kind__in=BUDGET_OF, measured_at__gte=made[0].measured_at - CAMPAIGN
+    ).exclude(withdrawn_at=None)
+    text = gettext_noop("“%(step)s” was withdrawn and is left out: %(reason)s")
+    return [
+        warning("calibration.step_withdrawn", "B.3", text, step=step, reason=step.withdrawal_reason)
+        for step in left_out
+    ]
 
 
 def _step_findings(chosen: list[Examination]) -> list[Finding]:
@@ -89,28 +125,3 @@ def _step_findings(chosen: list[Examination]) -> list[Finding]:
                 )
             )
     return findings
-
-
-def _budgets(chosen: list[Examination]) -> tuple[list[Budget], list[Finding]]:
-    archive, budgets, findings = Archive(), [], []
-    for examination in (e for e in chosen if e.kind in BUDGET_OF):
-        kind, mhz = BUDGET_OF[examination.kind], examination.frequency_mhz
-        if budget := archive.latest(
-            Budget, examination.measured_at, kind=kind, low_mhz__lte=mhz, high_mhz__gte=mhz
-        ):
-            budgets.append(budget)
-        else:
-            text = gettext_noop(
-                "No approved “%(table)s” holds for “%(step)s”. Record and approve one."
-            )
-            table = gettext(TEMPLATES[kind].name)
-            findings.append(
-                blocking(
-                    "budget.missing",
-                    examination.procedure.clause,
-                    text,
-                    table=table,
-                    step=examination,
-                )
-            )
-    return list(dict.fromkeys(budgets)), findings
