@@ -8,6 +8,7 @@ from dosimetry.findings import blocks
 from dosimetry.limits import Verdict, korean_grade
 from measurements.models import Condition, Project, Run
 from measurements.models.runs import RunQuerySet
+from measurements.phones import same_phones
 from measurements.plan import plan_of
 from measurements.power_table import PowerTable
 from measurements.readiness import Readiness
@@ -15,7 +16,7 @@ from measurements.services.assessment import is_outdated, judge_run
 from records.archive import Archive
 
 # A new evaluation moves the last digit. More than this makes the report's highest value wrong.
-_NEGLIGIBLE = 1.01
+NEGLIGIBLE = 1.01
 
 
 class Contradiction(NamedTuple):
@@ -49,11 +50,18 @@ def _valid_reports(projects: Iterable[Project]) -> list[Any]:
 def contradictions(runs: RunQuerySet, *, only_outdated: bool = False) -> Iterator[Contradiction]:
     """Results that are worse than a valid report of their device says, by the records of today."""
     device = "condition__project__device"
-    known = runs.standing().filter(**{f"{device}__projects__reports__state": "issued"})
+    phones = same_phones(set(runs.standing().order_by().values_list(device, flat=True).distinct()))
+    issued = Project.objects.filter(
+        device__in=set().union(*phones.values()), reports__state="issued"
+    )
+    reported = set(issued.values_list("device", flat=True))
+    known = runs.standing().filter(
+        **{f"{device}__in": [number for number, same in phones.items() if same & reported]}
+    )
     distinct = Run.objects.filter(pk__in=known.values("pk")).order_by(device, "pk")
     archive, ordered = Archive(), distinct.with_basis().select_related("condition__project")
     for device_id, its_runs in groupby(ordered, key=lambda run: run.condition.project.device_id):
-        reports = _valid_reports(Project.objects.filter(device=device_id))
+        reports = _valid_reports(Project.objects.filter(device__in=phones[device_id]))
         for run in its_runs:
             if not only_outdated or is_outdated(run, archive):
                 found = judge_run(run, archive)
@@ -79,15 +87,16 @@ def _is_worse(run: Run, found: Readiness, report: Any) -> bool:
     return bool(
         (said["complies"] is not False and not verdict.complies)
         or (grade and grade < (korean_grade(verdict.compared_w_kg) or grade))
-        or (_covers(report, run.condition) and verdict.compared_w_kg > highest * _NEGLIGIBLE)
+        or (_covers(report, run.condition) and verdict.compared_w_kg > highest * NEGLIGIBLE)
     )
 
 
 def _verdict_today(run: Run, found: Readiness, limits: dict[str, Any]) -> Verdict | None:
     """What assessing it again would give, without waiting for someone to do so."""
     evaluation, mass_g = run.evaluation, limits["mass_g"]
-    if evaluation is None or (sar_w_kg := evaluation.scaled_w_kg(mass_g)) is None:
+    if evaluation is None:
         return None
+    sar_w_kg = evaluation.highest_read_w_kg(mass_g)
     powers = PowerTable.of(run.condition.project.device_id, found.span.archive)
     sar_w_kg *= max(powers.scaling(run.condition, evaluation) / evaluation.scaling, 1)
     if evaluation.details.get("conversion") or evaluation.scanner_conductivity_s_m:
@@ -119,7 +128,8 @@ def unsettled(runs: RunQuerySet) -> list[int]:
     """Those that a valid report cannot be left beside without a decision."""
     archive, reported = Archive(), _reported(runs).with_basis()
     failing = {run.pk for run in reported if not run.is_reportable or is_outdated(run, archive)}
-    projects = Project.objects.filter(device__in=runs.values("condition__project__device"))
+    phones = same_phones(set(runs.values_list("condition__project__device", flat=True)))
+    projects = Project.objects.filter(device__in=set().union(*phones.values()))
     of_the_devices = Run.objects.filter(condition__project__in=projects)
     worse = (*contradictions(of_the_devices), *reopened_plans(projects))
     return sorted(failing | {contradiction.run for contradiction in worse})

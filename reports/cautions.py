@@ -56,11 +56,6 @@ def _device_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
             if (old := getattr(then, name)) != (new := getattr(device, name)):
                 text = _("After its first test, the device's “%(old)s” was changed to “%(new)s”.")
                 findings.append(warning("report.device_changed", "8.2 d", text, old=old, new=new))
-    elsewhere = Run.objects.standing().filter(condition__project__device=device)
-    for run in elsewhere.exclude(condition__project=project).with_results():
-        if run.is_adverse:
-            text = _("In another project, run %(run)s of this device is over its limit.")
-            findings.append(warning("report.exceeds_elsewhere", "", text, run=run.pk))
     return findings
 
 

@@ -16,6 +16,8 @@ from measurements.services.evaluation import EVALUATE
 from measurements.software import version_at
 from records.archive import Archive
 from records.models import Job
+from reports._check_cautions import check_cautions
+from reports._other_readings import OtherReadings
 from reports.cautions import cautions
 from reports.power_cautions import import_findings
 
@@ -79,6 +81,8 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
                 "report.tested_before_receipt", "8.1", text, day=received, device=project.device_id
             )
         )
+    if reportable:
+        findings += OtherReadings(project, runs).findings() + check_cautions(reportable)
     return findings + import_findings(project) + cautions(project, plan, reportable)
 
 

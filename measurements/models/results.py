@@ -24,6 +24,8 @@ from records.models import WrittenOnce
 from records.models.base import person
 
 ENTERED = "entered"
+# By these, no cube stands for the area scan's maximum.
+_NOT_ZOOMED = ("area.peak_not_zoomed", "area.peak_on_border", "zoom.disagrees_with_area")
 
 
 def method_choices() -> list[tuple[str, Any]]:
@@ -170,6 +172,15 @@ class Evaluation(WrittenOnce):
         """At maximum power, which is what the limit applies to."""
         measured = {1: self.sar_1g, 10: self.sar_10g}[mass_g]
         return None if measured is None else measured * self.scaling
+
+    def highest_read_w_kg(self, mass_g: int) -> float:
+        """Scaled, and whether or not it may be reported: a cube at the edge is bad news too."""
+        read = [self.sar_10g, self.sar_1g if mass_g == 1 else None]  # 1 g is never below 10 g
+        cubes = (cube for zoom in self.details.get("zooms", ()) for cube in zoom["cubes"])
+        read += [cube["sar_w_kg"] for cube in cubes if cube["mass_g"] >= mass_g]
+        if any(finding.blocking and finding.code in _NOT_ZOOMED for finding in self.findings):
+            read += [peak["sar_w_kg"] for peak in self.details.get("peaks", ())]
+        return self.scaling * max(sar_w_kg or 0.0 for sar_w_kg in read)
 
     @property
     def method_name(self) -> str:

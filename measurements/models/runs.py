@@ -219,13 +219,25 @@ class Run(Surroundings, Withdrawable):
     @property
     def is_adverse(self) -> bool:
         """Over the limit, whether or not the run kept the rules."""
-        assessment, verdict = self.assessment, self.verdict
-        values = [e.scaled_w_kg(assessment.mass_g) or 0 for e in self.evaluations.all()]
+        assessment = self.assessment
+        return not at_most(self.highest_read_w_kg(assessment.mass_g), assessment.limit_w_kg)
+
+    def highest_read_w_kg(self, mass_g: int) -> float:
+        """In any of its evaluations or standing plots, as it would be compared with a limit."""
+        values = [evaluation.highest_read_w_kg(mass_g) for evaluation in self.evaluations.all()]
+        return self.as_compared(max([*values, self.plotted_w_kg(mass_g)]), mass_g)
+
+    def plotted_w_kg(self, mass_g: int) -> float:
+        """The highest on its standing plots, scaled."""
         scaling = self.evaluation.scaling if self.evaluation else 1
         shown = (plot.said for plot in self.plots.all() if not plot.withdrawn_at)
-        values += [scaling * (getattr(said, f"sar_{assessment.mass_g}g") or 0) for said in shown]
-        over = not at_most(max(values, default=0), assessment.limit_w_kg)
-        return over or (verdict is not None and not verdict.complies)
+        return scaling * max((getattr(said, f"sar_{mass_g}g") or 0 for said in shown), default=0.0)
+
+    def as_compared(self, scaled_w_kg: float, mass_g: int) -> float:
+        """With what 7.3.2 adds for its budget."""
+        assessment = self.assessment
+        uncertainty_pct = assessment.budget.totals[mass_g].expanded_pct if assessment.budget else 0
+        return Verdict(scaled_w_kg, assessment.limit_w_kg, uncertainty_pct).compared_w_kg
 
     @property
     def is_reportable(self) -> bool:

@@ -4,6 +4,7 @@ from django.utils.translation import gettext as _
 
 from measurements.forms.devices import BandFormSet, DeviceForm
 from measurements.models import Device, Project
+from measurements.phones import same_phones
 from measurements.power_table import powers_of
 from measurements.services.devices import delete_untested, save_device
 from measurements.services.powers import transmitters_of
@@ -63,4 +64,5 @@ def device_delete(request: HttpRequest, pk: int) -> HttpResponse:
 def device(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Device.objects.prefetch_related("bands__modes"), pk=pk)
     context = {"device": found, "transmitters": transmitters_of(found), "powers": powers_of(pk)}
+    context["same_phone"] = Device.objects.filter(pk__in=same_phones([pk])[pk] - {pk})
     return render(request, "measurements/device.html", context)

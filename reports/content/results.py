@@ -214,6 +214,37 @@ def left_out(snapshot: Data) -> Table:
     )
 
 
+def other_readings(snapshot: Data) -> Table:
+    rows = [
+        [
+            plain(reading["run"]),
+            reading["project"] or _("This one"),
+            reading["condition"],
+            sar(reading["sar_w_kg"], *_bounds(snapshot)),
+            reading["why"],
+        ]
+        for reading in snapshot.get("other_readings", ())
+    ]
+    headers = [_("Run"), _("Project"), _("Test condition"), _("Highest (W/kg)"), _("State")]
+    note = _(
+        "These are scaled like the reported values. Where a scan did not enclose its peak, the "
+        "value is the highest that it read."
+    )
+    return Table(_("Other readings from this device"), headers, rows, note)
+
+
+def other_readings_caveats(snapshot: Data) -> list[str]:
+    caveats = []
+    if readings := snapshot.get("other_readings"):
+        text = _("This device also read %(sar)s W/kg, which the summary explains.")
+        caveats.append(text % {"sar": sar(readings[0]["sar_w_kg"], *_bounds(snapshot)).text})
+    if snapshot.get("compliance_withheld"):
+        caveats.append(_("No compliance is stated, because a reading over the limit stands."))
+    if snapshot.get("grade_withheld"):
+        caveats.append(_("No grade is stated, because a reading above that grade stands."))
+    return caveats
+
+
 def conditions(snapshot: Data) -> Table:
     observed = {
         "ambient_start_c": _("Room, start (°C)"),

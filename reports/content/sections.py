@@ -38,6 +38,7 @@ def cover(snapshot: Data) -> Cover:
         caveats.append(
             _("The device has results that this report does not cover. The summary lists them.")
         )
+    caveats += results.other_readings_caveats(snapshot)
     days = dict.fromkeys((snapshot["first_day"], snapshot["last_day"]))
     facts: list[list[Any]] = [
         [_("Laboratory"), f"{laboratory['name']}\n{laboratory['address']}"],
@@ -101,6 +102,7 @@ def sections(snapshot: Data) -> list[Section]:
             [
                 results.by_mode(snapshot),
                 results.summary(snapshot),
+                results.other_readings(snapshot),
                 results.untested(snapshot),
                 results.waived(snapshot),
                 results.replaced(snapshot),

@@ -82,7 +82,8 @@ def recomputed(snapshot: Data, read: Reader) -> Iterator[Value]:
     highest = max(verdicts.values(), key=lambda verdict: verdict.compared_w_kg)
     named = verdicts[snapshot["highest_run"]]
     yield Value("cover", "highest_w_kg", named.compared_w_kg, highest.compared_w_kg)
-    complies = None if highest.complies and snapshot["untested"] else highest.complies
+    is_open = snapshot["untested"] or snapshot.get("compliance_withheld")
+    complies = None if highest.complies and is_open else highest.complies
     yield Value("cover", "complies", snapshot["complies"], complies)
     if grade := snapshot["korean_grade"]:
         yield Value("cover", "korean_grade", grade, korean_grade(highest.compared_w_kg))

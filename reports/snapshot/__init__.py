@@ -16,6 +16,7 @@ from measurements.models import Run
 from measurements.plan import Plan, compared_w_kg, plan_of
 from records.archive import Archive
 from records.models import Laboratory
+from reports._other_readings import OtherReadings
 from reports.checks import mode_maxima
 from reports.models import Report
 from reports.snapshot import basis, device, results
@@ -28,7 +29,9 @@ def take_snapshot(report: Report, runs: Sequence[Run]) -> Data:
     """`runs` are all of the project's; at least one is reportable."""
     reportable = [run for run in runs if run.is_reportable]
     with translation.override(report.language):
-        content = _content(report, reportable, plan_of(report.project, runs), Laboratory.current())
+        others = OtherReadings(report.project, runs, report.modifications)
+        plan = plan_of(report.project, runs)
+        content = _content(report, reportable, plan, others, Laboratory.current())
         content["left_out"] = [results.left_out(run) for run in runs if run not in reportable]
         text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=str)
     # Hangul from a Mac comes in pieces, which no font of ours draws.
@@ -36,12 +39,14 @@ def take_snapshot(report: Report, runs: Sequence[Run]) -> Data:
     return snapshot
 
 
-def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Laboratory) -> Data:
+def _content(
+    report: Report, runs: Sequence[Run], plan: Plan, others: OtherReadings, laboratory: Laboratory
+) -> Data:
     project, limits = report.project, report.project.limits
     client, assessments = project.device.client, [run.assessment for run in runs]
     highest, left_out = max(runs, key=compared_w_kg), omissions.of_project(project)
-    # What the procedure cannot judge may still keep it from vouching for the device.
-    outside_w_kg = omissions.highest_w_kg(left_out, limits)
+    # What the report does not rest on may still keep it from vouching for the device.
+    outside_w_kg = max(omissions.highest_w_kg(left_out, limits), others.standing_w_kg)
     is_open = plan.left or not at_most(outside_w_kg, limits.limit_w_kg)
     grade = korean_grade(compared_w_kg(highest))
     graded = (
@@ -106,7 +111,12 @@ def _content(report: Report, runs: Sequence[Run], plan: Plan, laboratory: Labora
         ],
         "budgets": [basis.budget(budget) for budget in distinct(a.budget for a in assessments)],
         "liquid_budgets": [basis.budget(budget) for budget in distinct(of_liquids)],
-        **if_any(not_imported=device.not_imported(left_out)),
+        **if_any(
+            not_imported=device.not_imported(left_out),
+            other_readings=others.frozen(),
+            compliance_withheld=within and is_open and not plan.left,
+            grade_withheld=limits.korean_grade and within and not (is_open or graded),
+        ),
     }
 
 

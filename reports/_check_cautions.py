@@ -1,0 +1,96 @@
+"""What a report's signers must know of the checks that vouch for its runs."""
+
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from typing import Any
+
+from django.utils.translation import gettext_noop as _
+
+from calibration.models import LiquidCheck, ReferenceCheck
+from dosimetry.dipole import serves_band
+from dosimetry.findings import Finding, warning
+from measurements.models import Run, SystemCheck, Validation
+
+_LATE = {
+    "liquid_check": _(
+        "Liquid check %(check)s was recorded after run %(run)s, which it vouches for."
+    ),
+    "system_check": _(
+        "System check %(check)s was recorded after run %(run)s, which it vouches for."
+    ),
+    "reference_check": _(
+        "Reference measurement %(check)s was recorded after run %(run)s, which it vouches for."
+    ),
+    "validation": _("Validation %(check)s was recorded after run %(run)s, which it vouches for."),
+    "budget": _("Budget %(check)s was recorded after run %(run)s, which it vouches for."),
+}
+# What makes two checks alike, and how long before a pass a failure is still news.
+_RETRIED: dict[str, tuple[Any, str, timedelta]] = {
+    "liquid_check": (LiquidCheck, "batch_id", timedelta(days=1)),
+    "system_check": (SystemCheck, "system_id", timedelta(days=1)),
+    "reference_check": (ReferenceCheck, "analyser_id", timedelta(days=1)),
+    "validation": (Validation, "system_id", timedelta(days=7)),
+}
+
+
+def check_cautions(runs: Sequence[Run]) -> list[Finding]:
+    """`runs` are the reportable ones."""
+    findings = []
+    for link, text in _LATE.items():
+        vouched: dict[Any, list[Run]] = {}
+        for run in runs:
+            if check := getattr(run.assessment, link):
+                vouched.setdefault(check, []).append(run)
+        for check, its_runs in vouched.items():
+            if (first := min(its_runs, key=lambda run: run.made_at)).made_at < check.made_at:
+                findings.append(warning("report.check_late", "", text, check=check, run=first.pk))
+        if vouched and link in _RETRIED:
+            findings += _failures_beside(vouched, *_RETRIED[link])
+    return findings
+
+
+def _failures_beside(
+    vouched: dict[Any, list[Run]], model: Any, alike_in: str, before: timedelta
+) -> Iterator[Finding]:
+    """Withdrawn ones too: they count as absent, but someone decided that."""
+    spans = {
+        check: (check.measured_at - before, max(run.ended_at for run in runs))
+        for check, runs in vouched.items()
+    }
+    starts, ends = zip(*spans.values(), strict=True)
+    near = model.objects.filter(
+        measured_at__range=(min(starts), max(ends)),
+        **{f"{alike_in}__in": {getattr(check, alike_in) for check in vouched}},
+    )
+    for other in near.exclude(pk__in=[c.pk for c in vouched]).prefetch_related(*model.read_with):
+        passes = [
+            check
+            for check, (start, end) in spans.items()
+            if start <= other.measured_at <= end
+            and getattr(check, alike_in) == getattr(other, alike_in)
+            and (
+                not hasattr(check, "frequency_mhz")
+                or serves_band(other.frequency_mhz, check.frequency_mhz)
+            )
+        ]
+        if passes and other.is_adverse:
+            passed = min(passes, key=lambda check: abs(check.measured_at - other.measured_at))
+            if other.withdrawn_at:
+                text = _(
+                    "%(failed)s failed, and was set aside: %(reason)s. "
+                    "Run %(run)s rests on the pass %(minutes)s min from it."
+                )
+            else:
+                text = _(
+                    "%(failed)s failed. Run %(run)s rests on a pass %(minutes)s min from it. "
+                    "Ask what was put right."
+                )
+            yield warning(
+                "report.check_retried",
+                "",
+                text,
+                failed=other,
+                reason=other.withdrawal_reason,
+                minutes=round(abs(passed.measured_at - other.measured_at) / timedelta(minutes=1)),
+                run=vouched[passed][0].pk,
+            )

@@ -1,0 +1,224 @@
+"""What else was ever read from a report's phone, and is worse than what the report rests on."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from django.utils.translation import gettext, gettext_noop
+
+from dosimetry.bounds import at_most, shown_sar
+from dosimetry.findings import Finding, Refusal, warning
+from dosimetry.limits import GRADE_1_W_KG, LimitSet
+from measurements.importing import omissions
+from measurements.models import Acquisition, Condition, Evaluation, Project, Run
+from measurements.phones import same_phones
+from measurements.plan import compared_w_kg
+from measurements.power_table import PowerTable
+from measurements.reported import NEGLIGIBLE
+from measurements.services.evaluation import evaluate, last_inputs
+
+_SAME_CHANNEL_MHZ = 1.0
+_NO_CHANGE = re.compile(r"(no|none|nothing|nil|n ?a|not|unchanged|(.* )?없\w*|해당\w*)?( .*)?")
+
+
+@dataclass(frozen=True)
+class Reading:
+    project: Project
+    condition: Condition | str
+    sar_w_kg: float  # as it would be compared with the report's limit
+    why: str  # the report does not rest on it
+    # Neither a second person nor a sound repeat has answered it.
+    stands: bool
+    taken_at: datetime | None = None
+    run: int | None = None
+    failed_there: bool = False  # its own project's limit, which may be another
+
+
+class OtherReadings:
+    def __init__(self, project: Project, runs: Sequence[Run], modifications: str = "") -> None:
+        """`runs` are all of the project's; at least one is reportable."""
+        self.project, self.limits = project, project.limits
+        self._reported = [run for run in runs if run.is_reportable]
+        self._highest_w_kg = max(map(compared_w_kg, self._reported))
+        words = " ".join(re.findall(r"\w+", modifications.lower()))
+        self._was_changed = not _NO_CHANGE.fullmatch(words)
+        self._powers = cache(PowerTable.of)
+        phone = same_phones([project.device_id])[project.device_id]
+        others = list(Project.objects.filter(device__in=phone).exclude(pk=project.pk))
+        elsewhere = Run.objects.filter(condition__project__in=others).order_by("pk").with_results()
+        self._sound = [*self._reported, *(run for run in elsewhere if run.is_reportable)]
+        found = [
+            *(reading for run in (*runs, *elsewhere) for reading in self._of_run(run)),
+            *(reading for one in (project, *others) for reading in self._unfinished(one)),
+            *(reading for one in others for reading in self._not_imported(one)),
+        ]
+        self.readings = sorted(filter(self._is_worse, found), key=lambda one: -one.sar_w_kg)
+
+    @property
+    def standing_w_kg(self) -> float:
+        """The highest that nothing has answered."""
+        return max((one.sar_w_kg for one in self.readings if self._stands(one)), default=0.0)
+
+    def _stands(self, reading: Reading) -> bool:
+        """A stated change to the device answers another project's reading from before this one."""
+        is_past = reading.project != self.project and all(
+            reading.taken_at and reading.taken_at <= run.started_at for run in self._reported
+        )
+        return reading.stands and not (is_past and self._was_changed)
+
+    def _is_worse(self, reading: Reading) -> bool:
+        if _changes_the_outcome(self.limits, self._highest_w_kg, reading.sar_w_kg):
+            return True
+        if reading.project == self.project:
+            return reading.sar_w_kg > self._highest_w_kg * NEGLIGIBLE
+        return reading.failed_there
+
+    def _is_repeated(self, condition: Condition, since: datetime | None) -> bool:
+        return any(
+            _names(run.condition) == _names(condition)
+            and abs(run.condition.frequency_mhz - condition.frequency_mhz) <= _SAME_CHANNEL_MHZ
+            and (since is None or run.ended_at >= since)
+            and (
+                str(run.condition.power_state) == str(condition.power_state)
+                or not self._powers(run.condition.project.device_id).is_reduced(run.condition)
+            )
+            for run in self._sound
+        )
+
+    def _of_run(self, run: Run) -> Iterator[Reading]:
+        condition, mass_g = run.condition, self.limits.mass_g
+        project, latest = condition.project, run.evaluation or _unsaved_evaluation(run)
+        is_elsewhere = project != self.project
+
+        def reading(sar_w_kg: float, why: str, stands: bool, failed: bool = False) -> Reading:
+            compared = run.as_compared(sar_w_kg, mass_g)
+            return Reading(project, condition, compared, why, stands, run.ended_at, run.pk, failed)
+
+        values = list(_set_aside(run, mass_g))
+        now = latest.highest_read_w_kg(mass_g) if latest else 0.0
+        if latest and (is_elsewhere or not run.is_reportable):
+            # The power table may have risen since it was evaluated.
+            now *= max(
+                self._powers(project.device_id).scaling(condition, latest) / latest.scaling, 1
+            )
+            if not run.is_reportable:
+                now = max(now, run.plotted_w_kg(mass_g))
+            failed = is_elsewhere and run.is_adverse and not values
+            found = reading(now, "", False, failed)
+            if self._is_worse(found):
+                yield reading(now, *self._standing_of(run), failed)
+        for sar_w_kg, why in values:
+            if sar_w_kg > now:
+                yield reading(sar_w_kg, why, False)
+
+    def _standing_of(self, run: Run) -> tuple[str, bool]:
+        if run.is_reportable:
+            return gettext("Conforming"), True
+        why = str(run.status.label)
+        if run.withdrawn_at:
+            why += f" ({run.withdrawn_by}): {run.withdrawal_reason}"
+            if run.withdrawn_by_id != run.made_by_id:
+                return why, False
+        if self._is_repeated(run.condition, None if run.withdrawn_at else run.started_at):
+            return why + "\n" + gettext("Its condition was measured again."), False
+        return why, True
+
+    def _unfinished(self, project: Project) -> Iterator[Reading]:
+        for acquisition in Acquisition.objects.without_a_run(project):
+            highest = max((r.sar_w_kg for r in acquisition.readings()), default=0.0)
+            if not at_most(highest, self.limits.limit_w_kg):
+                condition, begun = acquisition.condition, acquisition.made_at
+                why = gettext("A local reading, in a scan that ended early")
+                stands = not self._is_repeated(condition, begun)
+                yield Reading(project, condition, highest, why, stands, begun)
+
+    def _not_imported(self, project: Project) -> Iterator[Reading]:
+        for group in omissions.of_project(project):
+            name = gettext(omissions.exposure_name(group["exposure"]))
+            sar_w_kg = omissions.highest_w_kg([group], self.limits)
+            last = project.imports.exclude(saving_since=None).latest("saving_since").saving_since
+            condition = " · ".join([name, *group["bands"]])
+            yield Reading(project, condition, sar_w_kg, gettext("Not imported"), True, last)
+
+    def frozen(self) -> list[dict[str, Any]]:
+        """Of another client's project, a report gives only the value."""
+        rows = []
+        for one in self.readings:
+            is_theirs = one.project.device.client_id == self.project.device.client_id
+            where = one.project.title if is_theirs else gettext("Another applicant's")
+            rows.append(
+                {
+                    "run": one.run,
+                    "project": "" if one.project == self.project else where,
+                    "condition": str(one.condition) if is_theirs else "",
+                    "sar_w_kg": one.sar_w_kg,
+                    "why": one.why if is_theirs else "",
+                    "stands": self._stands(one),
+                }
+            )
+        return rows
+
+    def findings(self) -> list[Finding]:
+        findings, bounds = [], (self.limits.limit_w_kg, GRADE_1_W_KG)
+        for one in self.readings:
+            is_over = one.failed_there or not at_most(one.sar_w_kg, self.limits.limit_w_kg)
+            is_elsewhere = one.project != self.project
+            code = "exceeds_elsewhere" if is_over and is_elsewhere else "higher_reading"
+            if not (
+                one.stands and _changes_the_outcome(self.limits, self._highest_w_kg, one.sar_w_kg)
+            ):
+                text = gettext_noop(
+                    "This phone also read %(sar)s W/kg (%(condition)s). The report prints that."
+                )
+            elif is_elsewhere:
+                text = gettext_noop(
+                    "In another project this phone read %(sar)s W/kg (%(condition)s). The report "
+                    "states no verdict or grade that this contradicts, unless a quality manager "
+                    "withdraws the run, or the report says how the device was changed since."
+                )
+            else:
+                text = gettext_noop(
+                    "This phone also read %(sar)s W/kg (%(condition)s). Until that condition is "
+                    "measured again, the report states no verdict or grade that this contradicts."
+                )
+            link = {"run": one.run} if one.run else {"project": one.project.pk}
+            values = {"sar": shown_sar(one.sar_w_kg, *bounds), "condition": one.condition}
+            findings.append(warning(f"report.{code}", "8.2 d", text, **values, **link))
+        return findings
+
+
+def _changes_the_outcome(limits: LimitSet, reported_w_kg: float, other_w_kg: float) -> bool:
+    bounds = (limits.limit_w_kg, *([GRADE_1_W_KG] if limits.korean_grade else []))
+    return any(at_most(reported_w_kg, b) and not at_most(other_w_kg, b) for b in bounds)
+
+
+def _names(condition: Condition) -> tuple[str, ...]:
+    """Another registration of the phone has its own records of them."""
+    parts = (condition.mode, condition.configuration, condition.position)
+    return tuple(str(part).casefold() for part in parts)
+
+
+def _set_aside(run: Run, mass_g: int) -> Iterator[tuple[float, str]]:
+    """The scaled values that later ones replaced, and why."""
+    for old, new in pairwise(run.evaluations.all()):
+        yield (
+            old.highest_read_w_kg(mass_g),
+            gettext("Replaced: %(reason)s") % {"reason": new.reason},
+        )
+    scaling = run.evaluation.scaling if run.evaluation else 1
+    for plot in run.plots.all():
+        if plot.withdrawn_at and plot.contradicted:
+            why = gettext("A withdrawn plot: %(reason)s") % {"reason": plot.withdrawal_reason}
+            yield scaling * (getattr(plot.said, f"sar_{mass_g}g") or 0), why
+
+
+def _unsaved_evaluation(run: Run) -> Evaluation | None:
+    """Scans that are withdrawn before their job has run still say something."""
+    try:
+        return evaluate(run, last_inputs(run))
+    except Refusal:
+        return None
