@@ -1,6 +1,6 @@
 """Whether a system was fit for client work at a frequency, throughout a span of time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -22,7 +22,8 @@ from calibration.models import (
 from calibration.models.equipment import missing_setup
 from calibration.validity import Certified, Span, hours_after
 from dosimetry import dipole, liquid
-from dosimetry.bounds import at_least, within
+from dosimetry._table_d1 import off_table_pct
+from dosimetry.bounds import at_least, deviation_pct, within
 from dosimetry.budget_templates import HANDSET
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.scope import frequency_findings
@@ -32,6 +33,7 @@ from measurements.validation_rules import require_validation
 from records.archive import Archive
 
 Reading = TypeVar("Reading", SystemCheck, Validation)
+_LOW_TARGET_PCT = -5  # from Table D.1; dipoles differ by about so much
 
 
 @dataclass
@@ -149,6 +151,7 @@ def _equipment(found: Readiness) -> None:
     for part in setup.parts[1:]:
         found.certified.require(part, span)
     found.certified.require_sound(setup.holder, span)
+    found.findings += [finding for finding in setup.departure_findings() if finding.blocking]
 
 
 def _liquid(found: Readiness) -> None:
@@ -166,7 +169,8 @@ def _liquid(found: Readiness) -> None:
 def _system_check(found: Readiness, mid_band_mhz: float) -> None:
     """6.1.2, D.2: the latest with this probe and liquid near mid-band passed, and is fresh."""
     span, reach_mhz = found.span, mid_band_mhz * (dipole.FREQUENCY_WINDOW_PCT + 1) / 100
-    nearby = span.archive.checks_until(
+    nearby = partial(
+        span.archive.checks_until,
         SystemCheck,
         span.end,
         system=found.system,
@@ -174,7 +178,11 @@ def _system_check(found: Readiness, mid_band_mhz: float) -> None:
         probe=found.setup.probe if found.setup else None,
         frequency_mhz__range=(mid_band_mhz - reach_mhz, mid_band_mhz + reach_mhz),
     )
-    checks = (check for check in nearby if dipole.serves_band(check.frequency_mhz, mid_band_mhz))
+
+    def serving() -> Iterator[SystemCheck]:
+        return (one for one in nearby() if dipole.serves_band(one.frequency_mhz, mid_band_mhz))
+
+    checks = serving()
     since = hours_after(span.start, -span.periods.system_check_hours)
     for check in checks:
         # One made during the run cannot vouch for it, but its failure counts.
@@ -183,6 +191,7 @@ def _system_check(found: Readiness, mid_band_mhz: float) -> None:
             found.system_check = check
             _require_current(found, check)
             _require_none_left_off(found, check, mid_band_mhz)
+            _require_target_not_lowered(found, check, serving())
             recent = takewhile(lambda earlier: earlier.measured_at >= since, checks)
             if (nearest := found.nearest([check, *recent])) != check:
                 found.findings += nearest.findings
@@ -237,6 +246,31 @@ def _require_current(found: Readiness, check: SystemCheck) -> None:
         found.block("system_check.target_ended", "D.2.1", text, checked=clock(check.measured_at))
 
 
+def _require_target_not_lowered(
+    found: Readiness, check: SystemCheck, newest_first: Iterator[SystemCheck]
+) -> None:
+    """D.2.1: reading as low as before, against a lower target, does not clear a failure."""
+    target = check.recorded_target
+    if not target or at_least(off_table_pct(check.frequency_mhz, target.per_watt), _LOW_TARGET_PCT):
+        return
+    earlier = (one for one in newest_first if one.measured_at <= check.measured_at)
+    failed = next((one for one in earlier if one.target != target), None)
+    if not (failed and dipole.system_check_findings(failed.comparisons)):
+        return
+    if found.validation and found.validation.measured_at > failed.measured_at:
+        return
+    read = {result.mass_g: result.per_watt for result in check.comparisons}
+    now = 100 + off_table_pct(check.frequency_mhz, read)
+    asked = 100 + off_table_pct(failed.frequency_mhz, failed.target.per_watt)
+    if not at_least(deviation_pct(now, asked), -dipole.CHECK_TOLERANCE_PCT):
+        text = _(
+            "The system check of %(checked)s failed, and the later one passes only against a "
+            "lower target. Pass against the earlier target, or validate the system again."
+        )
+        checked = found.span.laboratory.clock(failed.measured_at)
+        found.block("system_check.target_lowered", "D.2.1", text, checked=checked)
+
+
 def _require_none_left_off(found: Readiness, check: SystemCheck, mid_band_mhz: float) -> None:
     """A later check or validation that ended once its dipole was fed may have been failing."""
     for left in found.span.archive.every(
@@ -276,9 +310,9 @@ def _budget(found: Readiness) -> None:
         return
     if found.liquid.measured is None or blocks(found.liquid.findings):
         return
-    deviation_pct = abs(liquid.compare(found.liquid.measured).permittivity_pct)
+    off_pct = abs(liquid.compare(found.liquid.measured).permittivity_pct)
     allowance_pct = budget.allowance_pct("permittivity_target")
-    if not (within(deviation_pct, liquid.TOLERANCE_PCT) or at_least(allowance_pct, deviation_pct)):
+    if not (within(off_pct, liquid.TOLERANCE_PCT) or at_least(allowance_pct, off_pct)):
         text = _(
             "The budget allows %(allowed)s %% for the liquid's permittivity, which is further "
             "than that from its target. Approve a budget that covers it."

@@ -1,36 +1,144 @@
-"""What a report's signers must know of how its runs were measured."""
+"""Doubts about how a report's runs were measured.
 
+One that could change the verdict or the grade blocks. The signers see the others, and the report
+prints them.
+"""
+
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from django.utils.translation import gettext_noop as _
 
-from dosimetry.findings import Finding, warning
+from dosimetry._stakes import weighed
+from dosimetry.bounds import at_least
+from dosimetry.findings import Finding, blocking, warning
+from measurements._run_doubts import crest_doubts, floor_doubts
 from measurements.models import Project, Run
+from measurements.plan import compared_w_kg, plan_of
 from measurements.services.evaluation import REUSED
+from records.archive import Archive
+from reports._shared_times import time_findings
+from reports._yardsticks import yardstick_findings
+
+_LEAST_TILT_DEG = 5
 
 
 def measuring_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
-    """`runs` are the reportable ones. Some of the findings block."""
-    return _reused(runs) + _overlaps(runs)
-
-
-def _reused(runs: Sequence[Run]) -> list[Finding]:
-    return [
+    """`runs` are the reportable ones."""
+    if not runs:
+        return []
+    of_runs = [
         replace(finding, values={**finding.values, "run": str(run.pk)})
         for run in runs
         for finding in run.findings
         if finding.code == REUSED
     ]
+    return of_runs + _too_low(project, runs) + printed_doubts(project, runs) + _stated(project)
 
 
-def _overlaps(runs: Sequence[Run]) -> list[Finding]:
-    timed = [run for run in runs if not run.spans_its_day]
-    for earlier, run in pairwise(sorted(timed, key=lambda run: (run.system_id, run.started_at))):
-        if earlier.system_id == run.system_id and run.started_at < earlier.ended_at:
+def printed_doubts(project: Project, runs: Sequence[Run]) -> list[Finding]:
+    """Those that no run's own remarks hold. They name no run of another project."""
+    archive = Archive()
+    return [
+        *_unproved(project, runs),
+        *time_findings(project, runs, archive),
+        *yardstick_findings(project.limits, runs, archive),
+    ]
+
+
+def _too_low(project: Project, runs: Sequence[Run]) -> list[Finding]:
+    """Also of runs that an earlier release evaluated, which hold no such finding."""
+    limits, highest_w_kg, findings = project.limits, max(map(compared_w_kg, runs)), []
+    for run in runs:
+        if not (run.evaluation and (verdict := run.verdict)):
+            continue
+        for doubt, most_w_kg in (
+            *crest_doubts(run, run.evaluation, limits.mass_g),
+            *floor_doubts(run.evaluation, limits.mass_g),
+        ):
+            named = replace(doubt, values={**doubt.values, "run": str(run.pk)})
+            compared = replace(verdict, sar_w_kg=most_w_kg).compared_w_kg
+            findings.append(weighed(named, limits, highest_w_kg, compared))
+    return findings
+
+
+def _unproved(project: Project, runs: Sequence[Run]) -> list[Finding]:
+    """A run that may not be of its condition bounds nothing, so compliance cannot rest on it."""
+    doubts = _reused(runs) + _misplaced(runs)
+    if not doubts:
+        return []
+    doubted = {run for _doubt, its_runs in doubts for run in its_runs}
+    complies = all(run.verdict and run.verdict.complies for run in runs)
+    is_needed = (
+        complies
+        and bool(plan_of(project, [run for run in runs if run not in doubted]).left)
+        and not plan_of(project, runs).left
+    )
+    return [replace(doubt, blocking=is_needed and bool(its_runs)) for doubt, its_runs in doubts]
+
+
+def _test_of(run: Run) -> tuple[object, ...]:
+    """The condition, in whichever of its device's projects."""
+    condition = run.condition
+    return tuple(condition.serializable_value(name) for name in condition.IDENTITY[1:])
+
+
+def _reused(runs: Sequence[Run]) -> list[tuple[Finding, list[Run]]]:
+    copies = defaultdict(list)
+    for run in runs:
+        for finding in run.findings:
+            if finding.code == REUSED:
+                copies[int(finding.values["other"])].append(run)
+    if not copies:
+        return []
+    originals = Run.objects.standing().select_related("condition").in_bulk(copies)
+    text = _(
+        "One zoom scan serves several tests, in runs: %(runs)s. It can be of one only. "
+        "Withdraw each run that has the wrong file, and record it with its own."
+    )
+    doubts = []
+    for number, later in sorted(copies.items()):
+        original = originals.get(number)
+        first = original or min(later, key=lambda run: run.pk)
+        if others := [run for run in later if _test_of(run) != _test_of(first)]:
+            numbers = sorted({run.pk for run in (first, *later) if run in runs})
+            listed = ", ".join(map(str, numbers))
+            doubt = warning("report.scan_reused", "6.2", text, runs=listed, run=others[0].pk)
+            doubts.append((doubt, others))
+    return doubts
+
+
+def _misplaced(runs: Sequence[Run]) -> list[tuple[Finding, list[Run]]]:
+    doubts = []
+    for run in runs:
+        acquisition = getattr(run, "acquisition", None)
+        tilt_deg = acquisition.inputs.get("tilt_angle_deg") if acquisition else None
+        if any(finding.code == "phantom.flat" for finding in run.bench_findings):
+            text = _("Run %(run)s was made in a flat phantom. Measure its condition in the head.")
+            doubts.append((warning("report.flat_phantom", "5.2.2", text, run=run.pk), [run]))
+        elif tilt_deg is not None and not at_least(tilt_deg, _LEAST_TILT_DEG):
             text = _(
-                "Run %(run)s starts before run %(other)s ends on the same system. Check the times."
+                "Run %(run)s was tilted by only %(deg)s°. Measure at 15°, or record why the "
+                "position was replaced."
             )
-            return [warning("report.runs_overlap", "", text, run=run.pk, other=earlier.pk)]
-    return []
+            condition = run.condition
+            replaced = condition.project.replaced_positions.standing()
+            is_explained = replaced.filter(position=condition.position).exists()
+            doubt = warning("report.not_tilted", "6.1.4.3", text, run=run.pk, deg=tilt_deg)
+            doubts.append((doubt, [] if is_explained else [run]))
+    return doubts
+
+
+def _stated(project: Project) -> list[Finding]:
+    findings = []
+    if project.off_public_network is False:
+        text = _(
+            "The project says that the device was on a public network, which then set its power. "
+            "Test it off the network."
+        )
+        findings.append(blocking("device.on_network", "5.1", text, project=project.pk))
+    if project.battery_charged is False:
+        text = _("The project says that the battery was not charged, or a cable was attached.")
+        findings.append(warning("battery.not_charged", "6.1.3", text, project=project.pk))
+    return findings

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from dosimetry.findings import Finding, blocking
+from dosimetry.findings import Finding, blocking, warning
 from records.entry_rules import past_findings
 from records.models import Approvable, Record
 
@@ -130,6 +130,18 @@ class SystemSetup(Approvable):
         max_length=100,
         help_text=_("What measures and evaluates the scans. A change makes validation due."),
     )
+    low_reflections = models.BooleanField(
+        _("reflections are under 3 percent"),
+        null=True,
+        blank=True,
+        help_text=_("Of the measured SAR, with other transmitters (5.1). The report prints it."),
+    )
+    clear_of_metal = models.BooleanField(
+        _("no metal within 50 cm of the phantom's stand"),
+        null=True,
+        blank=True,
+        help_text=_("E.2. The report prints it."),
+    )
     in_use_from = models.DateTimeField(
         _("in use from"), help_text=_("It holds until a later set-up of this system begins.")
     )
@@ -147,6 +159,20 @@ class SystemSetup(Approvable):
 
     def entry_findings(self) -> list[Finding]:
         return past_findings(self.in_use_from)
+
+    def departure_findings(self) -> list[Finding]:
+        """Only of what it denies. To leave a statement open is no fault."""
+        findings = []
+        if self.low_reflections is False:
+            text = gettext_noop(
+                "The set-up says that reflections are not under 3 %% of the measured SAR. "
+                "Remove their cause, and record a new set-up."
+            )
+            findings.append(blocking("setup.reflections", "5.1", text))
+        if self.clear_of_metal is False:
+            text = gettext_noop("There is metal within 50 cm of the phantom's stand.")
+            findings.append(warning("setup.metal", "E.2", text))
+        return findings
 
     def takes_effect(self) -> datetime:
         return self.in_use_from

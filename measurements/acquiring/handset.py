@@ -32,7 +32,10 @@ SIZE = ("length_mm", "width_mm", "above_ear_mm")
 AT_THE_START = ("ambient_start_c", "liquid_start_c", "liquid_depth_mm")
 EVALUATED_WITH = (*Evaluation.POWER, "crest_factor")
 _LEAST_CHARGE_PCT = 90
+_LEAST_TILT_DEG = 1
 _GSM_FRAME_MS = 4.615
+# Runs of the first release hold this finding, so it stays in the catalogue.
+gettext_noop("It was measured in a flat phantom, not in the head of 5.2.")
 
 
 def _field_of(model: Any, name: str, **options: Any) -> forms.FloatField:
@@ -129,7 +132,15 @@ class Handset(Scanning):
         findings = found.findings + environment.environment_findings(seen)
         if check := found.liquid.check:
             findings += environment.liquid_temperature_findings(seen, check.temperature_c)
-        return findings + super().obstacles() + self._input_findings()
+        return findings + (super().obstacles() or self._phantom_findings()) + self._input_findings()
+
+    def _phantom_findings(self) -> list[Finding]:
+        if not self.site.surface.is_flat:
+            return []
+        text = gettext_noop(
+            "The phantom that is registered for this side is flat. Register the head of 5.2."
+        )
+        return [blocking("phantom.flat", "5.2.2", text)]
 
     def _input_findings(self) -> list[Finding]:
         inputs, findings = self.inputs, self._scaled.entry_findings()
@@ -147,6 +158,12 @@ class Handset(Scanning):
                 "The length must be more than the width, and than its part above A."
             )
             findings.append(blocking("entry.outline", "6.1.4.2", text))
+        if not at_least(inputs.get("tilt_angle_deg", _LEAST_TILT_DEG), _LEAST_TILT_DEG):
+            text = gettext_noop(
+                "Without a tilt this is the cheek position. Tilt the device by 15°, or until a "
+                "second part of it touches the phantom."
+            )
+            findings.append(blocking("position.not_tilted", "6.1.4.3", text))
         standard, crest_factor = self.condition.mode.band.standard, inputs["crest_factor"]
         in_call = inputs["control"] == BASE_STATION
         if too_low := crest_findings(standard, crest_factor):
@@ -209,7 +226,4 @@ class Handset(Scanning):
                 )
                 values = {"needed": round(needed_pct, 2), "allowed": allowed}
                 findings.append(warning("budget.integration_time", "7.2.1.8", text, **values))
-        if self.site.surface.is_flat:
-            text = gettext_noop("It was measured in a flat phantom, not in the head of 5.2.")
-            findings.append(warning("phantom.flat", "5.2.2", text))
         return findings

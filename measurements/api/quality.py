@@ -75,9 +75,16 @@ class SystemChecks(Creatable, Withdrawables):
         return record_system_check(self.actor, record)
 
 
+class SystemCheckTargetSerializer(RecordSerializer):
+    findings = Findings(source="departure_findings")
+
+    class Meta:
+        model = models.SystemCheckTarget
+
+
 class Targets(Approvables):
-    queryset = models.SystemCheckTarget.objects.all()
-    serializer_class = serializer_of(models.SystemCheckTarget)
+    queryset = models.SystemCheckTarget.objects.select_related("system", "dipole")
+    serializer_class = SystemCheckTargetSerializer
 
 
 class ValidationSerializer(RecordSerializer):
@@ -111,6 +118,7 @@ class BudgetRowSerializer(RecordSerializer):
 class BudgetSerializer(RecordSerializer):
     lines = BudgetRowSerializer(many=True, required=False)
     totals = serializers.DictField(child=Total(), read_only=True, help_text="By mass in grams.")
+    findings = Findings(source="departure_findings")
 
     class Meta:
         model = models.Budget

@@ -110,7 +110,7 @@ BandFormSet: Any = forms.formset_factory(
 class ProjectForm(ExplainedChange, PageForm):
     class Meta(PageForm.Meta):
         model = Project
-        fields = ["device", "title", "limit_set"]
+        fields = ["device", "title", "limit_set", *Project.STATEMENTS]
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)

@@ -90,7 +90,7 @@ def _line(given: Given, row: Row, moment: datetime, targets: list[SystemCheckTar
     found = objections(lambda: target.clean_fields(exclude={"made_by"})) or target.entry_findings()
     if blocks(found := found + _rival_findings(target, rivals)):
         return Line(row.place, cells, Fate.REFUSED, found)
-    found += target.approval_findings()
+    found += target.departure_findings()
     verdict = ("bad", _("Cannot be approved")) if blocks(found) else ("warn", _("Draft"))
     return Line(
         row.place, cells, Fate.NEW, found, verdict, partial(save_draft, record=target), target

@@ -12,6 +12,7 @@ from calibration.models import MeasuringSystem
 from dosimetry.budget_templates import HANDSET, TEMPLATES, Template
 from dosimetry.findings import Finding, blocking
 from dosimetry.uncertainty import Component, Total, combine
+from measurements._budget_departures import departures
 from records.entry_rules import past_findings, range_findings
 from records.fields import Quantity, ranging
 from records.models import Approvable, Laboratory, Row, State, StoredFile
@@ -108,6 +109,10 @@ class Budget(Approvable):
         if not all(total.combined_pct > 0 for total in self.totals.values()):
             return [blocking("budget.zero", "7.3.1", gettext_noop("The budget adds up to zero."))]
         return []
+
+    def departure_findings(self) -> list[Finding]:
+        """For its approver: where it gives less than the procedure's table would."""
+        return departures(self) if self.pk else []
 
     def takes_effect(self) -> datetime:
         return Laboratory.current().start_of(self.valid_from)

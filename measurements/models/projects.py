@@ -12,7 +12,7 @@ from dosimetry.limits import LIMIT_SETS, LimitSet
 from dosimetry.scope import EDITION, EDITIONS, frequency_findings
 from measurements.models.devices import AntennaConfiguration, Device, Mode
 from measurements.models.powers import PowerState, other_devices_state
-from records.fields import Quantity
+from records.fields import Quantity, ranging
 from records.models import Record, User, WrittenOnce
 from records.models.base import RecordQuerySet, person
 
@@ -32,7 +32,14 @@ class ProjectQuerySet(RecordQuerySet):
         return self.filter(device__client=user.client_id) if user.client_id else self.none()
 
 
+def _statement(label: Any, help_text: Any) -> Any:
+    return models.BooleanField(label, null=True, blank=True, help_text=help_text)
+
+
 class Project(Record):
+    # What the laboratory states once, for all of the project's runs.
+    STATEMENTS = ("off_public_network", "battery_charged", "cheek_angle_deg", "sent_without_pause")
+
     device = models.ForeignKey(
         Device, models.PROTECT, verbose_name=_("device"), related_name="projects"
     )
@@ -42,6 +49,24 @@ class Project(Record):
     )
     edition = models.CharField(
         _("procedure"), max_length=30, choices=edition_choices, default=EDITION, editable=False
+    )
+    off_public_network = _statement(
+        _("the device is off the public network"), _("Throughout its tests (5.1).")
+    )
+    battery_charged = _statement(
+        _("the battery is charged, and no cable is attached"),
+        _("Before each run that SARLab does not drive (6.1.3)."),
+    )
+    cheek_angle_deg = Quantity(
+        _("cheek angle (°)"),
+        null=True,
+        blank=True,
+        validators=ranging(0, 60),
+        help_text=_("For runs that SARLab does not drive (6.1.4.2 g)."),
+    )
+    sent_without_pause = _statement(
+        _("TDD and custom bands are sent without a pause"),
+        _("By test software, so that their voltages have a crest factor of 1 (B.2)."),
     )
     opened_by = person(_("opened by"))
     opened_at = models.DateTimeField(_("opened at"), auto_now_add=True)
@@ -60,7 +85,7 @@ class Project(Record):
         return reverse("project", args=[self.pk])
 
     def locked_fields(self) -> set[str]:
-        return self._all_fields_but("title")
+        return self._all_fields_but("title", *self.STATEMENTS)
 
     @property
     def deletable(self) -> bool:

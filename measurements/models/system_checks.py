@@ -11,14 +11,18 @@ from django.utils.translation import gettext_noop
 
 from calibration.models import Kind, LiquidBatch
 from calibration.models.equipment import equipment_of
+from dosimetry._table_d1 import off_table_pct
+from dosimetry.bounds import at_least, shown_deviation, within
 from dosimetry.dipole import (
     CHECK_TOLERANCE_PCT,
+    SPACING_MM,
     Comparison,
     compare,
+    reference_spacing_mm,
     serves_band,
     system_check_findings,
 )
-from dosimetry.findings import Finding, blocking, blocks
+from dosimetry.findings import Finding, blocking, blocks, warning
 from dosimetry.scope import frequency_findings
 from measurements.models.dipole_readings import (
     DIPOLE_SAR,
@@ -31,7 +35,10 @@ from measurements.models.validations import Validation
 from records.archive import Archive
 from records.entry_rules import past_findings
 from records.fields import Quantity
-from records.models import Approvable, Laboratory, Withdrawable
+from records.models import Approvable, Laboratory, State, Withdrawable
+
+# Twice what a check may be off, and about the U of a validation. SARLab's own bound.
+_MOST_UNDER_TABLE_PCT = 20
 
 
 class SystemCheckTarget(Approvable):
@@ -67,6 +74,47 @@ class SystemCheckTarget(Approvable):
 
     def approval_findings(self) -> list[Finding]:
         """A new target must not be the way to make a drifting system pass."""
+        return self._validation_findings() or [f for f in self._table_findings() if f.blocking]
+
+    def departure_findings(self) -> list[Finding]:
+        """For its approver: how it differs from Table D.1, and a failure that it would follow."""
+        findings = self._validation_findings() or self._table_findings()
+        if not within(round(self.spacing_mm - self._table_spacing_mm, 9), SPACING_MM):
+            text = gettext_noop(
+                "Table D.1 is for a spacing of %(mm)s mm, so it bounds this target only loosely."
+            )
+            findings.append(warning("target.spacing", "D.3.3", text, mm=self._table_spacing_mm))
+        if self.state == State.DRAFT and (last := self._last_check()) and last.is_adverse:
+            text = gettext_noop(
+                "The last check, “%(check)s”, failed. A target must be read by a sound system."
+            )
+            findings.append(warning("target.after_failure", "D.2.1", text, check=last))
+        return findings
+
+    @property
+    def _table_spacing_mm(self) -> float:
+        return reference_spacing_mm(self.frequency_mhz)
+
+    def _last_check(self) -> "SystemCheck | None":
+        near_mhz = (0.9 * self.frequency_mhz, 1.1 * self.frequency_mhz)
+        checks = SystemCheck.objects.standing().filter(system=self.system)
+        last: SystemCheck | None = checks.filter(frequency_mhz__range=near_mhz).first()
+        return last
+
+    def _table_findings(self) -> list[Finding]:
+        """A high target makes a check stricter on a system that reads low, so it only warns."""
+        off_pct = off_table_pct(self.frequency_mhz, self.per_watt, self.spacing_mm)
+        if within(off_pct, CHECK_TOLERANCE_PCT):
+            return []
+        text = gettext_noop(
+            "The target is %(deviation)s %% from Table D.1. Check the dipole and the system. "
+            "One that is more than 20 %% under cannot be approved."
+        )
+        rule = warning if at_least(off_pct, -_MOST_UNDER_TABLE_PCT) else blocking
+        deviation = shown_deviation(off_pct, _MOST_UNDER_TABLE_PCT)
+        return [rule("target.off_table", "D.2.1", text, deviation=deviation)]
+
+    def _validation_findings(self) -> list[Finding]:
         made = Archive().in_force(
             Validation, self.measured_at, system=self.system, dipole=self.dipole
         )

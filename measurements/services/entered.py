@@ -3,6 +3,7 @@
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import refusal, refuse_if_blocked
+from measurements._run_doubts import entered_findings
 from measurements.models import Condition, Evaluation, Run
 from measurements.models.results import ENTERED
 from measurements.power_table import PowerTable
@@ -25,6 +26,7 @@ def completed(condition: Condition, result: Evaluation, powers: PowerTable) -> E
         raise refusal("entry.no_method", "8.2 b", text)
     refuse_if_blocked(result.entry_findings())
     result.findings = result.power_findings() + powers.findings(condition, result)
+    result.findings += entered_findings(result, condition.project.limits)
     return result
 
 

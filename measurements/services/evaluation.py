@@ -19,6 +19,8 @@ from dosimetry.probe import ANY_PROBE, Conversion
 from dosimetry.scans import Floats, ZoomScan
 from dosimetry.zoom import ZoomResult, method_named
 from measurements import scan_files
+from measurements._reused_scans import first_twin
+from measurements._run_doubts import scanned_findings
 from measurements.models import Assessment, Evaluation, Run, RunFile
 from measurements.power_table import PowerTable
 from measurements.software import current_version, version_at
@@ -177,10 +179,11 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         result.findings
         + constants.findings()
         + powers.findings(run.condition, evaluation)
-        + _reuse_findings(run)
+        + _reuse_findings(run, evaluation)
         + _budget_findings(evaluation)
         + _version_findings(assessment)
     )
+    evaluation.findings += scanned_findings(run, evaluation)
     # The bench reports for itself where the phantom's wall cut its scan short.
     if evaluation.outline_mm and not acquisition:
         evaluation.findings += coverage_findings(area_scan, evaluation.outline_mm)
@@ -204,14 +207,12 @@ def _describe(name: str, scan: ZoomScan, result: ZoomResult) -> dict[str, Any]:
     }
 
 
-def _reuse_findings(run: Run) -> list[Finding]:
-    """No two measurements give the same bytes, so one of the two uploads is a slip."""
-    hashes = [file.sha256 for file in run.files_as(RunFile.Role.ZOOM)]
-    earlier = Run.objects.standing().filter(files__file__sha256__in=hashes, pk__lt=run.pk).first()
-    if earlier is None:
+def _reuse_findings(run: Run, evaluation: Evaluation) -> list[Finding]:
+    """No two measurements give the same readings, so one of the two uploads is a slip."""
+    if (earlier := first_twin(run, evaluation)) is None:
         return []
     text = gettext_noop("Run %(other)s has the very same zoom scan. Check that the file is right.")
-    return [warning(REUSED, "", text, other=earlier.pk)]
+    return [warning(REUSED, "", text, other=earlier)]
 
 
 def _version_findings(assessment: Assessment) -> list[Finding]:

@@ -293,6 +293,9 @@ class ApprovableAdmin(RecordAdmin):
             (name, getattr(self, name).short_description) for name in offered
         ]
         context["title"] = capfirst(self.opts.verbose_name)
+        # Of the stored record, since the form may hold what was refused.
+        stored = kwargs["obj"].stored() if state else None
+        context["departures"] = getattr(stored, "departure_findings", list)()
         context["seen_at"] = timezone.now().isoformat()
         return super().render_change_form(request, context, *args, **kwargs)
 

@@ -150,9 +150,11 @@ def sections(snapshot: Data) -> list[Section]:
                 results.every_run(snapshot),
                 results.scaling(snapshot),
                 results.remarks(snapshot),
+                system.doubts(snapshot),
                 results.left_out(snapshot),
                 results.conditions(snapshot),
                 results.positioning(snapshot),
+                system.device_in_the_tests(snapshot),
             ],
         ),
         Section(

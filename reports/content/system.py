@@ -17,8 +17,40 @@ def _named(part: Data) -> str:
 
 def setup(system: Data) -> Table:
     rows = [[part["kind"], _named(part)] for part in system["parts"]]
-    rows.append([_("Software"), system["software"]])
+    rows += [
+        [_("Software"), system["software"]],
+        [_("Reflections under 3 percent (5.1)"), _answer(system.get("low_reflections"))],
+        [_("No metal within 50 cm (E.2)"), _answer(system.get("clear_of_metal"))],
+    ]
     return Table(f"{system['system']}: {system['name']}", [], rows)
+
+
+def _answer(stated: bool | None) -> str:
+    return {True: _("Yes"), False: _("No"), None: _("Not stated")}[stated]
+
+
+def device_in_the_tests(snapshot: Data) -> Table:
+    stated = snapshot.get("stated", {})
+    rows: list[list[Any]] = [
+        [_("Off the public network") + " (5.1)", _answer(stated.get("off_public_network"))]
+    ]
+    if stated.get("sent_without_pause"):
+        rows.append([_("TDD and custom bands are sent without a pause") + " (B.2)", _answer(True)])
+    driven = [bool(run["acquisition"]) for run in snapshot["runs"]]
+    if not all(driven):
+        angle = stated.get("cheek_angle_deg")
+        rows += [
+            [_("Battery charged, no cable") + " (6.1.3)", _answer(stated.get("battery_charged"))],
+            [_("Cheek angle (°)"), _answer(None) if angle is None else plain(angle).text],
+        ]
+    note = _("Runs in the table of positioning have their own angle and charge.")
+    title = _("The device during the tests, as the laboratory states it")
+    return Table(title, [], rows, note if any(driven) and not all(driven) else "")
+
+
+def doubts(snapshot: Data) -> Table:
+    rows = [[doubt] for doubt in snapshot.get("doubts", ())]
+    return Table(_("Doubts that do not change the verdict"), [_("Remark")], rows)
 
 
 def certificates(snapshot: Data) -> Table:

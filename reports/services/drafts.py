@@ -40,6 +40,7 @@ def save_report(actor: User, report: Report) -> Report:
     report.clean_fields(exclude={"snapshot"})
     runs = runs_of(_project_of(report))
     refuse_if_blocked(report_findings(report.project, runs))
+    report.snapshot = {}  # what an earlier release left out of it has no say now
     report.snapshot = take_snapshot(report, runs)
     refuse_if_blocked(glyph_findings(report.snapshot))
     return report.save_as(actor)

@@ -111,6 +111,7 @@ def _content(
         ],
         "budgets": [basis.budget(budget) for budget in distinct(a.budget for a in assessments)],
         "liquid_budgets": [basis.budget(budget) for budget in distinct(of_liquids)],
+        **basis.measuring(report, runs),
         **if_any(
             not_imported=device.not_imported(left_out),
             other_readings=others.frozen(),

@@ -1,5 +1,6 @@
 """What a snapshot says of the records that the runs rest on."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, fields
 
 from django.utils.translation import gettext
@@ -7,9 +8,12 @@ from django.utils.translation import gettext
 from calibration.models import Certificate, Equipment, SystemSetup
 from dosimetry.cubes import DEFAULT_CONSTRUCTION
 from dosimetry.probe import Conversion
-from measurements.models import Acquisition, Budget, SystemCheck, Validation
+from measurements.models import Acquisition, Budget, Project, Run, SystemCheck, Validation
+from records.language import say_with_clause
 from records.models import Laboratory
-from reports.snapshot.data import Data, local, reference
+from reports._measuring import printed_doubts
+from reports.models import Report
+from reports.snapshot.data import Data, if_any, local, reference
 
 
 def _item(equipment: Equipment) -> Data:
@@ -27,7 +31,22 @@ def setup(setup: SystemSetup) -> Data:
         "name": setup.system.name,
         "software": setup.software,
         "parts": [_item(part) for part in (*setup.parts, setup.holder, setup.flat_phantom) if part],
+        **_stated(setup, "low_reflections", "clear_of_metal"),
     }
+
+
+def _stated(record: SystemSetup | Project, *names: str) -> Data:
+    return {name: value for name in names if (value := getattr(record, name)) is not None}
+
+
+def measuring(report: Report, runs: Sequence[Run]) -> Data:
+    """What the laboratory states of the tests, and the doubts that did not stop the report."""
+    project = report.project
+    frozen = if_any(stated=_stated(project, *project.STATEMENTS))
+    # A draft of a release that printed no doubts keeps its signatures. Its page shows them.
+    if not report.snapshot or "doubts" in report.snapshot:
+        frozen["doubts"] = list(map(say_with_clause, printed_doubts(project, runs)))
+    return frozen
 
 
 def certificate(certificate: Certificate) -> Data:

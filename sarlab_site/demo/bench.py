@@ -114,6 +114,8 @@ def equip(staff: Accounts, now: datetime) -> MeasuringSystem:
         positioner=certified(Kind.POSITIONER, "Arm A6", "A1"),
         phantom=certified(Kind.PHANTOM, "Generic curved phantom", "S1"),
         software="Pretend Scan 1.0",
+        low_reflections=True,
+        clear_of_metal=True,
         in_use_from=long_ago,
     )
     approved(setup)

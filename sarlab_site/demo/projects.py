@@ -36,6 +36,7 @@ _OPINIONS = {
     "en": "The device is within the limit in every condition that was tested.",
     "ko": "시험한 모든 조건에서 제한치를 만족합니다.",
 }
+_STATED = {"off_public_network": True, "battery_charged": True, "cheek_angle_deg": 7}
 _RUN_TIME = timedelta(minutes=12)
 
 
@@ -120,7 +121,7 @@ def _project(staff: Accounts, owner: User, model: str, imei: str, morning: datet
     )
     photograph = store_file(engineer, "fictional-device.png", samples.photograph())
     save_device(engineer, device, [_BAND_5, _BAND_2], ["Internal"], [photograph])
-    return save_project(engineer, Project(device=device, title=f"{model}, head SAR"))
+    return save_project(engineer, Project(device=device, title=f"{model}, head SAR", **_STATED))
 
 
 def await_an_import(staff: Accounts, now: datetime) -> Project:
@@ -136,7 +137,7 @@ def await_an_import(staff: Accounts, now: datetime) -> Project:
     )
     save_device(staff["engineer"], device, [], [])
     return save_project(
-        staff["engineer"], Project(device=device, title="Try the demo's files here")
+        staff["engineer"], Project(device=device, title="Try the demo's files here", **_STATED)
     )
 
 

@@ -98,6 +98,7 @@ def test_drift_beyond_5_percent_makes_the_run_nonconforming(lab):
         ({"mhz": 836.5}, "call.unsupported"),
         ({"mhz": 900}, "condition.outside_band"),
         ({"crest_factor": 1}, "entry.crest_factor"),
+        ({"position": "left_tilt", "tilt_angle_deg": 0}, "position.not_tilted"),
         ({"crest_factor": 2.075}, "call.one_slot"),
         ({"length_mm": 60, "width_mm": 120}, "entry.outline"),
         ({"length_mm": 400}, "area.out_of_reach"),

@@ -28,6 +28,14 @@ def register(lab, section, points):
     lab.approved(registration, *(ReferencePoint(**dict(zip(names, m, strict=True))) for m in marks))
 
 
+def test_a_head_position_does_not_start_in_a_flat_shell(lab):
+    points = PHANTOMS["left"].height_map()
+    points[:, 2] = 6  # the height at which the simulated shell is touched
+    register(lab, "left", points)
+    with refused("phantom.flat"):
+        lab.begin_handset()
+
+
 def begun_in_a_narrowing_shell(lab, *spots):
     """The rectangle that fits it ends at y = 102 mm."""
     points = PHANTOMS["left"].height_map()

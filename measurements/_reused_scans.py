@@ -1,0 +1,77 @@
+"""Finding another run with the same zoom scan, even where the file was saved again."""
+
+import numpy as np
+from django.db.models import Q
+
+from dosimetry.findings import Refusal
+from dosimetry.probe import Conversion
+from dosimetry.scans import ZoomScan
+from measurements import scan_files
+from measurements.models import Evaluation, Run, RunFile
+
+_ROUNDING = 0.005  # three figures
+_NEAR = 0.01
+# Voltages stay in proportion, and SAR as it is.
+_AS_READ = scan_files.Calibration(lambda: Conversion((1, 1, 1), (1e12,) * 3, 1, 1))
+
+
+def first_twin(run: Run, evaluation: Evaluation) -> int | None:
+    """`evaluation` is the run's new one. Only the files of runs that resemble it are read."""
+    hashes = [file.sha256 for file in run.files_as(RunFile.Role.ZOOM)]
+    same = Run.objects.standing().filter(files__file__sha256__in=hashes, pk__lt=run.pk).first()
+    if same:
+        return int(same.pk)
+    # Another method or liquid moves the average, so all of the device's own runs are looked at.
+    near = Q(run__condition__project__device=run.condition.project.device_id)
+    if sar_w_kg := evaluation.sar_1g:
+        near |= Q(sar_1g__range=(sar_w_kg * (1 - _NEAR), sar_w_kg * (1 + _NEAR)))
+    others = Evaluation.objects.filter(near, run__withdrawn_at=None).exclude(run=run)
+    curves = others.exclude(assessment=None).order_by("run").values_list("run", "details")
+    own = evaluation.details["depth_curve"]["measured"]
+    alike = (pk for pk, details in curves if _resembles(own, details.get("depth_curve")))
+    scans = None
+    for number in dict.fromkeys(alike):
+        scans = scans or _zooms(run)
+        if any(_is_the_same(a, b) for b in _zooms(Run.objects.get(pk=number)) for a in scans):
+            return int(number)
+    return None
+
+
+def _resembles(measured: list[tuple[float, float]], curve: dict[str, list[float]] | None) -> bool:
+    """The hottest columns, but for a factor."""
+    if not curve or len(curve["measured"]) != len(measured):
+        return False
+    a, b = (np.array(column)[:, 1] for column in (measured, curve["measured"]))
+    return bool(np.allclose(a * b[0], b * a[0], rtol=0, atol=_NEAR * abs(a[0] * b[0])))
+
+
+def _zooms(run: Run) -> list[ZoomScan]:
+    try:
+        files = run.files_as(RunFile.Role.ZOOM)
+        return [scan_files.zoom_scan(file, _AS_READ) for file in files]
+    except Refusal:  # another run's damaged file is no fault of this one
+        return []
+
+
+def _is_the_same(a: ZoomScan, b: ZoomScan) -> bool:
+    """Rounding alone parts them. Any measurement's noise is more, at one point or another."""
+    if a.sar_w_kg.shape != b.sar_w_kg.shape:
+        return False
+    places = [np.r_[scan.x_mm, scan.y_mm, scan.z_mm] for scan in (a, b)]
+    if not np.allclose(places[0], places[1], rtol=0, atol=0.051):
+        return False
+    return _is_rounded(a, b) or _is_rounded(b, a)
+
+
+def _is_rounded(short: ZoomScan, full: ZoomScan) -> bool:
+    """To three or more figures, or to as many decimals as a sheet shows."""
+    kept, read = short.sar_w_kg, full.sar_w_kg
+    if np.allclose(kept, read, rtol=1e-4, atol=0):
+        return True
+    steps = [10.0**-decimals for decimals in (3, 4, 5)]
+    leading = 10 ** np.floor(np.log10(np.maximum(abs(kept), 1e-12)))
+    for step in (*steps, leading / 100, leading / 1000):
+        is_cut = np.allclose(kept / step, np.round(kept / step), rtol=0, atol=1e-6)
+        if is_cut and (abs(kept - read) <= 0.51 * step).all():
+            return bool(abs(kept - read).max() <= _ROUNDING * abs(read).max())
+    return False

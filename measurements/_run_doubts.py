@@ -1,0 +1,125 @@
+"""Results that may be too low though their scans are sound: by their signal, or their scaling."""
+
+import math
+import re
+from dataclasses import replace
+
+from django.utils.translation import gettext_noop as _
+
+from dosimetry._stakes import weighed
+from dosimetry.bands import TDD_BANDS
+from dosimetry.bounds import at_least, at_most, shown_sar
+from dosimetry.environment import MOST_NOISE_W_KG
+from dosimetry.findings import Finding, warning
+from dosimetry.limits import LimitSet, Verdict
+from dosimetry.probe import ANY_PROBE
+from measurements import scan_files
+from measurements.models import Condition, Evaluation, Run, RunFile
+
+# A warning, and the most that the scaled result could be, in W/kg.
+Doubt = tuple[Finding, float]
+
+_ONE_SLOT = 8.3
+_SPARSE_UPLINK = 5.0  # of TDD, a fifth of the time
+_PULSED = 1.5  # a factor from here on was chosen for a pulsed signal
+_ROUNDING = 0.95  # 8 is typed for 8.3
+_NEGLIGIBLE = 1.01
+_GSM = re.compile(r"gsm|gprs|\b(edge|dcs)", re.IGNORECASE)
+_PACKETS = re.compile(r"gprs|edge|dtm|slot|슬롯|data|데이터|\d\s*(tx|ts)", re.IGNORECASE)
+_SLOTS = re.compile(r"(?<![\d.])([1-8])\s*-?\s*(?:tx|ts|up|ul|slot|슬롯)", re.IGNORECASE)
+_TDD = re.compile(r"tdd|(\bn|\bb|band\s*)(34|38|39|40|41)\b", re.IGNORECASE)
+_CONTINUOUS = re.compile(r"cdma|umts|fdd|lte|\bnr\b|\bcw\b|wi-?fi|wlan", re.IGNORECASE)
+
+
+def _plausible_crest(condition: Condition, used: float) -> float:
+    """The highest that the signal may have had. A custom band is known only by its names."""
+    band, mode = condition.mode.band, condition.mode.name
+    named = band.standard or f"{band.name} {mode}"
+    if _GSM.search(named):
+        if slots := _SLOTS.search(mode):
+            return _ONE_SLOT / int(slots[1])
+        return used if _PACKETS.search(mode) and used >= 2 else _ONE_SLOT
+    if used >= _PULSED or condition.project.sent_without_pause:
+        return used
+    if band.standard in TDD_BANDS or _TDD.search(named):
+        return _SPARSE_UPLINK
+    return used if band.standard or _CONTINUOUS.search(named) else _ONE_SLOT
+
+
+def crest_doubts(run: Run, evaluation: Evaluation, mass_g: int) -> list[Doubt]:
+    """B.2: the diodes are compressed by the peak, so too low a factor gives too low a SAR."""
+    constants, sar_w_kg = evaluation.details.get("conversion"), evaluation.scaled_w_kg(mass_g)
+    if not (constants and sar_w_kg):
+        return []
+    # A signal that could be on so many times longer has at least that crest factor.
+    used = evaluation.crest_factor
+    plausible = max(_plausible_crest(run.condition, used), evaluation.duty_factor)
+    if at_least(used, _ROUNDING * plausible):
+        return []
+
+    def peak_w_kg(crest_factor: float) -> float:
+        details = {"conversion": constants | {"crest_factor": crest_factor}}
+        read_as, zooms = scan_files.as_evaluated(details), run.files_as(RunFile.Role.ZOOM)
+        return max(float(scan_files.zoom_scan(file, read_as).sar_w_kg.max()) for file in zooms)
+
+    # The highest reading is compressed the most, and is about as high as the average.
+    if at_most(factor := peak_w_kg(plausible) / peak_w_kg(used), _NEGLIGIBLE):
+        return []
+    text = _(
+        "The crest factor is %(used)s. If the signal's was %(plausible)s, the result is about "
+        "%(sar)s W/kg. Evaluate the run with the right one; if the device sent without a pause, "
+        "say so on the project."
+    )
+    most_w_kg = sar_w_kg * factor
+    values = {"used": used, "plausible": f"{plausible:.3g}", "sar": shown_sar(most_w_kg)}
+    return [(warning("evaluation.crest_factor", "B.2", text, **values), most_w_kg)]
+
+
+def floor_doubts(evaluation: Evaluation, mass_g: int) -> list[Doubt]:
+    """Scaling multiplies what the probe cannot tell from nothing (5.1, 5.3)."""
+    measured = evaluation.sar_1g if mass_g == 1 else evaluation.sar_10g
+    scaling, floor_w_kg = evaluation.scaling, ANY_PROBE.lowest_w_kg
+    if measured is None or at_most(scaling, 10 if at_least(measured, floor_w_kg) else 2):
+        return []
+    most_w_kg = scaling * max(floor_w_kg, measured + MOST_NOISE_W_KG)
+    text = _(
+        "A reading of %(measured)s W/kg is scaled up by %(db)s dB. With the noise and the probe's "
+        "lower limit, the result may be up to %(sar)s W/kg. Test nearer to the maximum power."
+    )
+    values = {"measured": shown_sar(measured), "sar": shown_sar(most_w_kg)}
+    found = warning(
+        "evaluation.noise_scaled", "6.1.3", text, db=f"{10 * math.log10(scaling):.1f}", **values
+    )
+    return [(found, most_w_kg)]
+
+
+def _weighed(
+    doubts: list[Doubt], evaluation: Evaluation, limits: LimitSet, uncertainty_pct: float
+) -> list[Finding]:
+    def compared(sar_w_kg: float) -> float:
+        return Verdict(sar_w_kg, limits.limit_w_kg, uncertainty_pct).compared_w_kg
+
+    stated_w_kg = compared(evaluation.scaled_w_kg(limits.mass_g) or 0)
+    return [weighed(found, limits, stated_w_kg, compared(most)) for found, most in doubts]
+
+
+def entered_findings(evaluation: Evaluation, limits: LimitSet) -> list[Finding]:
+    """No budget is known yet. The report weighs them again, with its own."""
+    return _weighed(floor_doubts(evaluation, limits.mass_g), evaluation, limits, 0)
+
+
+def scanned_findings(run: Run, evaluation: Evaluation) -> list[Finding]:
+    limits, budget = run.condition.project.limits, run.assessment.budget
+    uncertainty_pct = budget.totals[limits.mass_g].expanded_pct if budget else 0
+    crest, floor = (
+        _weighed(doubts, evaluation, limits, uncertainty_pct)
+        for doubts in (
+            crest_doubts(run, evaluation, limits.mass_g),
+            floor_doubts(evaluation, limits.mass_g),
+        )
+    )
+    if any(f.code == "entry.crest_factor" and f.blocking for f in evaluation.findings):
+        return floor
+    # A custom band's signal is only guessed from its name, so the run itself still conforms.
+    is_known = bool(run.condition.mode.band.standard)
+    return [replace(found, blocking=found.blocking and is_known) for found in crest] + floor

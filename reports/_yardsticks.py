@@ -1,0 +1,99 @@
+"""A report's results, had its budgets and targets kept to the procedure's tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from django.utils.translation import gettext_noop as _
+
+from dosimetry._stakes import weighed
+from dosimetry._table_d1 import off_table_pct
+from dosimetry.bounds import at_least, shown_sar
+from dosimetry.dipole import CHECK_TOLERANCE_PCT
+from dosimetry.findings import Finding, warning
+from dosimetry.limits import GRADE_1_W_KG, MOST_UNCERTAINTY_PCT, LimitSet
+from measurements._budget_departures import NEGLIGIBLE_PCT, by_the_table, shown_u
+from measurements.liquid_uncertainty import tables_j3
+from measurements.models import Budget, Run, SystemCheck
+from measurements.plan import compared_w_kg
+from records.archive import Archive
+
+
+def yardstick_findings(limits: LimitSet, runs: Sequence[Run], archive: Archive) -> list[Finding]:
+    highest_w_kg = max(map(compared_w_kg, runs))
+    doubts = (*_budgets(limits, runs, archive), *_targets(limits, runs))
+    return [weighed(doubt, limits, highest_w_kg, most_w_kg) for doubt, most_w_kg in doubts]
+
+
+def _seen_pct(run: Run, archive: Archive) -> dict[str, float]:
+    """What the run's own records show of some rows of Table 3."""
+    seen = {"drift": abs(run.drift_pct)}
+    if liquid := run.assessment.liquid:
+        seen["conductivity_target"] = abs(liquid.conductivity_pct)
+        seen["permittivity_target"] = abs(liquid.permittivity_pct)
+    for kind, table in tables_j3(run, archive).items():
+        if table:
+            seen[f"{kind.removeprefix('j3-')}_measured"] = table.totals[1].combined_pct
+    return seen
+
+
+def _budgets(
+    limits: LimitSet, runs: Sequence[Run], archive: Archive
+) -> Iterator[tuple[Finding, float]]:
+    """7.3.2: the part of U above 30 % is added to the result, so a low U may hide an excess."""
+    by_budget: dict[Budget, list[Run]] = defaultdict(list)
+    for run in runs:
+        by_budget[run.assessment.budget].append(run)
+    for budget, its_runs in by_budget.items():
+        seen = {run: _seen_pct(run, archive) for run in its_runs}
+        items = dict.fromkeys(item for of_run in seen.values() for item in of_run)
+        worst = {item: max(of_run.get(item, 0) for of_run in seen.values()) for item in items}
+        own_pct = budget.totals[limits.mass_g].expanded_pct
+        table_pct, rows = by_the_table(budget, limits.mass_g, worst)
+        if table_pct <= own_pct:
+            continue
+        most_w_kg = max(map(compared_w_kg, its_runs))
+        for run in its_runs if table_pct > MOST_UNCERTAINTY_PCT else ():
+            if verdict := run.verdict:
+                its_pct = by_the_table(budget, limits.mass_g, seen[run])[0]
+                honest = replace(verdict, expanded_uncertainty_pct=its_pct)
+                most_w_kg = max(most_w_kg, honest.compared_w_kg)
+        if table_pct < own_pct + NEGLIGIBLE_PCT and table_pct <= MOST_UNCERTAINTY_PCT:
+            continue
+        text = _(
+            "The budget “%(budget)s” allows for less than Table 3 or the measurements ask, in: "
+            "%(rows)s. With those, U is up to %(table)s %%, not %(own)s %%, and its highest "
+            "result %(sar)s W/kg. Supersede it with one that covers them."
+        )
+        values = {
+            "rows": "; ".join(rows),
+            "table": shown_u(table_pct),
+            "own": shown_u(own_pct),
+            "sar": shown_sar(most_w_kg, limits.limit_w_kg, GRADE_1_W_KG),
+        }
+        yield warning("budget.understated", "7.3.2", text, budget=budget, **values), most_w_kg
+
+
+def _targets(limits: LimitSet, runs: Sequence[Run]) -> Iterator[tuple[Finding, float]]:
+    """A system that passes against a low target may read every device as low."""
+    by_check: dict[SystemCheck, list[Run]] = defaultdict(list)
+    for run in runs:
+        by_check[run.assessment.system_check].append(run)
+    for check, its_runs in by_check.items():
+        target, per_watt = check.target, {c.mass_g: c.per_watt for c in check.comparisons}
+        # A validation has its own tolerance, which no budget may take past that of 7.3.2.
+        allowed_pct = CHECK_TOLERANCE_PCT if check.recorded_target else MOST_UNCERTAINTY_PCT
+        target_pct, read_pct = (
+            off_table_pct(check.frequency_mhz, read, target.spacing_mm)
+            for read in (target.per_watt, per_watt)
+        )
+        if at_least(target_pct, -allowed_pct):
+            continue
+        most_w_kg = max(map(compared_w_kg, its_runs)) / (1 + min(read_pct, 0) / 100)
+        text = _(
+            "The system check “%(check)s” passed against a target %(under)s %% under Table D.1. "
+            "If the cause is the system and not the dipole, its highest result is %(sar)s W/kg."
+        )
+        sar = shown_sar(most_w_kg, limits.limit_w_kg, GRADE_1_W_KG)
+        values = {"check": check, "under": f"{-target_pct:.1f}", "sar": sar}
+        yield warning("system_check.low_target", "D.2.1", text, **values), most_w_kg

@@ -1,0 +1,207 @@
+"""Runs that prove less than they seem to, and what the laboratory states of its tests."""
+
+import io
+from datetime import timedelta
+
+import numpy as np
+import pytest
+
+from dosimetry.findings import warning
+from measurements.models import Evaluation, Position, Project
+from measurements.services.assessment import is_outdated
+from measurements.services.devices import BandEntry, save_device, save_project
+from measurements.services.evaluation import request_evaluation
+from records.services.approval import withdraw
+from reports._measuring import measuring_findings
+from reports.checks import runs_of
+from reports.content.sections import sections
+from reports.services.drafts import current_findings
+from reports.snapshot import take_snapshot
+from tests.api import Api
+from tests.bench import CHECKED, HOUR, START, work
+from tests.measurements.test_evaluation import (
+    COMPRESSION_MV,
+    FACTOR,
+    SENSITIVITIES,
+    SENSORS,
+    certify,
+)
+from tests.support import codes, points_of, refused
+
+ZOOM = "dipole-835-7x7x7-a.csv"
+
+
+def found(bench, blocking, project=None):
+    project = project or bench.project
+    reportable = [run for run in runs_of(project) if run.is_reportable]
+    return codes(measuring_findings(project, reportable), blocking)
+
+
+def saved(bench, points, header="x,y,z,sar", form="%.6g"):
+    np.savetxt(stream := io.BytesIO(), points, form, ",", header=header, comments="")
+    return bench.file("again.csv", stream.getvalue())
+
+
+def one_channel(bench):
+    """A plan of four positions."""
+    bench.project = bench.add_project(band=(833, 840))
+    return {"mhz": 836.5}
+
+
+@pytest.mark.long
+def test_one_scan_cannot_complete_two_conditions_even_if_saved_again(ready):
+    at = one_channel(ready)
+    again = saved(ready, points_of(ZOOM)[::-1], form="%.4f")
+    ready.upload(**at)
+    copy = ready.upload(zooms=[again], position="left_tilt", started_at=START + HOUR, **at)
+    work()
+    assert codes(copy.findings, False) == {"scan.reused"}
+    ready.enter(0.3, 0.2, position="right_cheek", **at)
+    assert "report.scan_reused" in found(ready, False)  # no compliance is stated yet
+    ready.enter(0.3, 0.2, position="right_tilt", **at)
+    assert found(ready, True) == {"report.scan_reused"}
+
+    withdraw(ready.engineer, copy, "The wrong file")
+    points = points_of(ZOOM)
+    points[:, 3] *= np.random.default_rng(1).normal(1, 0.001, len(points))
+    ready.upload(zooms=[saved(ready, points)], position="left_tilt", **at)
+    work()
+    assert not {"scan.reused", "report.scan_reused"} & (found(ready, True) | found(ready, False))
+
+
+@pytest.mark.long
+def test_the_same_test_may_be_recorded_under_a_second_limit(ready):
+    second = Project(device=ready.project.device, title="FCC", limit_set="fcc-public")
+    ready.upload()
+    ready.upload(project=save_project(ready.engineer, second))
+    work()
+    said = found(ready, True, second) | found(ready, False, second)
+    assert not {"report.scan_reused", "report.overlaps_elsewhere"} & said
+
+
+@pytest.mark.long
+def test_shared_times_are_printed_and_block_where_the_checks_would_have_lapsed(quick):
+    quick.enter(project=quick.add_project(), started_at=START + HOUR / 4)
+    assert "report.overlaps_elsewhere" in found(quick, False)
+    for position in ("left_tilt", "right_tilt"):
+        quick.enter(position=position, started_at=START + HOUR, ended_at=START + HOUR)
+    assert len(quick.draft_report().snapshot["doubts"]) == 2
+    last = CHECKED + 24 * HOUR - timedelta(minutes=10)
+    for count, position in enumerate(Position.values[:3], 1):
+        quick.enter(position=position, started_at=last, ended_at=last)
+        assert found(quick, True) == ({"report.times_impossible"} if count == 3 else set())
+
+
+@pytest.mark.long
+def test_an_earlier_releases_run_in_a_flat_phantom_completes_no_plan(ready):
+    at = one_channel(ready)
+    flat = [warning("phantom.flat", "5.2.2", "Flat")]
+    for position in Position.values[1:]:
+        ready.enter(position=position, **at)
+    ready.enter(bench_findings=flat, **at)
+    assert found(ready, True) == {"report.flat_phantom"}
+    ready.enter(**at)
+    assert (found(ready, True), "report.flat_phantom" in found(ready, False)) == (set(), True)
+
+
+@pytest.mark.parametrize(
+    ("sar", "tested_dbm", "blocking", "warned"),
+    [
+        (0.002, 0, True, False),
+        (0.002, 18, False, True),
+        (0.002, 23, False, False),
+        (0.05, 12, True, False),
+    ],
+)
+def test_a_reading_near_the_noise_is_not_scaled_far(ready, sar, tested_dbm, blocking, warned):
+    run = ready.enter(sar, sar / 2, measured_power_dbm=tested_dbm, maximum_power_dbm=24)
+    said = ["evaluation.noise_scaled" in codes(run.findings, kind) for kind in (True, False)]
+    assert said == [blocking, warned]
+
+
+@pytest.mark.long
+def test_nor_is_a_scan_of_it(ready):
+    area, zoom = (
+        saved(ready, points_of(name) * [1, 1, 1, 0.004]) for name in ("dipole-835-area.csv", ZOOM)
+    )
+    run = ready.upload(area, [zoom], measured_power_dbm=0, maximum_power_dbm=24)
+    work()
+    assert "evaluation.noise_scaled" in codes(run.findings)
+
+
+def pulsed(bench, band, crest_factor, typed):
+    """A field of 0.888 W/kg, as a compressing probe reads it."""
+    certify(bench, **SENSORS)
+    device = save_device(bench.engineer, bench.device(), [band], ["Internal"])
+    bench.project = save_project(bench.engineer, Project(device=device, title="Pulsed"))
+    files, point_mv = [], COMPRESSION_MV / crest_factor
+    for points in map(points_of, ("dipole-835-area.csv", ZOOM)):
+        linear_mv = 1.2 * points[:, 3:] / 0.90 * [0.7, 0.2, 0.1] * SENSITIVITIES * FACTOR
+        read_mv = point_mv / 2 * (np.sqrt(1 + 4 * linear_mv / point_mv) - 1)
+        files.append(saved(bench, np.c_[points[:, :3], read_mv], "x,y,z,V1 (mV),V2 (mV),V3 (mV)"))
+    run = bench.upload(files[0], files[1:], crest_factor=typed, mhz=835)
+    work()
+    assert run.evaluation.sar_1g < 0.8
+    return run
+
+
+def test_one_slot_of_gsm_needs_its_whole_crest_factor(ready):
+    run = pulsed(ready, BandEntry("GSM 850", 824, 849, ["Voice"], "GSM 850"), 8.3, 2.075)
+    (doubt,) = [finding for finding in run.findings if finding.blocking]
+    assert doubt.code == "evaluation.crest_factor"
+    assert float(doubt.values["sar"]) == pytest.approx(0.888, rel=0.03)
+    request_evaluation(ready.engineer, run, Evaluation(crest_factor=8.3, reason="One slot"))
+    work()
+    assert (run.findings, run.evaluation.sar_1g) == ([], pytest.approx(0.888, rel=0.005))
+
+
+@pytest.mark.parametrize("name", ["n41", "Own radio"])
+@pytest.mark.long
+def test_a_custom_band_is_taken_for_pulsed_unless_the_project_says_otherwise(ready, name):
+    pulsed(ready, BandEntry(name, 824, 849, ["QPSK"]), 4, 1)
+    assert found(ready, True) == {"evaluation.crest_factor"}
+    ready.project.sent_without_pause = True
+    save_project(ready.engineer, ready.project)
+    assert found(ready, True) == set()
+
+
+def printed(report):
+    tables = (table for section in sections(report.snapshot) for table in section.tables)
+    return {row[0].text: row[-1].text for table in tables for row in table.rows}
+
+
+STATEMENTS = (
+    "Off the public network (5.1)",
+    "Battery charged, no cable (6.1.3)",
+    "Cheek angle (°)",
+    "Reflections under 3 percent (5.1)",
+    "No metal within 50 cm (E.2)",
+)
+
+
+@pytest.mark.long
+def test_the_report_prints_each_statement_or_that_it_was_not_made(quick, client):
+    assert {printed(quick.draft_report())[label] for label in STATEMENTS} == {"Not stated"}
+    quick.set_up(low_reflections=True, clear_of_metal=False, in_use_from=START + HOUR)
+    assert not is_outdated(quick.run)
+    project = quick.add_project()
+    quick.enter(project=project, started_at=START + 2 * HOUR)
+    stated = {"off_public_network": True, "battery_charged": True, "cheek_angle_deg": 0}
+    api, path = Api(client, quick.engineer), f"projects/{project.pk}/"
+    api.patch(path, change_reason="Asked", **stated)
+    said = printed(quick.draft_report(project))
+    assert [said[label] for label in STATEMENTS] == ["Yes", "Yes", "0", "Yes", "No"]
+
+    api.patch(path, change_reason="It was not", off_public_network=False)
+    with refused("device.on_network"):
+        quick.draft_report(project)
+    quick.set_up(low_reflections=False, in_use_from=START + 3 * HOUR)
+    assert quick.blocked(START + 4 * HOUR) == {"setup.reflections"}
+
+
+def test_a_draft_from_before_doubts_were_printed_stays_current(quick):
+    quick.enter(position="left_tilt")
+    report = quick.draft_report()
+    assert report.snapshot.pop("doubts")
+    assert take_snapshot(report, runs_of(quick.project)) == report.snapshot
+    assert "report.runs_overlap" in codes(current_findings(report), False)
