@@ -14,6 +14,7 @@ from dosimetry.findings import Refusal, refusal
 from records.language import say_with_clause
 from records.tables import Column, TableRow, in_file, read_table
 from records.tables.columns import squeezed
+from records.tables.hidden import hidden_part_findings, hidden_row_findings
 from records.tables.layout import Table, find_table
 from records.tables.moments import DayReader
 from records.tables.sheets import is_error
@@ -166,6 +167,8 @@ def read_equipment(name: str, content: bytes) -> EquipmentList:
     if aside := [str(row.number) for row in rows if _is_heading_or_note(row)]:
         text = gettext("These rows are taken for headings or footnotes, not items: %(rows)s.")
         remarks.append(text % {"rows": ", ".join(aside)})
+    hidden = hidden_row_findings(table) + hidden_part_findings(table)
+    remarks += map(say_with_clause, hidden)
     reader = _RowReader(table, is_verbatim=columns is _OWN_LAYOUT)
     listed = [reader.read(row) for row in rows if not _is_heading_or_note(row)]
     if not listed:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext
 from calibration.equipment_files import Listed, is_nothing, no_draft
 from calibration.models import Certificate, Equipment, Kind
 from calibration.naming import kind_named, own_kind
+from records._spellings import folded
 from records.language import say_with_clause
 from records.tables.columns import squeezed
 
@@ -42,13 +43,13 @@ def _serial(item: Equipment) -> str:
 
 def _key(item: Equipment) -> tuple[str, str]:
     """Without the maker, whose name is spelt in many ways, and zeros that a spreadsheet drops."""
-    serial = "".join(_serial(item).casefold().split())
+    serial = "".join(folded(_serial(item)).split())
     return squeezed(item.model), serial.lstrip("0") or serial
 
 
 def _identity(item: Equipment) -> tuple[str, ...]:
     names = (item.manufacturer, item.model, _serial(item))
-    return tuple(" ".join(text.casefold().split()) for text in names)
+    return tuple(map(folded, names))
 
 
 class _Register:

@@ -61,7 +61,9 @@ class Verdict:
         """How far below the limit; negative above it, and None for a result of zero."""
         if self.compared_w_kg <= 0:
             return None
-        return 10 * math.log10(self.limit_w_kg / self.compared_w_kg)
+        if math.isinf(ratio := self.limit_w_kg / self.compared_w_kg):
+            return None
+        return 10 * math.log10(ratio)
 
 
 def uncertainty_findings(expanded_pct: float, mass_g: int) -> list[Finding]:
@@ -70,6 +72,17 @@ def uncertainty_findings(expanded_pct: float, mass_g: int) -> list[Finding]:
     text = _("U is %(expanded)s %% for %(mass)s g. The part above 30 %% is added to each result.")
     expanded = shown(expanded_pct, MOST_UNCERTAINTY_PCT)
     return [warning("budget.above_30", "7.3.2", text, expanded=expanded, mass=mass_g)]
+
+
+def duty_findings(duty_factor: float) -> list[Finding]:
+    """GSM's crest factors for one to four slots, which a plot prints as its “duty cycle”."""
+    if round(duty_factor, 2) not in (8, 8.3, 4.15, 2.77, 2.76, 2.08, 2.07):
+        return []
+    text = _(
+        "The duty factor multiplies the SAR by %(factor)s. If it is the 1:%(factor)s of a GSM "
+        "plot, that is a crest factor, which the scanner has already applied: make it 1."
+    )
+    return [warning("evaluation.duty_is_crest", "6.1.3", text, factor=round(duty_factor, 3))]
 
 
 def scaling_factor(

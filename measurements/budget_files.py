@@ -10,11 +10,12 @@ from django.utils import translation
 from django.utils.translation import gettext, gettext_noop
 
 from dosimetry.budget_templates import TEMPLATES, Template
-from dosimetry.findings import Refusal, refusal
+from dosimetry.findings import Finding, Refusal, refusal, refuse_if_blocked
 from dosimetry.uncertainty import Component
 from measurements.budget_names import usual_item
 from records.tables import Column, TableRow, in_file, read_table
 from records.tables.columns import squeezed
+from records.tables.hidden import hidden_findings
 from records.tables.layout import Table, find_table
 from records.tables.sheets import is_error
 
@@ -131,8 +132,14 @@ def read_budget(name: str, content: bytes) -> list[tuple[Component, str]]:
     """Each row, and its evidence."""
     with in_file(name):
         columns = (*COLUMNS, *_PRINTED.values())
+        refuse_if_blocked(hidden_findings(content, columns))
         is_aside = partial(_is_heading_or_total, _items_with_figures(find_table(content, columns)))
         return [_component(row) for row in read_table(content, columns, is_aside)]
+
+
+def hidden_in_budget(name: str, content: bytes) -> list[Finding]:
+    with in_file(name):
+        return hidden_findings(content, (*COLUMNS, *_PRINTED.values()))
 
 
 def _items_with_figures(table: Table) -> set[str]:

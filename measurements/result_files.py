@@ -3,16 +3,19 @@
 import io
 import unicodedata
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
 import openpyxl
 from django.core.exceptions import ValidationError
 from django.utils import translation
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_noop
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from calibration.models import LiquidBatch, MeasuringSystem
+from dosimetry.findings import Finding, refuse_if_blocked, warning
 from measurements.models import Condition, Evaluation, Mode, Position, Project, Run
+from records.entry_rules import skipped_findings
 from records.models import Laboratory
 from records.tables import FREQUENCY_MHZ, LENGTH_MM, Column
 from records.tables.columns import NOTE_HEADERS, SAR_W_KG, squeezed
@@ -99,6 +102,13 @@ def _as_it_looks(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
+def _repeated_findings(moment: datetime) -> list[Finding]:
+    if moment.utcoffset() == moment.replace(fold=1).utcoffset():
+        return []
+    text = gettext_noop("%(when)s came twice when the clocks were put back. The first is taken.")
+    return [warning("entry.repeated_time", "", text, when=f"{moment:%Y-%m-%d %H:%M}")]
+
+
 class RowReader:
     """Turns a row's names into the project's records."""
 
@@ -125,12 +135,15 @@ class RowReader:
             frequency_mhz=row["frequency_mhz"],
         )
         explanation = row["drift_explanation"] or ""  # “#N/A” explains no drift
+        moments = {
+            name: row[name].replace(tzinfo=row[name].tzinfo or self.zone)
+            for name in ("started_at", "ended_at")
+        }
+        refuse_if_blocked(f for moment in moments.values() for f in skipped_findings(moment))
         run = Run(
+            bench_findings=[f for moment in moments.values() for f in _repeated_findings(moment)],
             **{name: self._named(name, row[name]) for name in ("system", "batch")},
-            **{
-                name: row[name].replace(tzinfo=row[name].tzinfo or self.zone)
-                for name in ("started_at", "ended_at")
-            },
+            **moments,
             **{column.name: row[column.name] for column in _OBSERVED},
             drift_explanation="" if is_error(explanation) else explanation,
         )

@@ -1,17 +1,18 @@
 """Reading a scan, of SAR or of the probe's voltages, from a user's file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext_noop
 
-from dosimetry.findings import Refusal, refusal
+from dosimetry.findings import Finding, Refusal, refusal
 from dosimetry.probe import Conversion
 from dosimetry.scans import AreaScan, Floats, ZoomScan, build_scan
 from records.models import StoredFile
 from records.tables import DEPTH, LENGTH_MM, SAR, VOLTAGES, Column, TableRow, in_file, read_table
+from records.tables.hidden import hidden_findings
 
 _POSITION = (
     Column("x_mm", ("x", "x 좌표", "x 위치"), LENGTH_MM),
@@ -71,6 +72,15 @@ def read_scan(name: str, content: bytes, calibration: Calibration) -> AreaScan |
             surface_mm=columns.get("surface_mm"),
             angles_deg=columns.get("angle_deg"),
         )
+
+
+def hidden_in_scan(name: str, content: bytes) -> list[Finding]:
+    """Of a file that `read_scan` has read."""
+    try:
+        found = hidden_findings(content, (*COLUMNS, *_GEOMETRY))
+    except Refusal:
+        found = hidden_findings(content, (*VOLTAGE_COLUMNS, *_GEOMETRY))
+    return [replace(finding, values={**finding.values, "file": name}) for finding in found]
 
 
 def area_scan(file: StoredFile, calibration: Calibration) -> AreaScan:

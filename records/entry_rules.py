@@ -13,12 +13,24 @@ _CLOCK_SLACK = timedelta(minutes=5)
 _EARLIEST_YEAR, _LATEST_YEAR = 1950, 2200
 
 
+def skipped_findings(moment: datetime) -> list[Finding]:
+    """A time in the hour that summer time skips would be stored an hour later."""
+    offsets = [moment.replace(fold=fold).utcoffset() or timedelta() for fold in (0, 1)]
+    if offsets[0] >= offsets[1]:
+        return []
+    text = gettext_noop("%(when)s never existed in %(zone)s: the clocks were put forward.")
+    when = f"{moment:%Y-%m-%d %H:%M}"
+    return [blocking("entry.no_such_time", "", text, when=when, zone=moment.tzinfo)]
+
+
 def past_findings(when: date | datetime) -> list[Finding]:
     """What is recorded as having happened must have happened."""
     laboratory = Laboratory.current()
     if when.year < _EARLIEST_YEAR:
         text = gettext_noop("The year %(year)s is too long ago. Check the date.")
         return [blocking("entry.too_early", "", text, year=when.year)]
+    if isinstance(when, datetime) and (skipped := skipped_findings(when)):
+        return skipped
     moment = when if isinstance(when, datetime) else laboratory.start_of(when)
     if moment <= timezone.now() + _CLOCK_SLACK:
         return []

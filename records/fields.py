@@ -1,8 +1,10 @@
 """Model fields that every app shares."""
 
 import math
+import re
 from typing import Any
 
+from django import forms
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -10,16 +12,43 @@ from django.utils.translation import gettext_lazy as _
 
 from dosimetry.findings import Finding
 
+# Far beyond any reading, and still safe to square and to divide by.
+_SMALLEST, _LARGEST = 1e-30, 1e15
+
 
 def finite(value: float) -> None:
     if not math.isfinite(value):
         raise ValidationError(_("Enter a finite number."), code="not_finite")
+    if value and not _SMALLEST <= abs(value) <= _LARGEST:
+        text = _("This number is too small or too large to be meant. Check its exponent.")
+        raise ValidationError(text, code="out_of_scale")
+
+
+def plainly_written(value: object) -> None:
+    """Python would read 0_85 as 85, and the comma of 1,880 may mean two things."""
+    if isinstance(value, str) and re.search(r"_\d|,\d", value):
+        text = _("Write the number with a decimal point and no separators, such as 1880.5.")
+        raise ValidationError(text, code="invalid")
+
+
+class NumberField(forms.FloatField):
+    def to_python(self, value: Any) -> Any:
+        plainly_written(value)
+        return super().to_python(value)
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value is not None:
+            finite(value)
 
 
 class Quantity(models.FloatField):
     """A float that is never NaN or infinite, which Django's range validators let through."""
 
     default_validators = [finite]
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(*args, **{"form_class": NumberField, **kwargs})
 
 
 def ranging(low: float, high: float) -> list[Any]:

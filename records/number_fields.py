@@ -7,13 +7,15 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from records.fields import NumberField
+
 _LARGEST = 1e6
 
 
 def amount(
     label: Any, least: float = 0, most: float = _LARGEST, **options: Any
 ) -> forms.FloatField:
-    return forms.FloatField(label=label, min_value=least, max_value=most, **options)
+    return NumberField(label=label, min_value=least, max_value=most, **options)
 
 
 def cleaned(fields: dict[str, forms.Field], inputs: dict[str, Any]) -> dict[str, Any]:

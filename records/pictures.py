@@ -14,14 +14,23 @@ if TYPE_CHECKING:
 _MOST_PIXELS = 80_000_000
 
 
+def in_eight_bits(image: Image.Image) -> Image.Image:
+    """Pillow clips 16-bit grey, where it should scale it, and so makes it white."""
+    if not image.mode.startswith("I"):
+        return image
+    grey = image.convert("I").point(lambda level: level / 257).convert("L")
+    grey.info.pop("transparency", None)
+    return grey
+
+
 def _on_white(file: "StoredFile", longest_px: int) -> Image.Image:
     content = file.read()
     try:
         with Image.open(io.BytesIO(content), formats=["JPEG", "PNG", "WEBP", "BMP"]) as opened:
             if opened.width * opened.height > _MOST_PIXELS:
                 raise Image.DecompressionBombError
-            opened.thumbnail((longest_px, longest_px))
-            upright = ImageOps.exif_transpose(opened).convert("RGBA")
+            (shrunk := in_eight_bits(opened)).thumbnail((longest_px, longest_px))
+            upright = ImageOps.exif_transpose(shrunk).convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
         text = gettext_noop("“%(name)s” is not a JPEG, PNG, WebP or BMP of at most 80 megapixels.")
         raise refusal("file.not_a_picture", "", text, name=file.name) from error

@@ -126,6 +126,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "records.middleware.LaboratoryMiddleware",
+    "records._resubmission.save_once",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "sarlab_site.urls"

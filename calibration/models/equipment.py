@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, blocking, warning
+from records._spellings import folded, in_any_spelling
 from records.entry_rules import past_findings
 from records.models import Approvable, Record
 
@@ -66,6 +67,22 @@ class Equipment(Record):
     def get_absolute_url(self) -> str:
         return reverse("equipment", args=[self.pk])
 
+    def entry_findings(self) -> list[Finding]:
+        """Two that were registered before this rule can still be edited."""
+        own, stored = _identity(self), self.stored()
+        if not self.serial_number or (stored and _identity(stored) == own):
+            return []
+        names = ("manufacturer", "model", "serial_number")
+        # The very same spelling is the constraint's to refuse.
+        others = Equipment.objects.exclude(**{name: getattr(self, name) for name in names})
+        near = others.filter(in_any_spelling("serial_number__iexact", own[-1]))
+        same = (item for item in near if _identity(item) == own)
+        text = gettext_noop("It is already registered, as %(maker)s %(item)s.")
+        return [
+            blocking("equipment.registered", "", text, maker=item.manufacturer, item=item)
+            for item in same
+        ][:1]
+
     def locked_fields(self) -> set[str]:
         """An approved certificate, or an examination, is of this very item."""
         if not self.pk:
@@ -74,6 +91,10 @@ class Equipment(Record):
             self.certificates.exclude(approved_at=None).exists() or self.examinations.exists()
         )
         return self._all_fields_but("name", "notes") if certified else set()
+
+
+def _identity(item: Equipment) -> list[str]:
+    return [folded(text) for text in (item.manufacturer, item.model, item.serial_number)]
 
 
 def equipment_of(kind: Kind, label: Any, *, optional: bool = False, **options: Any) -> Any:

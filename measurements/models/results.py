@@ -12,7 +12,7 @@ from dosimetry import liquid
 from dosimetry.bounds import within
 from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION
 from dosimetry.findings import Finding, blocking, warning
-from dosimetry.limits import scaling_factor
+from dosimetry.limits import duty_findings, scaling_factor
 from dosimetry.zoom import DEFAULT_METHOD, METHODS
 from measurements.models.budgets import Budget
 from measurements.models.dipole_readings import average_findings
@@ -157,12 +157,13 @@ class Evaluation(WrittenOnce):
     def power_findings(self) -> list[Finding]:
         tested, most = self.measured_power_dbm, self.maximum_power_dbm
         if tested is None or most is None or tested <= most:
-            return []
+            return duty_findings(self.duty_factor)
         text = gettext_noop(
             "The power in the test, %(tested)s dBm, is above the maximum, %(most)s dBm, so nothing "
             "is scaled. Are the two swapped?"
         )
-        return [warning("evaluation.above_maximum", "6.1.3", text, tested=tested, most=most)]
+        above = warning("evaluation.above_maximum", "6.1.3", text, tested=tested, most=most)
+        return [above, *duty_findings(self.duty_factor)]
 
     @property
     def scaling(self) -> float:

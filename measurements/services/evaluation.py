@@ -177,6 +177,7 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     }
     evaluation.findings = (
         result.findings
+        + _hidden_findings(run)
         + constants.findings()
         + powers.findings(run.condition, evaluation)
         + _reuse_findings(run, evaluation)
@@ -188,6 +189,11 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     if evaluation.outline_mm and not acquisition:
         evaluation.findings += coverage_findings(area_scan, evaluation.outline_mm)
     return evaluation
+
+
+def _hidden_findings(run: Run) -> list[Finding]:
+    files = (*run.files_as(RunFile.Role.AREA), *run.files_as(RunFile.Role.ZOOM))
+    return [found for file in files for found in scan_files.hidden_in_scan(file.name, file.read())]
 
 
 def _grid(*axes: Floats) -> dict[str, Any]:

@@ -8,15 +8,15 @@ from measurements.models import Condition, Evaluation, Project, Run
 from measurements.services.runs import enter_result, listed
 from records.language import say_with_clause
 from records.models import Role, StoredFile, User
-from records.tables import in_file, read_table
-from records.tables.layout import find_table
+from records.tables import TableRow, in_file, read_table
+from records.tables.hidden import hidden_part_findings
+from records.tables.layout import Table, find_table
 from records.tables.reader import hidden_row
 
 MOST_RESULTS = 1000
 _MOST_PROBLEMS = 20
 
 
-@transaction.atomic
 def import_results(
     actor: User, project: Project, file: StoredFile, scanner_method: str
 ) -> list[Run]:
@@ -28,13 +28,21 @@ def import_results(
         if len(rows) > MOST_RESULTS:
             text = gettext_noop("The table has more than %(limit)s rows.")
             raise refusal("table.too_large", "", text, limit=MOST_RESULTS)
-        hidden = find_table(content, result_files.COLUMNS).sheet.hidden_rows
+        table = find_table(content, result_files.COLUMNS)
+    return _enter_all(actor, project, rows, table, scanner_method)
+
+
+@transaction.atomic
+def _enter_all(
+    actor: User, project: Project, rows: list[TableRow], table: Table, scanner_method: str
+) -> list[Run]:
+    hidden, remarks = table.sheet.hidden_rows, hidden_part_findings(table)
     reader, runs = result_files.RowReader(project), []
     problems: list[Finding] = []
     for number, values in rows:
         try:
             condition, run, result = reader.read(values)
-            run.bench_findings = [hidden_row(number)] if number in hidden else []
+            run.bench_findings += [hidden_row(number)] * (number in hidden) + remarks
             runs.append(_enter(actor, condition, run, result, scanner_method))
         except (Refusal, ValidationError) as error:
             text = gettext_noop("Row %(row)s: %(problem)s")

@@ -8,12 +8,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from dosimetry.uncertainty import combine, variance_shares
-from measurements.budget_files import COLUMNS, blank_rows
+from measurements.budget_files import COLUMNS, blank_rows, hidden_in_budget
 from measurements.calculators import CALCULATORS, calculators_for
 from measurements.forms.budgets import row_formset
 from measurements.models import Budget, BudgetRow
 from measurements.services.budgets import calculate_row, import_budget, save_budget_rows
 from records.forms import FileForm, attempt
+from records.language import say_with_clause
 from records.models import State
 from records.pages import act, actor_of, blank_table, for_laboratory, for_quality, posted
 
@@ -101,6 +102,9 @@ def budget_import(request: HttpRequest, pk: int) -> HttpResponse:
     )
     form = FileForm(actor, columns, **posted(request))
     if attempt(form, lambda: import_budget(actor, found, form.cleaned_data["file"])):
+        file = form.cleaned_data["file"]
+        for finding in hidden_in_budget(file.name, file.read()):
+            messages.warning(request, say_with_clause(finding))
         if found.lines.filter(item="").exists():
             messages.info(
                 request,

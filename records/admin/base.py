@@ -1,7 +1,8 @@
 """Admin classes whose every change goes through a service."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 from typing import Any
 
 from django import forms
@@ -18,6 +19,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dosimetry.findings import Refusal
 from records import trail
+from records._spellings import spellings
 from records.archive import Archive
 from records.due import HORIZONS_DAYS, horizon_name
 from records.forms import ExplainedChange, ReasonForm, StoredFileField, page_field
@@ -104,6 +106,11 @@ class RecordAdmin(RoleGuard, admin.ModelAdmin):
 
     def delete_model(self, request: HttpRequest, obj: Any) -> None:
         approval.delete_unused(actor_of(request), obj)
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        search = super().get_search_results
+        found = [search(request, queryset, spelt) for spelt in spellings(search_term)]
+        return reduce(or_, (rows for rows, _repeats in found)), found[0][1]
 
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
         actions = super().get_actions(request)

@@ -12,6 +12,7 @@ from django_filters.rest_framework import DjangoFilterBackend, FilterSet
 from rest_framework import pagination
 from rest_framework.exceptions import ValidationError
 
+from records._spellings import in_any_spelling
 from records.forms import MomentField
 from records.pages import Pages
 
@@ -25,6 +26,14 @@ class Paging(pagination.PageNumberPagination):
 
 class WholeNumber(django_filters.Filter):
     field_class = forms.IntegerField
+
+
+class _Text(django_filters.CharFilter):
+    def filter(self, qs: Any, value: str) -> Any:
+        if not value:
+            return qs
+        lookup = "iexact" if self.field_name == "serial_number" else "exact"
+        return qs.filter(in_any_spelling(f"{self.field_name}__{lookup}", value))
 
 
 class _Moment(django_filters.DateTimeFilter):
@@ -54,7 +63,7 @@ def _filters_of(field: models.Field) -> dict[str, Any]:
         return {name: django_filters.ChoiceFilter(name, choices=field.flatchoices)}
     if isinstance(field, models.BooleanField):
         return {name: django_filters.TypedChoiceFilter(name, choices=_TRUTHS, coerce="true".__eq__)}
-    return {name: django_filters.CharFilter(name)} if isinstance(field, models.CharField) else {}
+    return {name: _Text(name)} if isinstance(field, models.CharField) else {}
 
 
 @cache

@@ -8,9 +8,10 @@ from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from records.fields import FindingsField, finite
+from records.entry_rules import skipped_findings
+from records.fields import FindingsField, finite, plainly_written
 from records.forms import plausible_year
-from records.language import as_data
+from records.language import as_data, say
 from records.models import Record, StoredFile
 
 
@@ -46,6 +47,8 @@ class Moment(serializers.DateTimeField):
             plausible_year(moment := super().to_internal_value(value))
         except OverflowError:
             self.fail("overflow")
+        if skipped := skipped_findings(moment):
+            raise serializers.ValidationError(say(skipped[0]), skipped[0].code)
         return moment
 
 
@@ -53,6 +56,7 @@ class Number(serializers.FloatField):
     def to_internal_value(self, data: Any) -> float:
         if isinstance(data, bool):
             self.fail("invalid")
+        plainly_written(data)
         finite(number := super().to_internal_value(data))
         return number
 

@@ -5,7 +5,7 @@ from records.models.base import person
 
 
 class KeptAnswer(models.Model):
-    """What the API answered to an idempotency key, so that a retry changes nothing."""
+    """What was answered to an idempotency key or a form, so that a retry changes nothing."""
 
     user = person(_("account"))
     key = models.CharField(max_length=200)

@@ -13,6 +13,7 @@ from simple_history.models import HistoricalRecords
 
 from dosimetry.findings import Finding, refusal, refuse_if_blocked
 from records import trail
+from records._spellings import respelt
 from records.language import say_with_clause
 
 if TYPE_CHECKING:
@@ -118,10 +119,15 @@ class Record(models.Model):
         if reasons := self._reasons_against():
             raise ValidationError(reasons)
 
+    def validate_unique(self, exclude: Any = None) -> None:
+        for spelt in (self, *respelt(self)):
+            models.Model.validate_unique(spelt, exclude)
+
     def validate_constraints(self, exclude: Any = None) -> None:
         """Where `clean` has said it in words, a constraint's name would only confuse."""
         try:
-            super().validate_constraints(exclude)
+            for spelt in (self, *respelt(self)):
+                models.Model.validate_constraints(spelt, exclude)
         except ValidationError:
             if not self._reasons_against():
                 raise

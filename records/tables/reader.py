@@ -16,6 +16,7 @@ from records.tables.numbers import NumberReader
 from records.tables.sheets import Line, is_error
 
 _SHORTENED = re.compile(r"\d([.,]\d+)?E\+[1-9]\d", re.IGNORECASE)
+_TOO_LONG = 10**15  # of a number, a spreadsheet keeps fifteen digits
 
 
 class TableRow(NamedTuple):
@@ -97,14 +98,14 @@ def read_text(cell: object, row: int, column: str) -> str:
     if is_error(cell):
         code = "table.cell_error"
         text = gettext_noop("Row %(row)s, column %(column)s holds the error “%(value)s”.")
-    elif _SHORTENED.fullmatch(str(cell)):
+    elif _SHORTENED.fullmatch(str(cell)) or (isinstance(cell, int | float) and cell >= _TOO_LONG):
         code = "table.shortened_number"
         text = gettext_noop(
             "Row %(row)s, column %(column)s: a spreadsheet has shortened “%(value)s”. "
             "Format the column as text, and type it again."
         )
     else:
-        return str(cell)
+        return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
     raise refusal(code, "", text, row=row, column=column, value=cell)
 
 

@@ -21,6 +21,10 @@ _LEFT_TO_CALCULATE = re.compile(
     rb"""fullCalcOnLoad=["'](1|true)|calcCompleted=["'](0|false)"""
     rb"""|<(?=[^>]*calcMode=["']manual)[^>]*calcOnSave=["'](0|false)"""
 )
+# A serial number's format, such as 000000, 000-0000 or "SN"0000.
+_PADDED = re.compile(
+    r'(?P<prefix>(?:"[A-Za-z -]{1,9}"|\\[A-Za-z-]){0,9})(?P<digits>00+(?:\\?-0+){0,9})'
+)
 _TRUE = ("1", "true")
 
 
@@ -128,6 +132,10 @@ def _as_shown(value: Any, number_format: str) -> Any:
         return value if "h" in number_format.lower() else value.date()
     if isinstance(value, int | float) and "%" in re.sub(r'".*?"|\\.', "", number_format):
         return f"{value * 100:.12g}%"
-    if type(value) is int and value >= 0 and re.fullmatch("00+", number_format):
-        return str(value).zfill(len(number_format))
+    if type(value) is int and value >= 0 and (found := _PADDED.fullmatch(number_format)):
+        pattern = found["digits"].replace("\\", "")
+        digits = str(value).zfill(pattern.count("0"))
+        if len(digits) > pattern.count("0"):
+            pattern = "0" * (len(digits) - pattern.count("0")) + pattern
+        return re.sub(r'["\\]', "", found["prefix"]) + pattern.replace("0", "{}").format(*digits)
     return value

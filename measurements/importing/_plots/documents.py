@@ -13,6 +13,7 @@ from PIL import Image
 
 from dosimetry.findings import Refusal, refusal
 from measurements.importing._plots.labels import PICTURE
+from records.pictures import in_eight_bits
 from records.tables.sheets import MOST_UNPACKED_MB, decode
 
 MOST_PAGES = 3000
@@ -169,7 +170,7 @@ def _opened(blob: bytes) -> Image.Image | None:
         with Image.open(io.BytesIO(blob), formats=("PNG", "JPEG", "GIF", "BMP", "TIFF")) as image:
             if image.width * image.height > _MOST_PIXELS or image.height < _LEAST_PX:
                 return None
-            opened = image.convert("RGBA")
+            opened = in_eight_bits(image).convert("RGBA")
     except Exception:  # a picture that cannot be shown does not stop its figures being read
         return None
     opened.thumbnail((_LONGEST_PX, _LONGEST_PX))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext_noop
 
 from dosimetry.findings import Finding, blocking, warning
-from dosimetry.limits import scaling_factor
+from dosimetry.limits import duty_findings, scaling_factor
 
 # The greatest duty cycles that laboratories scale to, in per cent: a Bluetooth packet of five
 # slots in six, and TDD's uplink in configurations 0 and 1.
@@ -54,6 +54,8 @@ def scale(amounts: Mapping[str, Amount], technology: str) -> Scaled:
     findings += row.reported_findings(total)
     is_confirmed = bool(row.pairs or "scaling_factor" in amounts) and not findings
     factor = duty.value if duty else None
+    if factor and "duty_factor" in amounts and technology not in _CEILINGS_PCT:
+        findings += duty_findings(factor)
     if not row.has_powers:
         factor, lacking = row.without_powers(total.value)
         findings += lacking

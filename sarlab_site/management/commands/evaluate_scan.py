@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -8,12 +9,12 @@ from django.utils.translation import gettext_noop
 from dosimetry.area import evaluate_area
 from dosimetry.bounds import shown_sar
 from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION
-from dosimetry.findings import Refusal, refusal, warning
+from dosimetry.findings import Finding, Refusal, refusal, warning
 from dosimetry.limits import LIMIT_SETS
 from dosimetry.probe import Conversion, Probe
 from dosimetry.scans import AreaScan, ZoomScan
 from dosimetry.zoom import DEFAULT_METHOD, METHODS, evaluate_zoom, method_named
-from measurements.scan_files import Calibration, read_scan
+from measurements.scan_files import Calibration, hidden_in_scan, read_scan
 from records.language import as_data, say_with_clause
 from sarlab_site.management import base
 
@@ -28,6 +29,7 @@ def _conversion(options: dict[str, Any]) -> Conversion:
 
 class Command(base.Command):
     help = "Evaluate zoom scans to 1 g and 10 g SAR, and area scans to their peaks."
+    _hidden: Sequence[Finding] = ()  # of the file at hand
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", metavar="FILE", help="CSV or xlsx")
@@ -65,7 +67,8 @@ class Command(base.Command):
         errors: list[str] = []
         for name in files:
             try:
-                scan = read_scan(name, base.read_file(name), calibration)
+                scan = read_scan(name, content := base.read_file(name), calibration)
+                self._hidden = hidden_in_scan(name, content)
             except Refusal as refused:
                 errors += map(say_with_clause, refused.findings)
             except CommandError as unreadable:
@@ -89,7 +92,7 @@ class Command(base.Command):
             "sar_1g": result.sar_w_kg(1),
             "sar_10g": result.sar_w_kg(10),
             "cubes": [asdict(best) for best in result.cubes.values()],
-            "findings": as_data(result.findings),
+            "findings": as_data(findings := [*self._hidden, *result.findings]),
         }
         shown = []
         for mass_g in (1, 10):
@@ -98,12 +101,12 @@ class Command(base.Command):
             text = _("not enclosed") if value is None else f"{shown_sar(value, *limits)} W/kg"
             shown.append(f"{mass_g} g {text}")
         line = f"{name}: {', '.join(shown)} ({method})"
-        self.emit(data, line, *base.finding_lines(result.findings))
+        self.emit(data, line, *base.finding_lines(findings))
 
     def area(self, name: str, scan: AreaScan, probe: Probe) -> None:
         result = evaluate_area(scan, probe)
         text = gettext_noop("This is an area scan. The 1 g and 10 g values need a zoom scan.")
-        findings = [*result.findings, warning("scan.not_zoom", "6.3 d", text)]
+        findings = [*self._hidden, *result.findings, warning("scan.not_zoom", "6.3 d", text)]
         data = {
             "file": name,
             "kind": "area",

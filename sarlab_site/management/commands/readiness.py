@@ -8,7 +8,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration.models import MeasuringSystem
+from dosimetry.findings import refuse_if_blocked
 from measurements.readiness import readiness_at
+from records.entry_rules import skipped_findings
 from records.language import as_data
 from records.models import Laboratory
 from sarlab_site.management import base
@@ -52,4 +54,6 @@ def _moment(text: str) -> datetime:
         raise CommandError(f"--at must be like 2027-03-01T09:00+09:00, not “{text}”.") from error
     if not 1990 <= moment.year <= 2200:
         raise CommandError("--at must lie between the years 1990 and 2200.")
-    return moment if moment.tzinfo else moment.replace(tzinfo=Laboratory.current().zone)
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=Laboratory.current().zone)
+    refuse_if_blocked(skipped_findings(moment))
+    return moment

@@ -5,7 +5,7 @@ from django.core.management import CommandParser
 from dosimetry.bounds import shown
 from dosimetry.limits import MOST_UNCERTAINTY_PCT, uncertainty_findings
 from dosimetry.uncertainty import combine
-from measurements.budget_files import read_budget
+from measurements.budget_files import hidden_in_budget, read_budget
 from records.language import as_data
 from sarlab_site.management import base
 
@@ -17,9 +17,10 @@ class Command(base.Command):
         parser.add_argument("file", metavar="FILE", help="CSV or xlsx")
 
     def handle(self, *, file: str, **options: Any) -> None:
-        components = [component for component, _evidence in read_budget(file, base.read_file(file))]
+        content = base.read_file(file)
+        components = [component for component, _evidence in read_budget(file, content)]
         data: dict[str, Any] = {}
-        lines, findings = [], []
+        lines, findings = [], hidden_in_budget(file, content)
         for mass_g in (1, 10):
             total = combine(components, mass_g)
             keys = (f"{name}_{mass_g}g" for name in ("combined", "dof", "k", "expanded"))
