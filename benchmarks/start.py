@@ -1,4 +1,4 @@
-"""From nothing to a ready database, and to the demo's first page: `python -m benchmarks.start`.
+"""From nothing to an answer, a ready database, and the demo: `python -m benchmarks.start`.
 
 The baseline is the first release, taken from git and run in turn with this checkout. It runs on
 SQLite, or on the server of SARLAB_TEST_DATABASE_URL.
@@ -30,6 +30,13 @@ def _clocks() -> np.ndarray:
     us = psutil.Process()
     running = sum(sum(child.cpu_times()[:4]) for child in us.children(recursive=True))
     return np.array([time.monotonic(), running + sum(us.cpu_times()[2:4])])
+
+
+def _compute(installation: Installation) -> np.ndarray:
+    began = _clocks()
+    for _ in range(5):
+        installation.run("plan_channels", 824, 849).check_returncode()
+    return (_clocks() - began) / 5
 
 
 def _migrate(installation: Installation) -> np.ndarray:
@@ -66,6 +73,7 @@ def main() -> int:
         with ZipFile(archive) as packed:
             packed.extractall(release)
         for name, work, target in (
+            ("A command that only computes", _compute, 1 / 5),
             ("An empty database made ready", _migrate, 4 / 26),
             ("The demo's first page", _first_page, 1 / 4),
         ):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from dosimetry.bounds import at_least, within
 from dosimetry.dipole import CHECK_TOLERANCE_PCT
@@ -26,16 +26,16 @@ def trend_findings(deviations_pct: Sequence[float]) -> list[Finding]:
         )
         findings.append(warning("trend.near_limit", "D.2", text, deviation=f"{recent[-1]:+.1f}"))
     if len(recent) >= _LEAST_CHECKS and np.ptp(recent) > 0:
-        line = stats.linregress(np.arange(1 - len(recent), 1), recent)
-        left = (np.copysign(CHECK_TOLERANCE_PCT, line.slope) - line.intercept) / (
-            line.slope or np.nan
-        )
-        if line.pvalue < _CHANCE and left <= _CHECKS_AHEAD:
+        (slope, last), covariance = np.polyfit(np.arange(1 - len(recent), 1), recent, 1, cov=True)
+        left = (np.copysign(CHECK_TOLERANCE_PCT, slope) - last) / (slope or np.nan)
+        # Student's test of the slope. scipy.stats has it, but takes half a second to load.
+        by_chance = stdtrit(len(recent) - 2, 1 - _CHANCE / 2) * np.sqrt(covariance[0, 0])
+        if abs(slope) > by_chance and left <= _CHECKS_AHEAD:
             text = _(
                 "The last %(count)s system checks move by %(slope)s %% each, which crosses "
                 "±10 %% in about %(left)s more. Look at the liquid, the probe and the cables."
             )
-            values = {"count": len(recent), "slope": f"{line.slope:+.2f}"}
+            values = {"count": len(recent), "slope": f"{slope:+.2f}"}
             findings.append(
                 warning("trend.drifting", "D.2", text, left=max(round(left), 1), **values)
             )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from django.utils.translation import gettext_noop
@@ -10,9 +10,11 @@ from django.utils.translation import gettext_noop
 from dosimetry.findings import Finding, Refusal, refusal
 from dosimetry.probe import Conversion
 from dosimetry.scans import AreaScan, Floats, ZoomScan, build_scan
-from records.models import StoredFile
 from records.tables import DEPTH, LENGTH_MM, SAR, VOLTAGES, Column, TableRow, in_file, read_table
 from records.tables.hidden import hidden_findings
+
+if TYPE_CHECKING:
+    from records.models import StoredFile
 
 _POSITION = (
     Column("x_mm", ("x", "x 좌표", "x 위치"), LENGTH_MM),
@@ -83,14 +85,14 @@ def hidden_in_scan(name: str, content: bytes) -> list[Finding]:
     return [replace(finding, values={**finding.values, "file": name}) for finding in found]
 
 
-def area_scan(file: StoredFile, calibration: Calibration) -> AreaScan:
+def area_scan(file: "StoredFile", calibration: Calibration) -> AreaScan:
     if isinstance(scan := read_scan(file.name, file.read(), calibration), AreaScan):
         return scan
     text = gettext_noop("This has several layers, so it is a zoom scan and not an area scan.")
     raise refusal("scan.not_area", "6.3 b", text, file=file.name)
 
 
-def zoom_scan(file: StoredFile, calibration: Calibration) -> ZoomScan:
+def zoom_scan(file: "StoredFile", calibration: Calibration) -> ZoomScan:
     if isinstance(scan := read_scan(file.name, file.read(), calibration), ZoomScan):
         return scan
     text = gettext_noop("This has one layer, so it is an area scan and not a zoom scan.")

@@ -2,10 +2,21 @@ import os
 import sys
 from importlib import import_module
 
+import django
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, load_command_class
 
 from sarlab_site.folders import data_dir
+
+# Loading the models, and all that they import, takes longer than any of these does.
+_ONLY_COMPUTE = (
+    "evaluate_scan",
+    "extract_permittivity",
+    "plan_channels",
+    "read_plots",
+    "read_results",
+    "uncertainty_budget",
+)
 
 
 def main() -> None:
@@ -19,8 +30,13 @@ def main() -> None:
     except OSError as error:
         sys.exit(f"Cannot use {folder} as the data folder: {error.strerror}.")
     try:
-        import_module("sarlab_site.settings")  # Django would hide why they are refused
-        execute_from_command_line()
+        settings = import_module("sarlab_site.settings")  # Django would hide why they are refused
+        if command in _ONLY_COMPUTE:
+            vars(settings)["INSTALLED_APPS"] = []
+            django.setup(set_prefix=False)
+            load_command_class("sarlab_site", command).run_from_argv(sys.argv)
+        else:
+            execute_from_command_line()
     except ImproperlyConfigured as error:
         sys.exit(str(error))
     except KeyboardInterrupt:

@@ -13,7 +13,7 @@ from measurements.importing._plots import dates, documents, labels, pdf, reading
 from measurements.importing._plots.documents import Document, Page
 from measurements.importing._plots.labels import Mark
 from measurements.importing._plots.pieces import SCANNED, SET_UP, Piece, pieces
-from records.services.files import refuse_if_too_large
+from records.uploads import refuse_if_too_large
 
 _MOST_PLOTS = 5000
 _MOST_LABELS = 200_000

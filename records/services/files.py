@@ -12,14 +12,8 @@ from dosimetry.findings import refusal
 from records.models import StoredFile, User
 from records.models.files import storage_path
 from records.models.people import LABORATORY_ROLES
-
-MOST_UPLOAD_MB = 50
-
-
-def refuse_if_too_large(name: str, size_bytes: int) -> None:
-    if size_bytes > MOST_UPLOAD_MB * 2**20:
-        text = gettext_noop("“%(name)s” is larger than %(limit)s MB.")
-        raise refusal("file.too_large", "", text, name=name, limit=MOST_UPLOAD_MB)
+from records.uploads import MOST_UPLOAD_MB as MOST_UPLOAD_MB
+from records.uploads import refuse_if_too_large as refuse_if_too_large
 
 
 def keep_bytes(sha256: str, content: bytes) -> None:

@@ -161,7 +161,9 @@ def _beating(job: Job) -> Iterator[None]:
             finally:
                 connection.close()
 
-    threading.Thread(target=beat, daemon=True).start()
+    # Inside a transaction, as in the demo, nobody sees the job, and a beat would wait for its end.
+    if not connection.in_atomic_block:
+        threading.Thread(target=beat, daemon=True).start()
     try:
         yield
     finally:

@@ -1,66 +1,28 @@
-"""What every command shares: `--json`, and errors without a traceback."""
+"""What the commands that work on a laboratory's records share."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from django.conf import settings
-from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.core.management import CommandError, CommandParser, call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
-from django.utils.translation import gettext as _
 
-from dosimetry.findings import Finding, Refusal
 from measurements.software import note_evaluation_version
 from records import trail
-from records.language import say_with_clause
-from records.services.files import refuse_if_too_large
+from sarlab_site.management import computing
+from sarlab_site.management.computing import finding_lines as finding_lines
+from sarlab_site.management.computing import read_file as read_file
 
 
-class Command(BaseCommand):
-    requires_system_checks: list[str] = []
-    as_json = False
-
-    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
-        self.suppressed_base_arguments = {
-            *("--version", "--verbosity", "--settings", "--pythonpath", "--traceback"),
-            *("--no-color", "--force-color"),
-        }
-        parser = super().create_parser(prog_name, subcommand, **kwargs)
-        parser.add_argument("--json", action="store_true", help="print one JSON object a line")
-        return parser
-
+class Command(computing.Command):
     def execute(self, *args: Any, **options: Any) -> str | None:
-        self.as_json = options["json"]
+        name = type(self).__module__.rpartition(".")[2]
         try:
-            name = type(self).__module__.rpartition(".")[2]
             with trail.during(trail.Occasion(f"command {name}")):
                 return super().execute(*args, **options)
-        except Refusal as refused:
-            raise CommandError(" ".join(map(say_with_clause, refused.findings))) from refused
         except DatabaseError as error:
             raise CommandError(f"The database cannot be used: {error}") from error
-
-    def emit(self, data: dict[str, Any], *lines: str) -> None:
-        """The data for a script, or the lines for a person."""
-        self.stdout.write(json.dumps(data, allow_nan=False) if self.as_json else "\n".join(lines))
-        self.stdout.flush()
-
-
-def finding_lines(findings: list[Finding]) -> list[str]:
-    return [
-        f"  {_('Blocking') if finding.blocking else _('Warning')}: {say_with_clause(finding)}"
-        for finding in findings
-    ]
-
-
-def read_file(name: str) -> bytes:
-    path = Path(name)
-    try:
-        refuse_if_too_large(name, path.stat().st_size)
-        return path.read_bytes()
-    except OSError as error:
-        raise CommandError(f"Cannot read {name}: {error.strerror}.") from error
 
 
 def _is_migrated() -> bool:

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -8,7 +10,7 @@ from dosimetry.findings import Refusal
 from records.models import User
 from sarlab_site.demo import prepare_demo
 from tests import known_liquids
-from tests.support import SCANS, hot_spot, points_of, sampled_points, shared_file
+from tests.support import ROOT, SCANS, hot_spot, points_of, sampled_points, shared_file
 
 ZOOM = SCANS / "short-1900-5x5x7-c.csv"
 
@@ -26,6 +28,22 @@ def test_self_test_prints_the_measured_and_the_true_values(capsys, simulated):
     for outside in ("299", "nan"):
         with pytest.raises(CommandError, match="300"):
             call_command("self_test", "--mhz", outside)
+
+
+def test_a_command_that_only_computes_loads_no_model_and_no_library_that_it_does_not_use():
+    command = [
+        sys.executable,
+        "-X",
+        "importtime",
+        ROOT / "manage.py",
+        "plan_channels",
+        "824",
+        "849",
+    ]
+    done = subprocess.run([*command, "--json"], capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)["frequencies_mhz"] == [824, 836.5, 849]
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert loaded & {"dosimetry.channels", "records.models", "numpy"} == {"dosimetry.channels"}
 
 
 def test_evaluate_scan_prints_a_line_for_each_file(lines):

@@ -16,7 +16,7 @@ from dosimetry.scans import AreaScan, ZoomScan
 from dosimetry.zoom import DEFAULT_METHOD, METHODS, evaluate_zoom, method_named
 from measurements.scan_files import Calibration, hidden_in_scan, read_scan
 from records.language import as_data, say_with_clause
-from sarlab_site.management import base
+from sarlab_site.management import computing
 
 
 def _conversion(options: dict[str, Any]) -> Conversion:
@@ -27,7 +27,7 @@ def _conversion(options: dict[str, Any]) -> Conversion:
     return Conversion(**given)
 
 
-class Command(base.Command):
+class Command(computing.Command):
     help = "Evaluate zoom scans to 1 g and 10 g SAR, and area scans to their peaks."
     _hidden: Sequence[Finding] = ()  # of the file at hand
 
@@ -67,7 +67,7 @@ class Command(base.Command):
         errors: list[str] = []
         for name in files:
             try:
-                scan = read_scan(name, content := base.read_file(name), calibration)
+                scan = read_scan(name, content := computing.read_file(name), calibration)
                 self._hidden = hidden_in_scan(name, content)
             except Refusal as refused:
                 errors += map(say_with_clause, refused.findings)
@@ -101,7 +101,7 @@ class Command(base.Command):
             text = _("not enclosed") if value is None else f"{shown_sar(value, *limits)} W/kg"
             shown.append(f"{mass_g} g {text}")
         line = f"{name}: {', '.join(shown)} ({method})"
-        self.emit(data, line, *base.finding_lines(findings))
+        self.emit(data, line, *computing.finding_lines(findings))
 
     def area(self, name: str, scan: AreaScan, probe: Probe) -> None:
         result = evaluate_area(scan, probe)
@@ -120,4 +120,4 @@ class Command(base.Command):
             f"x = {peak.x_mm:z.1f} mm, y = {peak.y_mm:z.1f} mm"
             for peak in result.peaks
         ]
-        self.emit(data, *lines, *base.finding_lines(findings))
+        self.emit(data, *lines, *computing.finding_lines(findings))

@@ -6,12 +6,12 @@ from django.core.management import CommandError, CommandParser
 from calibration.analyser_files import read_sweep
 from dosimetry.annex_j import contact_probe
 from dosimetry.annex_j.sweeps import read_at, require_inside
-from sarlab_site.management import base
+from sarlab_site.management import computing
 
 _FILES = ("short", "air", "water", "sample")
 
 
-class Command(base.Command):
+class Command(computing.Command):
     help = (
         "A liquid's permittivity and conductivity, from S11 of an open-ended coaxial probe (J.4)."
     )
@@ -33,7 +33,7 @@ class Command(base.Command):
         if not all(math.isfinite(frequency) and frequency > 0 for frequency in mhz):
             raise CommandError("--mhz takes frequencies above 0.")
         short, air, water, sample = (
-            read_sweep(options[n], base.read_file(options[n]), "S11") for n in _FILES
+            read_sweep(options[n], computing.read_file(options[n]), "S11") for n in _FILES
         )
         for frequency in mhz:
             require_inside(sample.frequencies_mhz, frequency)

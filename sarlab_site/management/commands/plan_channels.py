@@ -4,10 +4,10 @@ from django.core.management import CommandError, CommandParser
 
 from dosimetry.bands import STANDARD_BANDS
 from dosimetry.channels import band_channels
-from sarlab_site.management import base
+from sarlab_site.management import computing
 
 
-class Command(base.Command):
+class Command(computing.Command):
     help = "The frequencies at which a transmit band is tested (6.1.5)."
 
     def add_arguments(self, parser: CommandParser) -> None:

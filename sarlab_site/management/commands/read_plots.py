@@ -6,10 +6,10 @@ from django.utils.translation import gettext as _
 from dosimetry.findings import Refusal
 from measurements.importing.plot_files import ReadPlot, read_plots
 from records.language import as_data, say_with_clause
-from sarlab_site.management import base
+from sarlab_site.management import computing
 
 
-class Command(base.Command):
+class Command(computing.Command):
     help = "Read the plot pages of a DASY4 or DASY5 scanner."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -19,7 +19,7 @@ class Command(base.Command):
         errors: list[str] = []
         for name in files:
             try:
-                found = read_plots(name, base.read_file(name), pictures=False)
+                found = read_plots(name, computing.read_file(name), pictures=False)
             except Refusal as refused:
                 errors += map(say_with_clause, refused.findings)
             except CommandError as unreadable:
@@ -58,5 +58,5 @@ class Command(base.Command):
         shown = ", ".join(form.format(value) for form, value in figures if value is not None)
         heading = _("%(file)s, page %(page)s") % {"file": name, "page": plot.page}
         self.emit(
-            data, f"{heading}: {plot.title}", f"  {shown}", *base.finding_lines(read.findings)
+            data, f"{heading}: {plot.title}", f"  {shown}", *computing.finding_lines(read.findings)
         )

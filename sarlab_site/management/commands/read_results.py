@@ -7,10 +7,10 @@ from django.core.management import CommandError, CommandParser
 from dosimetry.findings import Refusal, blocks
 from measurements.importing.result_sheets import ResultRow, read_results
 from records.language import as_data, say_with_clause
-from sarlab_site.management import base
+from sarlab_site.management import computing
 
 
-class Command(base.Command):
+class Command(computing.Command):
     help = "The results in a laboratory's own tables, with the reported SAR computed again."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -29,12 +29,12 @@ class Command(base.Command):
             raise CommandError("\n".join(faults))
 
     def _print(self, name: str) -> list[str]:
-        found = read_results(name, base.read_file(name))
+        found = read_results(name, computing.read_file(name))
         for row in found.rows:
             data = {field.name: _as_json(getattr(row, field.name)) for field in fields(row)}
             data |= {"file": name, "findings": as_data(row.findings)}
-            self.emit(data, _line(row, name), *base.finding_lines(row.findings))
-        for line in base.finding_lines([f for f in found.findings if not f.blocking]):
+            self.emit(data, _line(row, name), *computing.finding_lines(row.findings))
+        for line in computing.finding_lines([f for f in found.findings if not f.blocking]):
             self.stderr.write(f"{name}:{line[1:]}")
         if not found.rows:
             unknown = ", ".join(f"“{question.text}”" for question in found.questions)

@@ -7,17 +7,17 @@ from dosimetry.limits import MOST_UNCERTAINTY_PCT, uncertainty_findings
 from dosimetry.uncertainty import combine
 from measurements.budget_files import hidden_in_budget, read_budget
 from records.language import as_data
-from sarlab_site.management import base
+from sarlab_site.management import computing
 
 
-class Command(base.Command):
+class Command(computing.Command):
     help = "Combine an uncertainty budget (7.1, 7.3) for 1 g and 10 g."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", metavar="FILE", help="CSV or xlsx")
 
     def handle(self, *, file: str, **options: Any) -> None:
-        content = base.read_file(file)
+        content = computing.read_file(file)
         components = [component for component, _evidence in read_budget(file, content)]
         data: dict[str, Any] = {}
         lines, findings = [], hidden_in_budget(file, content)
@@ -32,4 +32,6 @@ class Command(base.Command):
                 f"{mass_g:>2} g: uc = {total.combined_pct:.2f} %, ν = {dof}, "
                 f"k = {total.k:.2f}, U = {expanded} %"
             )
-        self.emit(data | {"findings": as_data(findings)}, *lines, *base.finding_lines(findings))
+        self.emit(
+            data | {"findings": as_data(findings)}, *lines, *computing.finding_lines(findings)
+        )
