@@ -25,6 +25,7 @@ def certificates_due(archive: Archive, now: datetime) -> list[Due]:
     latest |= {
         c.equipment: (c, c.valid_until) for c in reversed(archive.in_force(Certificate, now))
     }
+    archive.expect(*latest)
     return [
         due_on(last_day, day_of(now), _("Calibration"), certificate)
         for item, (certificate, last_day) in latest.items()

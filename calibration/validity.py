@@ -87,9 +87,8 @@ def condition_findings(
 ) -> list[Finding]:
     """It was in service, and any failed examination has since been passed."""
     findings, cleared = status_findings(item, span, "equipment.out_of_service"), set()
-    for examination in span.archive.checks_until(
-        Examination, span.end, equipment=item, kind__in=JUDGING
-    ):
+    made = span.archive.every(Examination, withdrawn_at=None, kind__in=JUDGING, equipment=item)
+    for examination in (one for one in made if one.measured_at <= span.end):
         day = span.laboratory.day_of(examination.measured_at)
         # D.2.2 asks different things of a flat phantom below and above 800 MHz.
         other_band = (

@@ -84,6 +84,7 @@ class Readiness:
     def require_calibrated(self, record: SystemCheck | Validation) -> None:
         """A dipole measurement proves nothing if its own equipment was out of calibration."""
         then, certified = self.span.instant(record.measured_at), self.certified
+        then.archive.expect(record.dipole, record.power_meter)
         certified.require(record.dipole, then)
         certified.require(record.power_meter, then)
         acquisition = getattr(record, "acquisition", None)
@@ -147,6 +148,7 @@ def _equipment(found: Readiness) -> None:
     if span.end > span.start and found.setup_at(span.end) != setup:
         text = _("The set-up of %(system)s changed during the run. Measure again.")
         found.block("setup.changed", "5.1", text)
+    span.archive.expect(*setup.parts, setup.holder, setup.flat_phantom)
     found.probe_certificate = found.certified.require_probe(setup.probe, span, found.frequency_mhz)
     for part in setup.parts[1:]:
         found.certified.require(part, span)

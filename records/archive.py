@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import count, tee
 from typing import Any, TypeVar
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, Model, OuterRef, QuerySet
 
 from records.models import Approvable, Laboratory, ValidityPeriods
 
@@ -21,6 +21,7 @@ class Archive:
 
     def __init__(self) -> None:
         self._read: dict[Hashable, Any] = {}
+        self._expected: set[Any] = set()
 
     @cached_property
     def laboratory(self) -> Laboratory:
@@ -31,10 +32,25 @@ class Archive:
             self._read[key] = read()
         return self._read[key]
 
+    def expect(self, *equipment: Any) -> None:
+        """What is asked about one of these items is read for all of them at once."""
+        self._expected.update(filter(None, equipment))
+
+    def _rows(self, name: Hashable, rows: Callable[..., QuerySet], **about: Any) -> list[Any]:
+        if not isinstance(about.get("equipment"), Model):
+            return self.once((name, *about.items()), lambda: list(rows(**about)))
+        item = about.pop("equipment")
+        by_item: dict[Model, list[Any]] = self.once((name, "by item", *about.items()), dict)
+        if item not in by_item:
+            read = {one.pk: one for one in (*self._expected, item) if one not in by_item}
+            found: dict[Any, list[Any]] = {one: [] for one in read.values()}
+            for row in rows(equipment__in=list(read), **about):
+                found[read[row.equipment_id]].append(row)
+            by_item.update(found)
+        return by_item[item]
+
     def every(self, model: Any, **about: Hashable) -> list[Any]:
-        return self.once(
-            (model, "all", *about.items()), lambda: list(model.objects.filter(**about))
-        )
+        return self._rows((model, "all"), model.objects.filter, **about)
 
     def periods_at(self, moment: datetime) -> ValidityPeriods:
         """Read from the history, so that a change of period never rewrites the past."""
@@ -45,13 +61,11 @@ class Archive:
     def in_force(self, model: type[A], moment: datetime, **about: Hashable) -> list[A]:
         """The approved records that held at a moment, newest first."""
 
-        def read() -> list[A]:
-            approved = model.objects.filter(**about).standing().exclude(approved_at=None)
-            ordered = approved.order_by("-effective_from", "-approved_at", "-pk")
-            return list(_with_what_is_wanted(ordered))
+        def timeline(**chosen: Any) -> QuerySet:
+            approved = model.objects.filter(**chosen).standing().exclude(approved_at=None)
+            return _with_what_is_wanted(approved.order_by("-effective_from", "-approved_at", "-pk"))
 
-        timeline = self.once((model, *about.items()), read)
-        return [record for record in timeline if record.holds_at(moment)]
+        return [one for one in self._rows(model, timeline, **about) if one.holds_at(moment)]
 
     def latest(self, model: type[A], moment: datetime, **about: Hashable) -> A | None:
         return next(iter(self.in_force(model, moment, **about)), None)

@@ -48,6 +48,7 @@ def equipment_list(request: HttpRequest) -> HttpResponse:
     page = page_of(
         request, Equipment.objects.filter(**{"kind": kind} if kind in Kind.values else {})
     )
+    now.archive.expect(*page)
     drafts = Certificate.objects.filter(state=State.DRAFT, equipment__in=list(page))
     context = {
         "page": page,

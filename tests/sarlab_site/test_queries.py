@@ -10,12 +10,13 @@ from django.utils import timezone
 from tests.bench import Bench
 
 PINNED = {
-    "/": 99,
-    "/readiness/?system=SAR-1&mhz=835": 72,
+    "/": 83,
+    "/readiness/?system=SAR-1&mhz=835": 55,
     "/projects/{project}/": 27,
     "/search/?q=S": 8,
     "/projects/": 6,
     "/devices/": 6,
+    "/equipment/": 13,
     "/reports/": 7,
     "/liquid-checks/": 7,
     "/system-checks/": 6,
@@ -43,6 +44,7 @@ def test_query_counts_are_pinned(db, client):
     for hours_ago in ((20,), (16, 12, 8)):
         for hours in hours_ago:
             bench.check_both(now - timedelta(hours=hours))
+            bench.certify(bench.item("dipole", f"spare-{hours}"))
             for project in (bench.project, bench.add_project()):
                 bench.enter(project=project, started_at=now - timedelta(hours=hours - 1))
                 bench.draft_report(project)
