@@ -46,6 +46,21 @@ def test_a_command_that_only_computes_loads_no_model_and_no_library_that_it_does
     assert loaded & {"dosimetry.channels", "records.models", "numpy"} == {"dosimetry.channels"}
 
 
+@pytest.mark.long
+def test_every_command_that_only_computes_loads_without_an_app():
+    script = """
+import django
+from django.conf import settings
+from django.core.management import load_command_class
+from sarlab_site.cli import _ONLY_COMPUTE
+settings.configure()
+django.setup()
+print(len([load_command_class("sarlab_site", name) for name in _ONLY_COMPUTE]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
+    assert (done.stdout, done.stderr) == ("6\n", "")
+
+
 def test_evaluate_scan_prints_a_line_for_each_file(lines):
     area = SCANS / "short-1900-area.csv"
     call_command("evaluate_scan", ZOOM, area, "--method", "annex-c", "--json")
