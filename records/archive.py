@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from django.db.models import Exists, Model, OuterRef, QuerySet
 
+from records import trail
 from records.models import Approvable, Laboratory, ValidityPeriods
 
 A = TypeVar("A", bound=Approvable)
@@ -53,9 +54,9 @@ class Archive:
         return self._rows((model, "all"), model.objects.filter, **about)
 
     def periods_at(self, moment: datetime) -> ValidityPeriods:
-        """Read from the history, so that a change of period never rewrites the past."""
-        versions = self.once(ValidityPeriods, lambda: list(ValidityPeriods.history.all()))
-        then = (version.instance for version in versions if version.history_date <= moment)
+        """Read from the sealed trail, so that a change of period never rewrites the past."""
+        versions = self.once(ValidityPeriods, _versions_of_the_periods)
+        then = (periods for since, periods in reversed(versions) if since <= moment)
         return next(then, ValidityPeriods())
 
     def in_force(self, model: type[A], moment: datetime, **about: Hashable) -> list[A]:
@@ -93,6 +94,15 @@ class Archive:
 
         from_the_start = copy(self.once((model, day, *about.items()), read))
         return (check for check in from_the_start if getattr(check, time_field) <= moment)
+
+
+def _versions_of_the_periods() -> list[tuple[datetime, ValidityPeriods]]:
+    versions = []
+    values: trail.Values = {}
+    for entry in trail.entries_of(ValidityPeriods()).exclude(changes="{}").order_by("number"):
+        values |= {name: after for name, (_before, after) in entry.changed.items()}
+        versions.append((entry.at, ValidityPeriods(**values)))
+    return versions
 
 
 def _with_what_is_wanted(rows: QuerySet) -> QuerySet:

@@ -12,7 +12,7 @@ from django.db.models.lookups import Regex
 from django.utils.translation import gettext_noop as _
 
 from dosimetry.findings import Finding, Refusal, blocking
-from records import trail
+from records import _history_check, trail
 from records.models import AuditEntry, Record, StoredFile
 
 MOST_FINDINGS = 200
@@ -73,7 +73,8 @@ def _records() -> Iterator[Finding]:
             suspects, unreadable = _suspects(model), []
         except _UNREADABLE:
             suspects = _suspects(model, unreadable := _unreadable(model))
-        for pk in sorted({*unreadable, *_misspelt(model)} - {*suspects}):
+        named = {*unreadable, *_misspelt(model)} - {*suspects}
+        for pk in sorted(named):
             text = _("Record %(kind)s %(number)s was changed outside SARLab, and cannot be read.")
             yield blocking(
                 "audit.record_changed", "", text, kind=model._meta.label_lower, number=pk
@@ -84,10 +85,38 @@ def _records() -> Iterator[Finding]:
                 trail.take_turn()
                 entries = list(_changes_of(model).filter(record_id=pk).order_by("number"))
                 finding = _judge(model, pk, model._base_manager.filter(pk=pk).first(), entries)
-            yield from filter(None, [finding])
+            if finding:
+                named.add(pk)
+                yield finding
+        yield from _history(model, but=named)
 
 
-def _misspelt(model: type[Record]) -> list[int]:
+def _history(model: type[Record], but: set[int]) -> Iterator[Finding]:
+    """Of the records that are themselves as the trail says."""
+    entries, versions = _changes_of(model), model.history.all()
+
+    def differs(pk: int) -> bool:
+        with transaction.atomic():
+            trail.take_turn()
+            own = entries.filter(record_id=pk), versions.filter(id=pk)
+            try:
+                return bool(list(_history_check.differing(model, *own)))
+            except _UNREADABLE:
+                return True
+
+    try:
+        suspects = set(_history_check.differing(model, entries, versions))
+    except _UNREADABLE:
+        suspects = set(versions.values_list("id", flat=True))
+    misspelt = set(_misspelt(versions.model, "id"))
+    text = _("The history of record %(kind)s %(number)s was changed outside SARLab.")
+    for pk in sorted((suspects | misspelt) - but, key=str):
+        if pk in misspelt or not isinstance(pk, int) or differs(pk):
+            kind = model._meta.label_lower
+            yield blocking("audit.history_changed", "", text, kind=kind, number=pk)
+
+
+def _misspelt(model: type[Record], key: str = "pk") -> list[int]:
     """SQLite takes any text for a time. Queries then see another value than Python reads."""
     if connection.vendor != "sqlite":
         return []
@@ -96,7 +125,7 @@ def _misspelt(model: type[Record]) -> list[int]:
         if spelling := _SPELLINGS.get(field.get_internal_type()):
             literal = Func(F(field.attname), function="quote", output_field=TextField())
             odd |= ~Q(Regex(literal, rf"^(NULL|{spelling})$"))
-    return list(model._base_manager.filter(odd).values_list("pk", flat=True))
+    return list(model._base_manager.filter(odd).values_list(key, flat=True))
 
 
 def _unreadable(model: type[Record]) -> list[int]:

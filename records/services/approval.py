@@ -1,6 +1,6 @@
 """The life of a record: drafted, approved by someone else, then superseded or withdrawn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import reduce
 from operator import or_
@@ -14,7 +14,7 @@ from django.utils.translation import gettext_noop
 
 from dosimetry.findings import refusal, refuse_if_blocked
 from records import trail
-from records.models import Approvable, Record, Role, Row, State, User, Withdrawable
+from records.models import Approvable, AuditEntry, Record, Role, Row, State, User, Withdrawable
 
 R = TypeVar("R", bound=Record)
 A = TypeVar("A", bound=Approvable)
@@ -121,10 +121,18 @@ def delete_unused(actor: User, record: Record) -> None:
         raise refusal("record.kept", "", text, record=record.stored()) from None
 
 
+def _entries_of_former_rows(draft: Approvable) -> Iterator[Any]:
+    for relation in draft.row_relations():
+        rows = relation.related_model.history.filter(**{relation.field.attname: draft.pk})
+        yield AuditEntry.objects.filter(
+            label=relation.related_model._meta.label_lower, record_id__in=rows.values("id")
+        ).exclude(changes="{}")
+
+
 def has_a_hand_in(user: User, draft: Approvable) -> bool:
-    """The history knows of rows since deleted; the trail cannot be edited unseen."""
+    """The history knows of saves that changed nothing; the trail cannot be edited unseen."""
     entries = (trail.entries_of(part).exclude(changes="{}") for part in (draft, *draft.rows()))
-    changed = reduce(or_, entries).filter(actor_id=user.pk)
+    changed = reduce(or_, [*entries, *_entries_of_former_rows(draft)]).filter(actor_id=user.pk)
     return bool(draft.history.filter(history_user=user).exists() or changed.exists())
 
 
