@@ -21,9 +21,14 @@ from reports import content
 from reports.content import Cell, Table
 from reports.document import Document
 from reports.snapshot.data import Data, stored
+from reports.typesetting.fonts import numbered
 
 _LABELLED_SPAN = 6
 _MOST_ROWS = 1_000_000
+# Excel draws all else in its own fonts. These it hides, or they turn the text around.
+_UNSEEN = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]+"
+)
 _REFERENCE = re.compile(r"\[(\d+)(?:(:)|\^(\d))?\]")
 
 
@@ -105,15 +110,16 @@ class _Writer:
     def _put(self, column: int, cell: Cell, body: range = range(1), **look: Any) -> None:
         quoted = cell.value is None and cell.text.startswith(("=", "+", "-", "@"))
         style = self.style(num_format=_number_format(cell), quote_prefix=quoted, **look)
+        text = _UNSEEN.sub(lambda run: numbered(run[0]), cell.text)
         if cell.formula:
-            value = cell.text if cell.value is None else cell.value
+            value = text if cell.value is None else cell.value
             formula = _formula(cell.formula, self.row, body)
             self.page.write_formula(self.row, column, formula, style, value)
         elif cell.value is not None:
             self.page.write(self.row, column, cell.value, style)
         elif cell.text:
             # XlsxWriter takes text between <r> and </r> for its own markup.
-            text = f"{cell.text} " if cell.text.endswith("</r>") else cell.text
+            text = f"{text} " if text.endswith("</r>") else text
             self.page.write_string(self.row, column, text, style)
 
     def sheet(self, title: str, tables: list[Table]) -> None:

@@ -1,24 +1,22 @@
-import html
 import logging
-import re
 import threading
-import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from dosimetry.findings import refuse_if_blocked
+from django.utils.translation import gettext
+
 from reports.typesetting import fonts
 
 _STYLE = Path(__file__).parent.parent / "static" / "reports" / "pdf.css"
 _ASSETS = {
     "asset:regular": fonts.REGULAR,
     "asset:bold": fonts.BOLD,
-    "asset:hanja": fonts.HANJA,
+    **{f"asset:{name}": path for name, path in fonts.FALLBACKS.items()},
     "asset:style": _STYLE,
 }
-_HANJA_FACE = b'@font-face { font-family: Hanja; src: url("asset:hanja"); }'
+_FACE = '@font-face {{ font-family: {0}; src: url("asset:{0}"); }}'
 # Pango and Fontconfig are not safe to share between threads.
 _typesetting = threading.Lock()
 
@@ -29,10 +27,8 @@ def typeset(page: str, on_page: Callable[[int], None] | None = None) -> bytes:
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-    page = unicodedata.normalize("NFC", page)
-    if needs_hanja := bool(fonts.beyond_the_main_font(page)):
-        texts = [html.unescape(text) for text in re.split("<[^>]*>", page)]
-        refuse_if_blocked(fonts.glyph_findings(texts))
+    page = _with_substitutes(page)
+    faces = "".join(map(_FACE.format, fonts.fallbacks_for(page))).encode()
 
     class OwnAssets(URLFetcher):
         def fetch(self, url: str, headers: Any = None) -> Any:
@@ -40,7 +36,7 @@ def typeset(page: str, on_page: Callable[[int], None] | None = None) -> bytes:
                 return super().fetch(url, headers)
             content, kind = _ASSETS[url].read_bytes(), "font/sfnt"
             if _ASSETS[url] == _STYLE:
-                content, kind = content + _HANJA_FACE * needs_hanja, "text/css"
+                content, kind = content + faces, "text/css"
             return URLFetcherResponse(url, content, {"Content-Type": kind})
 
     fetcher = OwnAssets(allowed_protocols=["data"], fail_on_errors=True)
@@ -48,6 +44,15 @@ def typeset(page: str, on_page: Callable[[int], None] | None = None) -> bytes:
         document = HTML(string=page, url_fetcher=fetcher)
         pdf: bytes = document.write_pdf(font_config=FontConfiguration(), pdf_variant="pdf/a-2b")
     return pdf
+
+
+def _with_substitutes(page: str) -> str:
+    """A page that needs any says so at its end."""
+    if (printed := fonts.printable(page)) == fonts.tidied(page):
+        return printed
+    note = gettext("A character that the fonts lack is printed as its Unicode number, in brackets.")
+    body, closing, rest = printed.partition("</body>")
+    return f'{body}<p class="muted note">{note}</p>{closing}{rest}'
 
 
 @contextmanager

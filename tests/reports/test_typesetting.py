@@ -6,8 +6,8 @@ from django.template import Context, Template
 
 from reports.content.cells import Table, fixed
 from reports.typesetting.engine import typeset
+from reports.typesetting.fonts import fallbacks_for
 from tests.reports.reading import pages_of
-from tests.support import refused
 
 PAGE = Template('<link rel="stylesheet" href="asset:style">{% include "reports/table.html" %}')
 
@@ -28,10 +28,28 @@ def test_a_long_table_is_named_once_on_each_page_and_once_in_the_bookmarks(db):
     assert [mark.title for mark in pypdf.PdfReader(io.BytesIO(pdf)).outline] == [table.title]
 
 
-def test_a_missing_glyph_stops_any_document():
-    with refused("report.glyph") as caught:
-        typeset("<p>Tested by ᚠ</p>")
-    assert "U+16A0" in str(caught.value)
+def test_chinese_and_japanese_names_print_and_anything_else_has_a_visible_substitute():
+    names, others = "华为终端 𠮷田髙﨑 ｿﾆｰ 𨋢 洪吉童", "✔\ufe0f a\0b \u202e\ue000"
+    pdf = typeset(f'<link rel="stylesheet" href="asset:style"><p>{names}</p><p>{others}</p>')
+    (text,) = pages_of(pdf)
+    assert names.replace(" ", "") in text.replace(" ", "")
+    assert "[U+2714] a[U+0000]b [U+202E U+E000] A character that the fonts lack" in text
+    fonts = pypdf.PdfReader(io.BytesIO(pdf)).pages[0]["/Resources"]["/Font"].values()
+    families = {font.get_object()["/BaseFont"].partition("+")[2] for font in fonts}
+    assert families == {"Report", "Hanja", "Japanese", "Simplified", "Traditional"}
+
+
+@pytest.mark.parametrize(
+    ("text", "needed"),
+    [
+        ("Abc 가 ソニー", []),
+        ("洪吉童", ["Hanja"]),
+        ("髙橋", ["Japanese"]),
+        ("华为技术", ["Simplified"]),
+    ],
+)
+def test_a_document_loads_no_more_fonts_than_it_needs(text, needed):
+    assert fallbacks_for(text) == needed
 
 
 def test_only_our_own_assets_are_fetched(tmp_path):
