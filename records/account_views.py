@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.messages.views import SuccessMessageMixin
@@ -16,9 +17,10 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from rest_framework.authtoken.models import Token
 
+from dosimetry.findings import blocks
 from records.charts import qr_code_url
-from records.forms import ProofForm, attempt
-from records.models import Client
+from records.forms import LoginForm, ProofForm, attempt
+from records.models import Client, Role
 from records.pages import actor_of, for_laboratory, posted, site_url
 from records.services import identity, invitations
 
@@ -32,6 +34,31 @@ class InvitationForm(AddressForm):
     language = forms.ChoiceField(label=_("Language"), choices=settings.LANGUAGES)
 
 
+_SIGNERS = (Role.ENGINEER, Role.TECHNICAL_MANAGER, Role.LABORATORY_HEAD)
+
+
+class Login(auth.LoginView):
+    template_name, form_class = "login.html", LoginForm
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        response, user = super().form_valid(form), form.get_user()
+        if user.has_role(*_SIGNERS) and blocks(identity.signer_findings(user)):
+            text = _("Someone else set your password. Change it before you sign.")
+            messages.warning(self.request, text)
+        return response
+
+
+class PasswordChange(auth.PasswordChangeView):
+    template_name, extra_context = "form.html", {"title": _("Change password")}
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        chosen = form.cleaned_data["new_password1"]
+        if not (changed := attempt(form, lambda: identity.change_password(form.user, chosen))):
+            return self.form_invalid(form)
+        update_session_auth_hash(self.request, changed)
+        return redirect("home")
+
+
 @never_cache
 def account(request: HttpRequest) -> HttpResponse:
     actor, token = actor_of(request), None
@@ -39,7 +66,11 @@ def account(request: HttpRequest) -> HttpResponse:
         token = identity.renew_token(actor)
     elif request.POST.get("token") == "revoke":
         identity.revoke_token(actor)
-    context = {"token": token, "stored_token": Token.objects.filter(user=actor).first()}
+    context: dict[str, Any] = {
+        "token": token,
+        "stored_token": Token.objects.filter(user=actor).first(),
+    }
+    context["findings"] = identity.signer_findings(actor) if actor.has_role(*_SIGNERS) else []
     return render(request, "records/account.html", context)
 
 
@@ -103,4 +134,5 @@ class PasswordChoice(SuccessMessageMixin, auth.PasswordResetConfirmView):
     """It does not log in, which would pass by an authenticator."""
 
     template_name, success_url = "records/password_choose.html", reverse_lazy("login")
+    token_generator = invitations.link_tokens
     success_message = _("Your password is set. Log in with it.")

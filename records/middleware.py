@@ -1,6 +1,8 @@
 from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import Resolver404, resolve
@@ -9,6 +11,9 @@ from django.utils import timezone
 from dosimetry.findings import Refusal
 from records import trail
 from records.models import Laboratory
+
+# Outlasts a log-out, which is what it is for.
+_GIVEN_COOKIE, _GIVEN_FOR = "given_passwords", timedelta(days=30)
 
 
 class LaboratoryMiddleware:
@@ -21,13 +26,32 @@ class LaboratoryMiddleware:
         if request.path == "/health/":  # it must answer without a database
             return self.get_response(request)
         request.laboratory = Laboratory.current()
-        with timezone.override(request.laboratory.zone), trail.during(_occasion_of(request)):
-            return self.get_response(request)
+        occasion, given = _occasion_of(request), _given_in_this_browser(request)
+        occasion.given_here = given_here = set(given)
+        with timezone.override(request.laboratory.zone), trail.during(occasion):
+            response = self.get_response(request)
+        if added := given_here - set(given):
+            response.set_signed_cookie(
+                _GIVEN_COOKIE,
+                "-".join(map(str, [*given, *added][-200:])),
+                max_age=_GIVEN_FOR,
+                secure=settings.SESSION_COOKIE_SECURE,
+                httponly=True,
+                samesite="Lax",
+            )
+        return response
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, Refusal):
             return render(request, "refused.html", {"findings": error.findings}, status=409)
         return None
+
+
+def _given_in_this_browser(request: HttpRequest) -> list[int]:
+    if _GIVEN_COOKIE not in request.COOKIES:
+        return []
+    said = request.get_signed_cookie(_GIVEN_COOKIE, "", max_age=_GIVEN_FOR) or ""
+    return [int(number) for number in said.split("-") if number]
 
 
 def entry_number(said: str) -> int | None:

@@ -48,6 +48,7 @@ class Occasion:
     seen: int | None = None  # the trail's last number when the posted form was made
     last_entry: int = 0  # the number of the last that it wrote
     own: set[tuple[str, int]] = field(default_factory=set)  # records that it has changed
+    given_here: set[int] | None = None  # of a browser: the accounts whose password it set
 
 
 _occasion: ContextVar[Occasion | None] = ContextVar("occasion", default=None)

@@ -22,7 +22,6 @@ from records.services.identity import Proof
 from reports.certificates.services import draft_certificate
 from reports.impact import in_doubt
 from reports.models import Capacity, Report, Signature
-from reports.seal.keys import seal_findings
 from reports.services import drafts, issuing, signatures
 from reports.views.reports import evidence_file, issued_file
 
@@ -117,7 +116,7 @@ class Reports(SharedWithClients, Changeable, Withdrawables):
     @action(detail=True)
     def check(self, request: Request, pk: str) -> Response:
         report = self.get_object()
-        findings = drafts.review(report) + seal_findings() if report.is_open else []
+        findings = drafts.review(report) + issuing.obstacles(report) if report.is_open else []
         return Response(CheckBeforeIssue({"findings": findings}).data)
 
     @extend_schema(responses=OpenApiTypes.OBJECT)

@@ -5,8 +5,10 @@ from datetime import date
 from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
+from django.utils import translation
 from django.utils.translation import gettext as _
 
+from records.language import say
 from reports.content import Table
 from reports.content.cells import Cell, day, moment
 from reports.models import Capacity, Report
@@ -43,6 +45,8 @@ class Document:
     public_url: str = ""
     seal_issuer: str | None = None
     workbook_sha256: str = ""
+    # Why someone else may have made a signature, in the report's language.
+    signature_doubts: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, report: Report, key: Key | None = None) -> Self:
@@ -52,7 +56,10 @@ class Document:
             Signed(one.capacity, one.name, one.signed_at.astimezone(zone).isoformat())
             for one in report.standing_signatures
         ]
-        preview = cls(report.snapshot, report.digest, signatures)
+        with translation.override(report.snapshot["language"]):
+            doubts = [say(doubt) for one in report.standing_signatures for doubt in one.doubts]
+        said = tuple(dict.fromkeys(doubts))  # one person may sign twice
+        preview = cls(report.snapshot, report.digest, signatures, signature_doubts=said)
         if key is None or report.issued_at is None:
             return preview
         return replace(
@@ -110,6 +117,7 @@ class Document:
     def authenticity(self) -> Table:
         rows: list[list[str | None]] = [
             [_("Tested by"), ", ".join(self.snapshot["testers"])],
+            *([_("Signatures"), doubt] for doubt in self.signature_doubts),
             [_("Seal"), self.seal_statement if self.number else None],
             [_("Check it at"), self.public_url],
             [_("SHA-256 of the content"), self.digest],

@@ -16,9 +16,8 @@ _AHEAD_DAYS = 3660
 
 
 def _token(user: User) -> str:
-    return salted_hmac(
-        "sarlab.calendar", f"{user.pk}:{user.password}", algorithm="sha256"
-    ).hexdigest()[:40]
+    held = f"{user.pk}:{user.password}{user.access_salt}"
+    return salted_hmac("sarlab.calendar", held, algorithm="sha256").hexdigest()[:40]
 
 
 def calendar_path(user: User) -> str:

@@ -49,6 +49,7 @@ def first_start(request: HttpRequest, token: str) -> HttpResponse:
     def create() -> User:
         given = account.cleaned_data
         user = create_first_administrator(given["username"], given["full_name"], given["password1"])
+        laboratory.instance.signers_choose_passwords = True
         save_register_entry(user, laboratory.instance)
         return user
 

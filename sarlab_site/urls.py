@@ -2,13 +2,12 @@ from django.contrib import admin
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.models import Group
-from django.urls import include, path, reverse_lazy
-from django.utils.translation import gettext_lazy as _
+from django.urls import include, path
 from django.views.i18n import set_language
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from rest_framework.authtoken.models import TokenProxy
 
-from records.forms import LoginForm
+from records.account_views import Login, PasswordChange
 from sarlab_site.calendar import calendar_feed
 from sarlab_site.dashboard import home
 from sarlab_site.first_start import first_start
@@ -18,23 +17,13 @@ from sarlab_site.search import search_page
 # Roles replace groups, and secrets are not for browsing.
 admin.site.unregister([Group, TokenProxy, TOTPDevice])
 
-change_password = auth.PasswordChangeView.as_view(
-    template_name="form.html",
-    success_url=reverse_lazy("home"),
-    extra_context={"title": _("Change password")},
-)
-
 urlpatterns = [
     path("", home, name="home"),
     path("first-start/<str:token>/", first_start, name="first-start"),
     path("calendar/<int:pk>/<slug:token>.ics", calendar_feed, name="calendar"),
-    path(
-        "accounts/login/",
-        auth.LoginView.as_view(template_name="login.html", form_class=LoginForm),
-        name="login",
-    ),
+    path("accounts/login/", Login.as_view(), name="login"),
     path("accounts/logout/", auth.LogoutView.as_view(), name="logout"),
-    path("accounts/password/", change_password, name="password"),
+    path("accounts/password/", PasswordChange.as_view(), name="password"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("admin/", admin.site.urls),
     path("search/", search_page, name="search"),

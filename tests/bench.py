@@ -44,7 +44,7 @@ from records.models import Client, Job, Laboratory, User
 from records.services import jobs
 from records.services.approval import approve, save_draft, save_register_entry, save_rows
 from records.services.files import store_file
-from records.services.identity import Proof
+from records.services.identity import Proof, change_password
 from records.services.people import create_first_administrator, save_account, save_client
 from reports.models import Capacity, Report
 from reports.services.drafts import amendment_of, save_report
@@ -98,8 +98,8 @@ class Bench:
 
     def account(self, name, **roles):
         user = User(username=name, full_name=f"{name.title()} Example", **roles)
-        user.set_password(PASSWORD)
-        return save_account(self.admin, user)
+        user.set_unusable_password()
+        return change_password(save_account(self.admin, user), PASSWORD)
 
     def equip(self, calibrated=CALIBRATED, validated=VALIDATED, code="SAR-1"):
         self.calibrated, self.code = calibrated, code

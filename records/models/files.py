@@ -38,7 +38,7 @@ class StoredFile(WrittenOnce):
         try:
             with default_storage.open(storage_path(self.sha256)) as stream:
                 content: bytes = stream.read()
-        except FileNotFoundError:
+        except (FileNotFoundError, IsADirectoryError, PermissionError):
             content = b""
         if hashlib.sha256(content).hexdigest() != self.sha256:
             text = gettext_noop(

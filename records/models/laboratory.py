@@ -65,6 +65,14 @@ class Laboratory(Single):
             "Whoever has set one up gives its code (TOTP) at log-in and with each signature."
         ),
     )
+    signers_choose_passwords = models.BooleanField(
+        _("signers must have chosen their own password"),
+        default=False,
+        help_text=_(
+            "Otherwise a signature under a password that someone else set is accepted, "
+            "and the report says so."
+        ),
+    )
     is_demo = models.BooleanField(_("demonstration"), default=False, editable=False)
 
     class Meta(Single.Meta):

@@ -2,15 +2,20 @@ from enum import Enum
 from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.hashers import check_password
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import PermissionDenied
-from django.db import models
+from django.db import models, transaction
 from django.db.models import Q
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
+from rest_framework.authtoken.models import Token
 
-from dosimetry.findings import Finding, blocking
-from records.models.base import Record, RecordQuerySet
+from dosimetry.findings import Finding, blocking, refusal
+from records import _passwords, trail
+from records.models.base import Record, RecordQuerySet, WrittenOnce
 
 
 class Client(Record):
@@ -83,6 +88,10 @@ class User(AbstractBaseUser, Record):
     authenticator_since = models.DateTimeField(
         _("authenticator since"), null=True, blank=True, editable=False
     )
+    # Log-ins, links and calendar feeds are tied to it, so that none from before it comes back.
+    access_ended_at = models.DateTimeField(
+        _("log-ins last ended at"), null=True, blank=True, editable=False
+    )
 
     objects: ClassVar[Any] = AccountManager()
     _password: str | None  # Django's: set from `set_password` until the next save
@@ -104,16 +113,74 @@ class User(AbstractBaseUser, Record):
     def __str__(self) -> str:
         return self.full_name or self.username
 
+    @transaction.atomic
     def save(self, *args: Any, **kwargs: Any) -> None:
-        if list(kwargs.get("update_fields") or ()) == ["last_login"]:
+        """Django's own forms and commands save an account too, so its rules are kept here."""
+        trail.take_turn()
+        only, stored = list(kwargs.get("update_fields") or ()), self.stored()
+        if only == ["last_login"]:
             # Logging in changes nothing that the history holds.
             self.skip_history_when_saving = True
-        if self.pk and self._password is not None:
-            self._change_reason = "Password set"
+        elif only == ["password"] and self._password is None and self.has_usable_password():
+            self._change_reason = _passwords.HASHED_AGAIN
+        elif stored:
+            if self.password != stored.password:
+                self._replace_password(stored)
+            self._end_access_if_due(stored)
+            if only:
+                kwargs["update_fields"] = [*only, "access_ended_at"]
         try:
             super().save(*args, **kwargs)
         finally:
             self.__dict__.pop("skip_history_when_saving", None)
+        if not stored and self._saver_id() not in (None, self.pk):
+            self._note_as_given()
+
+    def _note_as_given(self) -> None:
+        if (given_here := trail.occasion().given_here) is not None and self.has_usable_password():
+            given_here.add(self.pk)
+
+    def _saver_id(self) -> int | None:
+        return getattr(getattr(self, "_history_user", None) or trail.occasion().actor, "pk", None)
+
+    def _replace_password(self, stored: "User") -> None:
+        now, was_given = trail.occasion(), _passwords.was_given(stored)
+        is_own = self._saver_id() == self.pk and not now.route.startswith(_passwords.LINK_ROUTE)
+        if is_own and self._password is not None:
+            given = [*self.given_passwords.values_list("password", flat=True)]
+            given += [stored.password] * was_given
+            if any(check_password(self._password, known) for known in given):
+                text = gettext_noop("Someone else once set this password. Choose another.")
+                raise refusal("identity.password_known", "", text)
+        if was_given:
+            saver = getattr(self, "_history_user", None)
+            GivenPassword(account=self, password=stored.password).write_as(saver)
+        # Whoever knew the old password could have made the token.
+        if was_given or not is_own:
+            Token.objects.filter(user=self).delete()
+        if not is_own:
+            self._note_as_given()
+        in_givers = is_own and self.pk in (now.given_here or ())
+        self._change_reason = _passwords.SET_IN_GIVERS_BROWSER if in_givers else _passwords.SET
+
+    def _end_access_if_due(self, stored: "User") -> None:
+        """Also on reactivation, for an account that an earlier release deactivated."""
+        self.access_ended_at = stored.access_ended_at
+        lost_authenticator = stored.authenticator_since and not self.authenticator_since
+        if self.is_active != stored.is_active or lost_authenticator:
+            self.access_ended_at = timezone.now()
+            Token.objects.filter(user=self).delete()
+
+    @property
+    def access_salt(self) -> str:
+        """Part of whatever lets someone in. Empty until access is first ended."""
+        return trail.canonical(self.access_ended_at) or ""
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        plain: str = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        if not self.access_salt:
+            return plain
+        return salted_hmac(self.access_salt, plain, secret, algorithm="sha256").hexdigest()
 
     def entry_findings(self) -> list[Finding]:
         others = User.objects.filter(is_administrator=True, is_active=True).exclude(pk=self.pk)
@@ -151,3 +218,18 @@ class User(AbstractBaseUser, Record):
 
     def has_module_perms(self, app_label: str) -> bool:
         return False
+
+
+class GivenPassword(WrittenOnce):
+    """The hash of a former password that someone else set, so that it is not chosen again."""
+
+    account = models.ForeignKey(
+        User, models.PROTECT, verbose_name=_("account"), related_name="given_passwords"
+    )
+    password = models.CharField(max_length=128)
+
+    class Meta:
+        verbose_name = _("password that someone else set")
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)

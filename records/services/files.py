@@ -19,9 +19,10 @@ from records.uploads import refuse_if_too_large as refuse_if_too_large
 def keep_bytes(sha256: str, content: bytes) -> None:
     path = storage_path(sha256)
     if default_storage.exists(path):
-        if default_storage.size(path) == len(content):
-            return
-        default_storage.delete(path)  # an earlier write was cut short
+        with default_storage.open(path) as kept:
+            if kept.read() == content:
+                return
+        default_storage.delete(path)  # it is damaged, or an earlier write was cut short
     default_storage.save(path, ContentFile(content))
 
 

@@ -2,10 +2,10 @@
 
 import logging
 from smtplib import SMTPException
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.conf import settings
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.db import transaction
 from django.urls import reverse
 from django.utils import translation
@@ -19,6 +19,19 @@ from records.models import Client, Laboratory, User
 from records.models.people import LABORATORY_ROLES
 
 log = logging.getLogger(__name__)
+
+
+class _LinkTokens(PasswordResetTokenGenerator):
+    """For clients only, and ended by a deactivation."""
+
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        return super()._make_hash_value(user, timestamp) + user.access_salt
+
+    def check_token(self, user: Any, token: str | None) -> bool:
+        return bool(user and user.is_active and user.client_id) and super().check_token(user, token)
+
+
+link_tokens = _LinkTokens()
 
 
 class Invitation(NamedTuple):
@@ -58,7 +71,7 @@ def offer_reset(email: str, site_url: str) -> None:
 
 def _link(account: User, site_url: str) -> str:
     key = urlsafe_base64_encode(str(account.pk).encode())
-    token = default_token_generator.make_token(account)
+    token = link_tokens.make_token(account)
     return site_url + reverse("password-choose", args=[key, token])
 
 

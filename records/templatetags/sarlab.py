@@ -46,6 +46,8 @@ def _cure(finding: Finding, user: User | None) -> tuple[str, Any] | None:
     for page in ("acquisition", "nonconformity", "device", "project", "report", "import"):
         if (number := finding.values.get(page)) and str(number).isdigit():
             return reverse(page, args=[number]), _("Open it")
+    if finding.code == "identity.password_given" and finding.blocking:
+        return reverse("password"), _("Change password")
     cure = _CURES.get(finding.code) or _CURES.get(finding.code.partition(".")[0])
     if finding.code.startswith("trend.") and user:
         return reverse("control-charts"), _("Control charts")

@@ -2,8 +2,11 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from dosimetry.findings import Finding
+from records import trail
 from records.models import WrittenOnce
 from records.models.base import person
+from records.services.identity import doubts_about
 from reports.models.reports import Report
 
 
@@ -48,3 +51,8 @@ class Signature(WrittenOnce):
 
     def __str__(self) -> str:
         return f"{self.get_capacity_display()}: {self.name}"
+
+    @property
+    def doubts(self) -> list[Finding]:
+        """Why someone else may have made it, as things stood at that moment."""
+        return doubts_about(self.signer, trail.entries_of(self).last())

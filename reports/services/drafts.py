@@ -3,12 +3,21 @@
 from django.db import transaction
 from django.utils.translation import gettext, gettext_noop
 
-from dosimetry.findings import Finding, blocking, blocks, refusal, refuse_if_blocked, warning
+from dosimetry.findings import (
+    Finding,
+    blocking,
+    blocks,
+    distinct,
+    refusal,
+    refuse_if_blocked,
+    warning,
+)
 from measurements.models import Project
 from records.models import Role, User
 from records.services.approval import locked
 from reports.checks import report_findings, runs_of
 from reports.models import Report
+from reports.services import _soundness
 from reports.snapshot import take_snapshot
 from reports.typesetting.fonts import glyph_findings
 
@@ -42,7 +51,6 @@ def save_report(actor: User, report: Report) -> Report:
     refuse_if_blocked(report_findings(report.project, runs))
     report.snapshot = {}  # what an earlier release left out of it has no say now
     report.snapshot = take_snapshot(report, runs)
-    refuse_if_blocked(glyph_findings(report.snapshot))
     return report.save_as(actor)
 
 
@@ -69,6 +77,10 @@ def current_findings(report: Report) -> list[Finding]:
     if not blocks(findings) and take_snapshot(report, runs) != report.snapshot:
         text = gettext_noop("The project has changed since this was drafted. Update the draft.")
         findings.append(blocking("report.stale", "", text))
+    signatures = report.standing_signatures
+    findings += _soundness.date_findings(report, [one.signed_at for one in signatures])
+    findings += distinct(doubt for one in signatures for doubt in one.doubts)
+    findings += glyph_findings(report.snapshot, [one.name for one in signatures])
     if not report.opinion.strip():
         text = gettext_noop("The tester's opinion is empty (Article 13).")
         findings.append(warning("report.no_opinion", "", text))

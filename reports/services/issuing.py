@@ -14,7 +14,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
-from dosimetry.findings import Refusal, blocks, refusal
+from dosimetry.findings import Finding, Refusal, blocks, refusal, refuse_if_blocked
 from records import trail
 from records.models import Job, Laboratory, User
 from records.models.people import LABORATORY_ROLES
@@ -24,7 +24,8 @@ from records.services.files import store_file
 from reports.document import Document
 from reports.models import Notice, Report, ReportedResult
 from reports.pdf import render_pdf
-from reports.seal.keys import current_key
+from reports.seal.keys import current_key, seal_findings
+from reports.services import _soundness
 from reports.services.drafts import refuse_unless_open, review
 from reports.services.notices import owe_notices
 from reports.typesetting.fonts import glyph_findings
@@ -41,6 +42,11 @@ def _refuse_unless_signed(report: Report) -> None:
     if report.state != Report.State.SIGNED:
         text = gettext_noop("The report needs its three signatures before it is issued.")
         raise refusal("report.not_signed", "", text)
+
+
+def obstacles(report: Report) -> list[Finding]:
+    """What would stop the issue without voiding a signature."""
+    return seal_findings() + _soundness.file_findings(report)
 
 
 def queue_issue(actor: User, report: Report, site_url: str) -> Job:
@@ -103,6 +109,7 @@ def _try_to_issue(job: Job) -> bool:
     key = current_key(laboratory.name)
     jobs.show_progress(job, 5)
     report.issued_at, report.issued_by = timezone.now(), job.requested_by
+    refuse_if_blocked(_soundness.clock_findings(report, report.issued_at))
     report.number, report.trail_head = _number_for(report, laboratory), str(trail.head())
     report.site_url, report.public_token = job.arguments["site_url"], secrets.token_urlsafe(18)
     workbook = render_workbook(document := Document.of(report, key))
@@ -111,6 +118,7 @@ def _try_to_issue(job: Job) -> bool:
     # In steps of 5 %, since each step is a write to the database.
     pdf = render_pdf(document, lambda share: jobs.show_progress(job, 25 + 5 * int(12 * share)))
     pdf, report.seal_certificates = seal(pdf, key)
+    refuse_if_blocked(_soundness.file_findings(report))
     jobs.show_progress(job, 90)
     with transaction.atomic():
         stored = locked(report)

@@ -2,6 +2,7 @@
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext, gettext_noop
 
 from dosimetry.findings import Finding, blocking, refusal, refuse_if_blocked
@@ -11,9 +12,9 @@ from records.models import Role, User
 from records.services.approval import locked, required_reason
 from records.services.identity import Proof, confirm_identity
 from reports.models import Capacity, Report, Signature
+from reports.services import _participation, _soundness
 from reports.services.drafts import back_to_draft, refuse_unless_open, review
 from reports.services.issuing import queue_issue
-from reports.typesetting.fonts import glyph_findings
 
 ROLE_OF = {
     Capacity.TESTER: Role.ENGINEER,
@@ -28,6 +29,12 @@ def next_capacity(report: Report) -> Capacity | None:
 
 
 def took_part(user: User, report: Report) -> bool:
+    return _tested_or_drafted(user, report) or _participation.shaped_the_results(
+        user, report.project
+    )
+
+
+def _tested_or_drafted(user: User, report: Report) -> bool:
     runs = Run.objects.filter(pk__in=[run["id"] for run in report.snapshot["runs"]])
     changes = (entry.changed for entry in trail.entries_of(report).exclude(changes="{}"))
     return bool(
@@ -38,12 +45,16 @@ def took_part(user: User, report: Report) -> bool:
 
 
 def _signer_findings(user: User, report: Report, capacity: Capacity) -> list[Finding]:
-    if took_part(user, report) == (capacity == Capacity.TESTER):
-        return []
     if capacity == Capacity.TESTER:
+        if _tested_or_drafted(user, report):
+            return []
         text = gettext_noop("An engineer who made its tests or drafted it signs as the tester.")
         return [blocking("report.not_the_tester", "", text)]
-    text = gettext_noop("You drafted this report or made its tests; someone else approves it.")
+    if not took_part(user, report):
+        return []
+    text = gettext_noop(
+        "You drafted this report, made its tests or shaped its results; someone else approves it."
+    )
     return [blocking("record.self_approval", "", text)]
 
 
@@ -59,7 +70,7 @@ def _turn_of(actor: User, report: Report, capacity: Capacity, digest: str) -> No
     if next_capacity(report) != capacity:
         text = gettext_noop("Tester, technical manager and head sign once each, in that order.")
         raise refusal("report.out_of_turn", "", text)
-    refuse_if_blocked(_signer_findings(actor, report, capacity) + glyph_findings(str(actor)))
+    refuse_if_blocked(_signer_findings(actor, report, capacity))
     if digest != report.digest:
         text = gettext_noop("The draft changed while you were reading it. Read it again.")
         raise refusal("report.changed", "", text)
@@ -82,6 +93,10 @@ def sign_report(
     refuse_if_blocked(review(report))
     with transaction.atomic():
         _turn_of(actor, report := locked(report), signed_as, digest)
+        now = timezone.now()
+        refuse_if_blocked(
+            _soundness.date_findings(report, [now]) + _soundness.clock_findings(report, now)
+        )
         Signature(
             report=report,
             signing_round=report.signing_round,

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
+from dosimetry.findings import blocks
 from measurements.impact import nonconformities_of
 from measurements.models import Project
 from records.forms import PageForm, ProofForm, ReasonForm, attempt
@@ -27,6 +28,7 @@ from records.pages import (
     site_url,
     withdrawal_page,
 )
+from records.services.identity import signer_findings
 from reports import content
 from reports.checks import report_findings, runs_of
 from reports.document import Document
@@ -34,7 +36,6 @@ from reports.evidence.archive import evidence_archive
 from reports.impact import assessments_of, in_doubt
 from reports.models import Capacity, Report
 from reports.pdf import render_pdf
-from reports.seal.keys import seal_findings
 from reports.services import drafts, issuing, signatures
 
 
@@ -96,14 +97,14 @@ def report_amend(request: HttpRequest, pk: int) -> HttpResponse:
 def _signing(user: User, report: Report) -> list[dict[str, Any]]:
     given = {signature.capacity: signature for signature in report.standing_signatures}
     turn = signatures.next_capacity(report)
+    may_sign = signatures.may_sign(user, report)
     return [
         {
             "capacity": capacity,
             "signature": given.get(capacity),
             "is_next": capacity == turn,
-            "form": ProofForm(user)
-            if capacity == turn and signatures.may_sign(user, report)
-            else None,
+            "form": ProofForm(user) if capacity == turn and may_sign else None,
+            "findings": signer_findings(user) if capacity == turn and may_sign else [],
         }
         for capacity in Capacity
     ]
@@ -115,14 +116,15 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
     job = Job.latest_for(issuing.ISSUE, pk)
     found, is_busy = get_object_or_404(Report, pk=pk), job and job.is_open
     note_viewing(request, found)
-    findings = drafts.review(found) + seal_findings() if found.is_open and not is_busy else []
+    is_checked = found.is_open and not is_busy
+    findings = drafts.review(found) if is_checked else []
     since_drafted = Q(closed_at=None) | Q(closed_at__gte=found.made_at)
     context: dict[str, Any] = {
         "report": found,
         "nonconformities": nonconformities_of(assessments_of(found), since_drafted),
-        "findings": findings,
+        "findings": findings + (issuing.obstacles(found) if is_checked else []),
         "signing": _signing(actor_of(request), found),
-        "is_signable": not any(f.blocking and not f.code.startswith("seal.") for f in findings),
+        "is_signable": not blocks(findings),
         "job": job if found.state == Report.State.SIGNED else None,
     }
     if found.state == Report.State.DRAFT and found.signing_round:

@@ -76,6 +76,7 @@ def prepare_demo(site_url: str = "", progress: Progress = lambda step: None) -> 
     folder.mkdir(parents=True, exist_ok=True)
     for file in (report.pdf, report.workbook):
         (folder / file.name).write_bytes(file.read())
+    passwords = people.set_passwords(staff, chosen)  # which may end tokens
     return {
         "files": str(_files_to_try()),
         "system": system.code,
@@ -87,7 +88,7 @@ def prepare_demo(site_url: str = "", progress: Progress = lambda step: None) -> 
             name: Token.objects.get_or_create(user=staff[name])[0].key
             for name in ("engineer", "quality", "manager", "head", "client", "other_client")
         },
-        "passwords": people.set_passwords(staff, chosen),
+        "passwords": passwords,
     }
 
 

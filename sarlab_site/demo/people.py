@@ -66,7 +66,7 @@ def renew_passwords(accounts: Accounts, names: Sequence[str] = _USERNAMES) -> di
     passwords = {name: secrets.token_hex(8) for name in names}
     for name, password in passwords.items():
         accounts[name].set_password(password)
-        save_account(accounts["admin"], accounts[name])
+        accounts[name].save_as(accounts[name])
     return passwords
 
 
@@ -81,9 +81,10 @@ def choose_passwords(pool: Executor) -> Chosen:
 
 
 def set_passwords(accounts: Accounts, chosen: Chosen) -> dict[str, str]:
+    """Each as its own choice, since the visitor plays them all."""
     for name, (_password, hashed) in chosen.items():
         accounts[name].password = hashed.result()
-        save_account(accounts["admin"], accounts[name])
+        accounts[name].save_as(accounts[name])
     return {name: password for name, (password, _hashed) in chosen.items()}
 
 

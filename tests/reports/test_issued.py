@@ -15,8 +15,10 @@ from django.urls import reverse
 from rest_framework.authtoken.models import Token
 
 from records.services.approval import withdraw
+from reports.document import Document
 from reports.seal import pades
 from reports.verification import verify
+from reports.workbook import render_workbook
 from tests.reports.conftest import MARKUP
 from tests.reports.reading import book_of, cells_of, pages_of
 from tests.support import points_of, refused
@@ -212,3 +214,11 @@ def test_a_token_sees_what_its_user_does(issued, client):
     assert numbers(issued.rival_user) == []
     assert numbers(issued.engineer) == [None, issued.report.number]
     assert "/api/v1/reports/{id}/pdf/" in client.get("/api/v1/schema/").text
+
+
+def test_control_characters_and_doubts_about_signatures_show_in_the_workbook(issued):
+    snapshot = issued.report.snapshot | {"opinion": "a\x07b\uffff ✔ 华"}
+    document = Document(snapshot, "", [], signature_doubts=("Set by another",))
+    book = openpyxl.load_workbook(io.BytesIO(render_workbook(document)))
+    texts = {cell.value for sheet in book.worksheets[:2] for cell in cells_of(sheet)}
+    assert {"a[U+0007]b[U+FFFF] ✔ 华", "Set by another"} <= texts

@@ -2,7 +2,7 @@ from measurements.models import Position, Project
 from measurements.services.devices import save_project
 from records.services.approval import withdraw
 from reports.content.results import adjustments
-from reports.services.drafts import current_findings
+from reports.services.drafts import current_findings, review
 from tests.bench import HOUR, START, work
 from tests.support import codes, refused
 
@@ -120,9 +120,10 @@ def test_each_of_several_methods_names_its_runs(quick):
 
 
 def test_a_character_that_the_font_lacks_is_named(quick):
-    with refused("report.glyph") as caught:
-        quick.draft_report(opinion="좋음 🐙")
-    assert "U+1F419" in str(caught.value)
+    withdraw(quick.quality, quick.enter(position="left_tilt"), "Done ✔")
+    found = review(quick.draft_report(opinion="좋음 🐙 华为"))
+    named = [(f.values["point"], f.blocking) for f in found if f.code == "report.glyph"]
+    assert named == [("2714", False), ("1F419", False)]
 
 
 def test_names_in_hanja_can_be_printed(quick):

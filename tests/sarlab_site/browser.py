@@ -102,6 +102,13 @@ class Visitor:
             self.submit(button, password=self.passwords.get(name, PASSWORD))
         expect(self.page.locator("h1 .tag")).to_have_text("Issued")
 
+    def choose_a_password(self, username, password):
+        self.log_in(username)
+        self.sees("Change it before you sign")
+        self.page.goto("/accounts/password/")
+        self.submit(old_password=PASSWORD, new_password1=password, new_password2=password)
+        self.passwords[username] = password
+
     def log_in(self, username):
         self.page.context.clear_cookies()
         self.page.goto("/")

@@ -71,6 +71,9 @@ def found_the_laboratory(visitor, setup_url):
         visitor.page.goto("/admin/records/user/add/")
         visitor.submit(username=username, full_name=f"{username} Example", **passwords | role)
         visitor.sees("was added successfully")
+    for username in ("approver", "engineer"):
+        visitor.choose_a_password(username, "known-to-me-alone")
+    visitor.log_in("quality")
 
 
 def record_and_approve_the_system(visitor, file):

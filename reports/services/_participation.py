@@ -1,0 +1,80 @@
+"""Who shaped a report's results, and so cannot judge them."""
+
+from datetime import timedelta
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from django.db.models import Max, Min, Q
+
+from calibration.models import LiquidCheck
+from measurements import models as m
+from measurements.services.evaluation import EVALUATE
+from records.models import AuditEntry, Job, User
+
+_CHECK_HOLDS = timedelta(days=1)
+
+
+def shaped_the_results(user: User, project: m.Project) -> bool:
+    runs = m.Run.objects.filter(condition__project=project)
+    of_device = m.Run.objects.filter(condition__project__device=project.device_id)
+    acquisitions = m.Acquisition.objects.filter(condition__project=project)
+    return bool(
+        _entries(project, runs).filter(actor_id=user.pk).exists()
+        or runs.filter(made_by=user).exists()
+        or of_device.filter(withdrawn_by=user).exists()
+        or m.Progress.objects.filter(acquisition__in=acquisitions, aborted_by=user).exists()
+        or Job.objects.filter(
+            kind=EVALUATE, subject_id__in=runs.values("pk"), requested_by=user
+        ).exists()
+        or _withdrew_a_failure(user, runs)
+    )
+
+
+def _entries(project: m.Project, runs: Any) -> Any:
+    """The trail's, since a record names only its maker, and a deleted one nobody."""
+    device = project.device_id
+    bands = m.Band.history.filter(device_id=device)
+    antennas = m.AntennaConfiguration.history.filter(device_id=device)
+    states = m.PowerState.history.filter(device_id=device)
+    touched = [
+        runs,
+        *(model.objects.filter(run__in=runs) for model in (m.Evaluation, m.RunFile, m.Plot)),
+        m.MeasurementDay.objects.filter(pk__in=runs.values("day")),
+        m.Acquisition.objects.filter(condition__project=project),
+        m.Waiver.objects.filter(condition__project=project),
+        m.ReplacedPosition.objects.filter(project=project),
+        m.Import.history.filter(project_id=project.pk),
+        m.Transmitter.history.filter(configuration_id__in=antennas.values("id")),
+        states,
+        m.Power.history.filter(state_id__in=states.values("id")),
+    ]
+    # To register a device is not yet to take part, but to cut its plan is.
+    altered = [bands, m.Mode.history.filter(band_id__in=bands.values("id")), antennas]
+    later = ~Q(act=AuditEntry.Act.CREATED) & _about(altered)
+    return AuditEntry.objects.filter(_about(touched) | later).exclude(changes="{}")
+
+
+def _about(kinds: list[Any]) -> Q:
+    def about(rows: Any) -> Q:
+        model = getattr(rows.model, "instance_type", rows.model)
+        return Q(label=model._meta.label_lower, record_id__in=rows.values("id"))
+
+    return reduce(or_, map(about, kinds))
+
+
+def _withdrew_a_failure(user: User, runs: Any) -> bool:
+    """A failed check that is withdrawn lets the runs after it count."""
+    span = runs.aggregate(first=Min("started_at"), last=Max("ended_at"))
+    if span["first"] is None:
+        return False
+    near = {
+        "withdrawn_by": user,
+        "batch__in": runs.values("batch"),
+        "measured_at__range": (span["first"] - _CHECK_HOLDS, span["last"]),
+    }
+    checks = [
+        *LiquidCheck.objects.filter(**near),
+        *m.SystemCheck.objects.filter(system__in=runs.values("system"), **near),
+    ]
+    return any(check.is_adverse for check in checks)
