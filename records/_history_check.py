@@ -37,7 +37,8 @@ def _agree(
     """Each entry has its version. A save that changed nothing has a version and no entry."""
     # The history holds no password.
     coming = [entry for entry in reversed(entries) if entry.changed.keys() - {"password"}]
-    values, last = None, None
+    values: trail.Values = {}
+    last: Any = None
     for version in versions:
         held = {name: trail.recorded(name, version[name]) for name in defaults}
         if last and version["history_type"] == "~" and held == values:
@@ -48,9 +49,9 @@ def _agree(
             return False
         if last.act == AuditEntry.Act.DELETED:
             # It was copied from memory, where a form may have changed all but what it belongs to.
-            if any(held[name] != (values or {}).get(name) for name in _owners(model)):
+            if any(held[name] != values.get(name) for name in _owners(model)):
                 return False
-            values = None
+            values = {}
             continue
         after = {name: pair[1] for name, pair in last.changed.items() if name in defaults}
         if held != (values := (values or defaults) | after):

@@ -6,7 +6,6 @@ from django.utils.translation import gettext as _
 from records.forms import ClientForm, attempt
 from records.history import changes_of
 from records.models import Client, Record, Role, StoredFile, User
-from records.models.people import GivenPassword
 from records.pages import actor_of, download, for_laboratory, note_viewing, page_of, posted
 from records.pictures import as_jpeg
 from records.services.people import save_client
@@ -43,7 +42,7 @@ def history(request: HttpRequest, label: str, pk: int) -> HttpResponse:
     model = next((m for m in apps.get_models() if m._meta.label_lower == label), None)
     if model is None or not issubclass(model, Record):
         raise Http404
-    if model in (User, GivenPassword):
+    if model is User:
         actor_of(request).require(Role.ADMINISTRATOR)
     record = get_object_or_404(model, pk=pk)
     note_viewing(request, record)

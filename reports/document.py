@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 from django.utils import translation
@@ -115,7 +115,7 @@ class Document:
 
     @property
     def authenticity(self) -> Table:
-        rows: list[list[str | None]] = [
+        rows: list[list[Any]] = [
             [_("Tested by"), ", ".join(self.snapshot["testers"])],
             *([_("Signatures"), doubt] for doubt in self.signature_doubts),
             [_("Seal"), self.seal_statement if self.number else None],

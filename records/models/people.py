@@ -15,7 +15,7 @@ from rest_framework.authtoken.models import Token
 
 from dosimetry.findings import Finding, blocking, refusal
 from records import _passwords, trail
-from records.models.base import Record, RecordQuerySet, WrittenOnce
+from records.models.base import Record, RecordQuerySet
 
 
 class Client(Record):
@@ -153,8 +153,7 @@ class User(AbstractBaseUser, Record):
                 text = gettext_noop("Someone else once set this password. Choose another.")
                 raise refusal("identity.password_known", "", text)
         if was_given:
-            saver = getattr(self, "_history_user", None)
-            GivenPassword(account=self, password=stored.password).write_as(saver)
+            self.given_passwords.create(password=stored.password)
         # Whoever knew the old password could have made the token.
         if was_given or not is_own:
             Token.objects.filter(user=self).delete()
@@ -220,16 +219,11 @@ class User(AbstractBaseUser, Record):
         return False
 
 
-class GivenPassword(WrittenOnce):
+class GivenPassword(models.Model):
     """The hash of a former password that someone else set, so that it is not chosen again."""
 
-    account = models.ForeignKey(
-        User, models.PROTECT, verbose_name=_("account"), related_name="given_passwords"
-    )
+    account = models.ForeignKey(User, models.PROTECT, related_name="given_passwords")
     password = models.CharField(max_length=128)
 
-    class Meta:
-        verbose_name = _("password that someone else set")
-
     def __str__(self) -> str:
-        return str(self._meta.verbose_name)
+        return str(self.account)

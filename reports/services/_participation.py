@@ -9,6 +9,7 @@ from django.db.models import Max, Min, Q
 
 from calibration.models import LiquidCheck
 from measurements import models as m
+from measurements.phones import same_phones
 from measurements.services.evaluation import EVALUATE
 from records.models import AuditEntry, Job, User
 
@@ -17,12 +18,13 @@ _CHECK_HOLDS = timedelta(days=1)
 
 def shaped_the_results(user: User, project: m.Project) -> bool:
     runs = m.Run.objects.filter(condition__project=project)
-    of_device = m.Run.objects.filter(condition__project__device=project.device_id)
+    phone = same_phones([project.device_id])[project.device_id]
+    of_phone = m.Run.objects.filter(condition__project__device__in=phone)
     acquisitions = m.Acquisition.objects.filter(condition__project=project)
     return bool(
         _entries(project, runs).filter(actor_id=user.pk).exists()
         or runs.filter(made_by=user).exists()
-        or of_device.filter(withdrawn_by=user).exists()
+        or of_phone.filter(withdrawn_by=user).exists()
         or m.Progress.objects.filter(acquisition__in=acquisitions, aborted_by=user).exists()
         or Job.objects.filter(
             kind=EVALUATE, subject_id__in=runs.values("pk"), requested_by=user
