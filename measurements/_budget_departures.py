@@ -11,7 +11,7 @@ from dosimetry.bounds import shown
 from dosimetry.findings import Finding, warning
 from dosimetry.limits import MOST_UNCERTAINTY_PCT
 from dosimetry.liquid import TOLERANCE_PCT
-from dosimetry.uncertainty import Component, combine
+from dosimetry.uncertainty import Component, Total, combine
 
 if TYPE_CHECKING:
     from measurements.models import Budget
@@ -29,15 +29,15 @@ def _lines(budget: "Budget") -> list[Line]:
 
 def by_the_table(
     budget: "Budget", mass_g: int, seen_pct: Mapping[str, float]
-) -> tuple[float, list[str]]:
-    """U with the table's figures and what was seen, and the names of the rows that this raises."""
+) -> tuple[Total, list[str]]:
+    """With the table's figures and what was seen; also the names of the rows that this raises."""
     template, lines = budget.template, _lines(budget)
     held = raised_to(template, held_to_the_table(template, lines), seen_pct)
     items = (item for item, _row in held[len(lines) :])
     names = [
         own.source for (_i, own), (_j, row) in zip(lines, held, strict=False) if _is_less(own, row)
     ] + [gettext(template.rows[item].source) for item in items]
-    return combine([row for _item, row in held], mass_g).expanded_pct, list(dict.fromkeys(names))
+    return combine([row for _item, row in held], mass_g), list(dict.fromkeys(names))
 
 
 def _is_less(own: Component, held: Component) -> bool:
@@ -66,7 +66,7 @@ def departures(budget: "Budget") -> list[Finding]:
     for mass_g in (1, 10) if template.of_sar else ():
         own_pct, table_pct = (
             budget.totals[mass_g].expanded_pct,
-            by_the_table(budget, mass_g, tolerated)[0],
+            by_the_table(budget, mass_g, tolerated)[0].expanded_pct,
         )
         if table_pct > own_pct + NEGLIGIBLE_PCT:
             text = _(

@@ -24,6 +24,8 @@ _SPARSE_UPLINK = 5.0  # of TDD, a fifth of the time
 _PULSED = 1.5  # a factor from here on was chosen for a pulsed signal
 _ROUNDING = 0.95  # 8 is typed for 8.3
 _NEGLIGIBLE = 1.01
+# V/DCP of B.2, at 0.5 µV/(V/m)², γ = 9, σ = 0.9 S/m and 100 mV.
+_COMPRESSION_PER_W_KG = 0.05
 _GSM = re.compile(r"gsm|gprs|\b(edge|dcs)", re.IGNORECASE)
 _PACKETS = re.compile(r"gprs|edge|dtm|slot|슬롯|data|데이터|\d\s*(tx|ts)", re.IGNORECASE)
 _SLOTS = re.compile(r"(?<![\d.])([1-8])\s*-?\s*(?:tx|ts|up|ul|slot|슬롯)", re.IGNORECASE)
@@ -73,6 +75,25 @@ def crest_doubts(run: Run, evaluation: Evaluation, mass_g: int) -> list[Doubt]:
     most_w_kg = sar_w_kg * factor
     values = {"used": used, "plausible": f"{plausible:.3g}", "sar": shown_sar(most_w_kg)}
     return [(warning("evaluation.crest_factor", "B.2", text, **values), most_w_kg)]
+
+
+def plot_doubts(run: Run, evaluation: Evaluation, mass_g: int) -> list[Doubt]:
+    """The same, of another scanner. Only for GSM: test software sends TDD without a pause."""
+    band, mode = run.condition.mode.band, run.condition.mode.name
+    said = [plot.said.crest_factor for plot in run.plots.all() if not plot.withdrawn_at]
+    used, sar_w_kg = min(filter(None, said), default=None), evaluation.scaled_w_kg(mass_g)
+    if not (used and sar_w_kg and _GSM.search(band.standard or f"{band.name} {mode}")):
+        return []
+    if at_least(used, _ROUNDING * (plausible := _plausible_crest(run.condition, used))):
+        return []
+    compression = _COMPRESSION_PER_W_KG * sar_w_kg / evaluation.scaling
+    most_w_kg = sar_w_kg * (1 + (plausible - used) * compression)
+    text = _(
+        "Its plot gives a crest factor of %(used)s. If the signal's was %(plausible)s, a usual "
+        "probe would give about %(sar)s W/kg. Have the scanner evaluate it with the right one."
+    )
+    values = {"used": used, "plausible": f"{plausible:.3g}", "sar": shown_sar(most_w_kg)}
+    return [(warning("evaluation.plots_crest_factor", "B.2", text, **values), most_w_kg)]
 
 
 def floor_doubts(evaluation: Evaluation, mass_g: int) -> list[Doubt]:

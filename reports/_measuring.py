@@ -5,7 +5,7 @@ prints them.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from django.utils.translation import gettext_noop as _
@@ -13,11 +13,12 @@ from django.utils.translation import gettext_noop as _
 from dosimetry._stakes import weighed
 from dosimetry.bounds import at_least
 from dosimetry.findings import Finding, blocking, warning
-from measurements._run_doubts import crest_doubts, floor_doubts
-from measurements.models import Project, Run
+from measurements._run_doubts import crest_doubts, floor_doubts, plot_doubts
+from measurements.models import Project, Run, RunFile
 from measurements.plan import compared_w_kg, plan_of
 from measurements.services.evaluation import REUSED
 from records.archive import Archive
+from records.language import say_with_clause
 from reports._shared_times import time_findings
 from reports._yardsticks import yardstick_findings
 
@@ -28,39 +29,47 @@ def measuring_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
     """`runs` are the reportable ones."""
     if not runs:
         return []
-    of_runs = [
-        replace(finding, values={**finding.values, "run": str(run.pk)})
-        for run in runs
-        for finding in run.findings
-        if finding.code == REUSED
-    ]
-    return of_runs + _too_low(project, runs) + printed_doubts(project, runs) + _stated(project)
+    reused = [_of(run, f) for run in runs for f in run.findings if f.code == REUSED]
+    too_low = [_of(run, doubt) for run, doubt in _too_low(project, runs)]
+    return reused + too_low + _of_several(project, runs) + _stated(project)
 
 
-def printed_doubts(project: Project, runs: Sequence[Run]) -> list[Finding]:
+def _of(run: Run, finding: Finding) -> Finding:
+    return replace(finding, values={**finding.values, "run": str(run.pk)})
+
+
+def printed_doubts(project: Project, runs: Sequence[Run]) -> list[str]:
     """Those that no run's own remarks hold. They name no run of another project."""
+    return [
+        f"{run}: {say_with_clause(doubt)}"
+        for run, doubt in _too_low(project, runs)
+        if all(finding.code != doubt.code for finding in run.findings)
+    ] + [say_with_clause(doubt) for doubt in _of_several(project, runs)]
+
+
+def _of_several(project: Project, runs: Sequence[Run]) -> list[Finding]:
     archive = Archive()
     return [
         *_unproved(project, runs),
+        *_reused_areas(runs),
         *time_findings(project, runs, archive),
         *yardstick_findings(project.limits, runs, archive),
     ]
 
 
-def _too_low(project: Project, runs: Sequence[Run]) -> list[Finding]:
+def _too_low(project: Project, runs: Sequence[Run]) -> Iterator[tuple[Run, Finding]]:
     """Also of runs that an earlier release evaluated, which hold no such finding."""
-    limits, highest_w_kg, findings = project.limits, max(map(compared_w_kg, runs)), []
+    limits, highest_w_kg = project.limits, max(map(compared_w_kg, runs))
     for run in runs:
         if not (run.evaluation and (verdict := run.verdict)):
             continue
         for doubt, most_w_kg in (
             *crest_doubts(run, run.evaluation, limits.mass_g),
+            *plot_doubts(run, run.evaluation, limits.mass_g),
             *floor_doubts(run.evaluation, limits.mass_g),
         ):
-            named = replace(doubt, values={**doubt.values, "run": str(run.pk)})
             compared = replace(verdict, sar_w_kg=most_w_kg).compared_w_kg
-            findings.append(weighed(named, limits, highest_w_kg, compared))
-    return findings
+            yield run, weighed(doubt, limits, highest_w_kg, compared)
 
 
 def _unproved(project: Project, runs: Sequence[Run]) -> list[Finding]:
@@ -107,6 +116,20 @@ def _reused(runs: Sequence[Run]) -> list[tuple[Finding, list[Run]]]:
             doubt = warning("report.scan_reused", "6.2", text, runs=listed, run=others[0].pk)
             doubts.append((doubt, others))
     return doubts
+
+
+def _reused_areas(runs: Sequence[Run]) -> list[Finding]:
+    """It only warns, since each run's zoom scan is compared with it."""
+    users = defaultdict(list)
+    for run in runs:
+        for file in run.files_as(RunFile.Role.AREA):
+            users[file.sha256].append(run)
+    text = _("One area scan serves several tests, in runs: %(runs)s. Check the files.")
+    return [
+        warning("report.area_reused", "6.3 b", text, runs=", ".join(str(r.pk) for r in alike))
+        for alike in users.values()
+        if len(set(map(_test_of, alike))) > 1
+    ]
 
 
 def _misplaced(runs: Sequence[Run]) -> list[tuple[Finding, list[Run]]]:

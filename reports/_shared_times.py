@@ -1,5 +1,6 @@
 """Runs that claim the same time on one system, whatever their projects."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import groupby
@@ -18,14 +19,13 @@ _QUICKEST = timedelta(minutes=5)  # for an area scan and a zoom scan; SARLab's o
 
 
 def time_findings(project: Project, runs: Sequence[Run], archive: Archive) -> list[Finding]:
-    """Results that are known only by their day share its span, which is no fault."""
-    own = {run.pk: run for run in runs if not run.spans_its_day}
-    if not own:
-        return []
+    own = {run.pk: run for run in runs}
+    timed = [run for run in runs if not run.spans_its_day]
+    timed += _of_other_projects(project, timed) if timed else []
     shared: list[Run] = []
     across: list[Run] = []
     findings = []
-    for group in _overlapping([*own.values(), *_of_other_projects(project, list(own.values()))]):
+    for group in (*_overlapping(timed), *_crowded_days(runs)):
         ours = [run for run in group if run.pk in own]
         shared += ours if len(ours) > 1 else []
         across += ours if len(ours) < len(group) else []
@@ -65,6 +65,17 @@ def _of_other_projects(project: Project, own: Sequence[Run]) -> list[Run]:
 
     known = set(map(test_of, own))
     return [run for run in timed.select_related("condition") if test_of(run) not in known]
+
+
+def _crowded_days(runs: Sequence[Run]) -> Iterator[list[Run]]:
+    """Results that are known only by their day share its span, which is no fault if it has room."""
+    by_day = defaultdict(list)
+    for run in runs:
+        if run.spans_its_day:
+            by_day[run.day_id].append(run)
+    for group in by_day.values():
+        if group[0].ended_at - group[0].started_at < len(group) * _INSTANT:
+            yield group
 
 
 def _overlapping(runs: Sequence[Run]) -> Iterator[list[Run]]:

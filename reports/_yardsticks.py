@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from django.utils.translation import gettext_noop as _
 
@@ -33,7 +34,10 @@ def _seen_pct(run: Run, archive: Archive) -> dict[str, float]:
         seen["permittivity_target"] = abs(liquid.permittivity_pct)
     for kind, table in tables_j3(run, archive).items():
         if table:
-            seen[f"{kind.removeprefix('j3-')}_measured"] = table.totals[1].combined_pct
+            total, _rows = archive.once(
+                (by_the_table, table.pk), partial(by_the_table, table, 1, {})
+            )
+            seen[f"{kind.removeprefix('j3-')}_measured"] = total.combined_pct
     return seen
 
 
@@ -49,13 +53,13 @@ def _budgets(
         items = dict.fromkeys(item for of_run in seen.values() for item in of_run)
         worst = {item: max(of_run.get(item, 0) for of_run in seen.values()) for item in items}
         own_pct = budget.totals[limits.mass_g].expanded_pct
-        table_pct, rows = by_the_table(budget, limits.mass_g, worst)
-        if table_pct <= own_pct:
+        total, rows = by_the_table(budget, limits.mass_g, worst)
+        if (table_pct := total.expanded_pct) <= own_pct:
             continue
         most_w_kg = max(map(compared_w_kg, its_runs))
         for run in its_runs if table_pct > MOST_UNCERTAINTY_PCT else ():
             if verdict := run.verdict:
-                its_pct = by_the_table(budget, limits.mass_g, seen[run])[0]
+                its_pct = by_the_table(budget, limits.mass_g, seen[run])[0].expanded_pct
                 honest = replace(verdict, expanded_uncertainty_pct=its_pct)
                 most_w_kg = max(most_w_kg, honest.compared_w_kg)
         if table_pct < own_pct + NEGLIGIBLE_PCT and table_pct <= MOST_UNCERTAINTY_PCT:

@@ -9,7 +9,6 @@ from calibration.models import Certificate, Equipment, SystemSetup
 from dosimetry.cubes import DEFAULT_CONSTRUCTION
 from dosimetry.probe import Conversion
 from measurements.models import Acquisition, Budget, Project, Run, SystemCheck, Validation
-from records.language import say_with_clause
 from records.models import Laboratory
 from reports._measuring import printed_doubts
 from reports.models import Report
@@ -45,7 +44,7 @@ def measuring(report: Report, runs: Sequence[Run]) -> Data:
     frozen = if_any(stated=_stated(project, *project.STATEMENTS))
     # A draft of a release that printed no doubts keeps its signatures. Its page shows them.
     if not report.snapshot or "doubts" in report.snapshot:
-        frozen["doubts"] = list(map(say_with_clause, printed_doubts(project, runs)))
+        frozen["doubts"] = printed_doubts(project, runs)
     return frozen
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from dosimetry.findings import warning
-from measurements.models import Evaluation, Position, Project
+from measurements._run_doubts import _plausible_crest
+from measurements.models import Band, Condition, Evaluation, Mode, Position, Project, Run
 from measurements.services.assessment import is_outdated
 from measurements.services.devices import BandEntry, save_device, save_project
 from measurements.services.evaluation import request_evaluation
@@ -19,6 +20,14 @@ from reports.services.drafts import current_findings
 from reports.snapshot import take_snapshot
 from tests.api import Api
 from tests.bench import CHECKED, HOUR, START, work
+from tests.measurements.importing.laboratory import (
+    SAR,
+    Importing,
+    bare_project,
+    record_a_day,
+    record_a_plot,
+    sheet,
+)
 from tests.measurements.test_evaluation import (
     COMPRESSION_MV,
     FACTOR,
@@ -57,7 +66,8 @@ def test_one_scan_cannot_complete_two_conditions_even_if_saved_again(ready):
     work()
     assert codes(copy.findings, False) == {"scan.reused"}
     ready.enter(0.3, 0.2, position="right_cheek", **at)
-    assert "report.scan_reused" in found(ready, False)  # no compliance is stated yet
+    # No compliance is stated yet.
+    assert {"report.scan_reused", "report.area_reused"} <= found(ready, False)
     ready.enter(0.3, 0.2, position="right_tilt", **at)
     assert found(ready, True) == {"report.scan_reused"}
 
@@ -163,6 +173,47 @@ def test_a_custom_band_is_taken_for_pulsed_unless_the_project_says_otherwise(rea
     ready.project.sent_without_pause = True
     save_project(ready.engineer, ready.project)
     assert found(ready, True) == set()
+
+
+@pytest.mark.parametrize(
+    ("standard", "name", "mode", "typed", "plausible"),
+    [
+        ("NR n41", "n41", "QPSK", 1, 5),
+        ("LTE B41", "B41", "QPSK", 1.58, 1.58),
+        ("LTE B5", "B5", "QPSK", 1, 1),
+        ("GSM 850", "850", "GPRS (2 Tx slots)", 2.075, 4.15),
+        ("GSM 850", "850", "GPRS", 2.075, 2.075),
+        ("", "PCS", "GSM voice", 4, 8.3),
+        ("", "LTE Band 42 TDD", "QPSK", 1, 5),
+        ("", "WCDMA VI", "RMC", 1, 1),
+    ],
+)
+def test_the_signal_is_known_by_its_band_and_mode(standard, name, mode, typed, plausible):
+    band = Band(standard=standard, name=name)
+    condition = Condition(project=Project(), mode=Mode(band=band, name=mode))
+    assert _plausible_crest(condition, typed) == plausible
+
+
+@pytest.mark.long
+def test_a_plot_of_gsm_that_was_linearised_as_a_carrier_is_doubted(ready):
+    record_a_plot(ready, ready.enter(0.5, 0.3), crest_factor=1)
+    assert "about 0.591" in ready.draft_report().snapshot["doubts"][0]
+    run = ready.enter(0.7, 0.4, started_at=START + HOUR)
+    record_a_plot(ready, run, sar_1g=0.7, sar_10g=0.4, crest_factor=1)
+    assert found(ready, True) == {"evaluation.plots_crest_factor"}
+
+
+@pytest.mark.long
+def test_an_import_escapes_neither_by_its_scaling_nor_by_a_day_of_one_minute(ready):
+    last = CHECKED + 14 * HOUR
+    record_a_day(ready, started_at=last, ended_at=last + timedelta(minutes=1))
+    silent = {"Position": "Right Tilt", SAR: 0.002, "Average Power (dBm)": 9}
+    project = bare_project(ready)
+    rows = sheet({}, {"Position": "Left Tilt"}, silent | {"Power State": "Other"})
+    Importing(ready, rows, project=project).save()
+    run = Run.objects.get(condition__position="right_tilt")
+    assert codes(run.findings) == {"evaluation.noise_scaled"}
+    assert "report.runs_overlap" in found(ready, False, project)
 
 
 def printed(report):
