@@ -10,12 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 from dosimetry.findings import Refusal, blocking, distinct, warning
 from measurements.importing import omissions
-from measurements.importing._matching.device_plots import DevicePlots, Page, verdict_of
+from measurements.importing._matching.device_plots import DevicePlots, Page, values_key, verdict_of
 from measurements.importing.plot_files import read_plots
 from measurements.importing.proposals import Fate, Given, Importer, Line, Proposal
 from measurements.importing.system_checks import check_options, propose_check
 from measurements.models import Plot, SystemCheck
-from measurements.models.scanner_plots import fingerprint_of
 from measurements.plot_comparison import check_plot_findings
 from measurements.services.plots import record_plot
 from records.models import Record, User
@@ -30,7 +29,8 @@ def _propose(given: Given) -> Proposal:
     for page in list(_pages(given, proposal)):
         said, line = page.plot.said, page.line
         proposal.lines.append(line)
-        if (first := seen.setdefault(page.key, line)) is not line:
+        key = values_key(said) if said.is_dipole else page.key
+        if (first := seen.setdefault(key, line)) is not line:
             text = gettext_noop("The same plot as %(place)s.")
             line.fate, line.findings = (
                 Fate.KNOWN,
@@ -87,8 +87,9 @@ def _line(plot: Plot) -> Line:
 
 def _of_a_dipole(given: Given, page: Page) -> None:
     said, line = page.plot.said, page.line
-    known = Plot.objects.standing().filter(fingerprint=fingerprint_of(said), run=None)
-    if plot := known.filter(system_check__withdrawn_at=None).first():
+    of_checks = Plot.objects.standing().filter(run=None, system_check__withdrawn_at=None)
+    known = of_checks.filter(values__date=page.plot.values["date"])
+    if plot := next((one for one in known if values_key(one.said) == values_key(said)), None):
         line.fate, line.record = Fate.KNOWN, plot.system_check
         return
     if not (said.date and said.frequency_mhz):

@@ -54,6 +54,7 @@ class _Entry:
     row: ResultRow
     line: Line
     exposure: str
+    source: tuple[int, str]  # its file and sheet
     condition: Any = None
     run: Any = None
     result: Any = None
@@ -93,6 +94,7 @@ class _Results:
         findings += self._plan_for_those_set_aside() + self.parts.findings()
         for entry in self._open():
             entry.refuse(objections(partial(self._complete, entry)))
+        self._name_copies()
         for entry in self._open():
             self._recognise(entry)
         for done, entry in enumerate(new := self._open()):
@@ -140,7 +142,7 @@ class _Results:
         outside = omissions.scope_findings(exposure, row.band, row.frequency_mhz)
         if outside and (exposure != HEAD or self._is_of_another_range(row)):
             line.fate, line.findings = Fate.ASIDE, outside
-        return _Entry(row, line, exposure)
+        return _Entry(row, line, exposure, (id(file), row.sheet))
 
     def _is_of_another_range(self, row: ResultRow) -> bool:
         """Unless its frequency may be a slip, which must not take a result out of the verdict."""
@@ -223,6 +225,23 @@ class _Results:
         entry.result = completed(entry.condition, result, self.parts.powers)
         run.bench_findings = [f for f in row.findings if f not in entry.result.findings]
 
+    def _name_copies(self) -> None:
+        """A row that another file or sheet holds too is one measurement, and no repeat of it."""
+        originals: dict[Any, list[tuple[_Entry, set[Any]]]] = defaultdict(list)
+        for entry in self._open():
+            run, result = entry.run, entry.result
+            values = (result.sar_1g or result.sar_10g, *(getattr(run, n) for n in _SAME_RUN))
+            alike = originals[_channel(entry.condition), values]
+            for first, sources in alike:
+                if entry.source not in sources and _is_a_copy(entry, first):
+                    sources.add(entry.source)
+                    text = gettext_noop("The same result as %(place)s.")
+                    copy = warning("results.copy", "", text, place=first.line.place)
+                    entry.line.fate, entry.line.findings = Fate.KNOWN, [copy]
+                    break
+            else:
+                alike.append((entry, {entry.source}))
+
     def _recognise(self, entry: _Entry) -> None:
         """Each run answers for one row, so that a repeat with the same values is still new."""
         earlier = self.recorded[_channel(entry.condition)]
@@ -282,6 +301,14 @@ def _channel(condition: Condition) -> tuple[Any, ...]:
 def _same_state(run: Run, entry: _Entry) -> bool:
     states = run.condition.power_state, entry.condition.power_state
     return not (all(states) and entry.row.power_state) or states[0] == states[1]
+
+
+def _is_a_copy(entry: _Entry, first: _Entry) -> bool:
+    """It may say less than the first, but nothing else."""
+    names = ("sar_1g", "sar_10g", "plot", "notes", "power_state", "drift_explanation")
+    pairs = ((getattr(entry.row, name), getattr(first.row, name)) for name in names)
+    is_as_high = at_least(first.result.scaling, entry.result.scaling)
+    return is_as_high and all(not own or own == other for own, other in pairs)
 
 
 def _is_the_same(run: Run, entry: _Entry) -> bool:

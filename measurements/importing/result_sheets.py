@@ -1,14 +1,17 @@
 """A laboratory's results, from the workbook or text table in which it keeps them."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from itertools import groupby
 from typing import NamedTuple
 
 from django.utils.translation import gettext_noop
 
+from dosimetry.bounds import shown_sar
 from dosimetry.findings import Finding, Refusal, blocking, distinct, warning
-from measurements.importing._results import fields
+from measurements.importing._results import fields, unread
 from measurements.importing._results.blocks import Block, Row, blocks_of
 from measurements.importing._results.cells import is_value, text_of
 from measurements.importing._results.columns import (
@@ -23,9 +26,11 @@ from measurements.importing._results.fields import FIELD_LABELS, IGNORE
 from measurements.importing._results.lines import claims_to_be_highest, lines_of
 from measurements.importing._results.rows import RowReader
 from measurements.importing._results.sources import Source, source_of
+from measurements.importing._results.title_days import TitleDay, TitleDays
 from measurements.importing._results.values import FileHabits
-from measurements.importing.names import exposures_in, position_named
+from measurements.importing.names import HEAD_POSITIONS, exposures_in, position_named
 from records.tables import in_file
+from records.tables.workbooks import Sheet
 
 __all__ = [
     "FIELD_LABELS",
@@ -88,7 +93,9 @@ class _Reading:
     def __init__(self, name: str, source: Source, mapping: Answers) -> None:
         self.source, self.mapping, self.found = source, mapping, ResultFile(name)
         self.questions: dict[tuple[str, str], Question] = {}
-        self.highest_w_kg = 0.0
+        self.sars: set[float] = set()  # of the results so far, however a total may round them
+        self.unread_w_kg: list[float | None] = []
+        self.unmeasured_bands: dict[str, None] = {}  # at the head
 
     def read(self) -> ResultFile:
         tables = list(self._tables())
@@ -99,12 +106,15 @@ class _Reading:
                 for block, columns in tables
                 if any(c.is_asked for c in columns) and not is_of_other_things(block, columns)
             ]
-        habits, chosen = FileHabits(results), {id(block) for block, _columns in results}
-        for _sheet, group in groupby(tables, lambda table: id(table[0].sheet)):
+        sheets = [list(group) for _, group in groupby(tables, lambda table: id(table[0].sheet))]
+        dated = [TitleDays([block for block, _columns in group]) for group in sheets]
+        habits = FileHabits(results, (day.text for days in dated for day in days.every))
+        chosen = {id(block) for block, _columns in results}
+        for group, days in zip(sheets, dated, strict=True):
             outer: list[str] = []  # “Head SAR” holds for the blocks below it too
             for block, columns in group:
                 if id(block) in chosen:
-                    self._read_block(block, columns, habits, outer)
+                    self._read_block(block, columns, habits, outer, days)
                     outer = [title for title in block.titles if exposures_in(title)] or outer
                 else:
                     self._pass_over(block, columns)
@@ -112,6 +122,7 @@ class _Reading:
                 place = block.sheet.title, block.header[0].number
                 self.found.columns.append(BlockColumns(*place, title, columns))
         _widen_wifi(self.found.rows)
+        self._name_untested_bands()
         self.found.questions = list(self.questions.values())
         self.found.findings = distinct(self.found.findings)
         return self.found
@@ -119,16 +130,33 @@ class _Reading:
     def _tables(self) -> Iterator[_Table]:
         for sheet in self.source.sheets:
             if sheet.is_hidden:
-                text = gettext_noop("The sheet “%(sheet)s” is hidden, and is not read.")
-                self.found.findings.append(
-                    warning("results.hidden_sheet", "", text, sheet=sheet.title)
-                )
+                self._name_hidden(sheet)
                 continue
             for block in blocks_of(sheet):
                 if block.header:
                     yield block, columns_of(block, self.mapping.get("column", {}))
                 else:
                     self._name_strays(block)
+
+    def _name_hidden(self, sheet: Sheet) -> None:
+        shown = _Reading("", Source([replace(sheet, is_hidden=False)]), self.mapping)
+        sars = [max(_sar(row), row.reported_w_kg or 0) for row in shown.read().rows]
+        text, values = gettext_noop("The sheet “%(sheet)s” is hidden, and is not read."), {}
+        if highest := max(filter(None, (*sars, *shown.unread_w_kg)), default=None):
+            text = gettext_noop(
+                "The sheet “%(sheet)s” is hidden, and is not read. Its highest SAR is %(sar)s W/kg."
+            )
+            values = {"sar": shown_sar(highest)}
+        self._note(warning("results.hidden_sheet", "", text, sheet=sheet.title, **values))
+
+    def _name_untested_bands(self) -> None:
+        tested = {row.band for row in self.found.rows if row.exposure == "head"}
+        if bands := [band for band in self.unmeasured_bands if band not in tested]:
+            text = gettext_noop(
+                "%(bands)s: the rows at the head have no SAR. The plan asks for them only if the "
+                "device has these bands."
+            )
+            self._note(warning("results.untested_band", "6.2", text, bands=", ".join(bands[:30])))
 
     def _name_strays(self, block: Block) -> None:
         numeric = [row for row in block.body if sum(map(is_value, row.own.values())) > 1]
@@ -141,43 +169,86 @@ class _Reading:
             self._note_unread(block, [row.number for row in numeric])
 
     def _pass_over(self, block: Block, columns: list[SheetColumn]) -> None:
+        self.unread_w_kg.append(highest := unread.highest_w_kg(block, columns))
         for column in columns:
             column.field, column.is_asked = "", False
         if numbers := [row.number for row in block.body if any(map(is_value, row.own.values()))]:
-            self._note_unread(block, numbers)
+            self._note_unread(block, numbers, highest)
 
-    def _note_unread(self, block: Block, numbers: list[int]) -> None:
+    def _note_unread(self, block: Block, numbers: list[int], highest: float | None = None) -> None:
         text = gettext_noop("%(sheet)s, rows %(rows)s: not a table of results, and not read.")
-        self._note(warning("results.other_table", "", text, **self._rows(block, numbers)))
+        values = self._rows(block, numbers)
+        if highest:
+            text = gettext_noop(
+                "%(sheet)s, rows %(rows)s: not a table of results, and not read. "
+                "Its highest SAR is %(sar)s W/kg."
+            )
+            values["sar"] = shown_sar(highest)
+        self._note(warning("results.other_table", "", text, **values))
+
+    def _day(self, title: TitleDay | None, block: Block, habits: FileHabits) -> date | None:
+        if title is None:
+            return None
+        if title.is_one_day:
+            with suppress(Refusal):
+                day = habits.days.read(title.text, title.row, "")
+                return day.date() if isinstance(day, datetime) else day
+        text = gettext_noop(
+            "%(sheet)s, row %(rows)s: “%(date)s” is not one certain day, and is not used."
+        )
+        where = self._rows(block, [title.row])
+        self._note(warning("results.title_date", "", text, date=title.text, **where))
+        return None
 
     def _read_block(
-        self, block: Block, columns: list[SheetColumn], habits: FileHabits, outer: list[str]
+        self,
+        block: Block,
+        columns: list[SheetColumn],
+        habits: FileHabits,
+        outer: list[str],
+        days: TitleDays,
     ) -> None:
         reader = RowReader(block, columns, habits, self.mapping.get("position", {}), outer)
         unmeasured, totals = [], []
         powers = [column.index for column in columns if column.field in fields.POWERS]
         amounts = powers + [column.index for column in columns if column.field in fields.MEASURED]
+        own_days = {column.index for column in columns if column.field == "day"}
         for line in lines_of(block, columns):
-            result = reader.read(line) if not line.label or claims_to_be_highest(line) else None
-            if line.label and not (result and _sar(result) > self.highest_w_kg):
+            title = None if own_days & line.cells.keys() else days.above(block, line.row.number)
+            is_read = not line.label or claims_to_be_highest(line)
+            result = reader.read(line, self._day(title, block, habits)) if is_read else None
+            if line.label and not (result and _sar(result) and _sar(result) not in self.sars):
                 totals.append(line.row.number)
             elif result:
                 result.findings[:0] = self.source.misalignments(line.row, block.header)
                 self._keep(result)
             elif line.row.own.keys() & amounts or not _is_within(line.row, columns):
                 unmeasured.append(line.row.number)
+        bands = {n: r.band for n, r in reader.unmeasured.items() if r.position in HEAD_POSITIONS}
+        self.unmeasured_bands |= dict.fromkeys(filter(None, bands.values()))
         if unmeasured:
-            text = gettext_noop("%(sheet)s, rows %(rows)s: passed over, since they have no SAR.")
-            self._note(warning("results.unmeasured", "", text, **self._rows(block, unmeasured)))
+            self._note_unmeasured(block, unmeasured, filter(None, map(bands.get, unmeasured)))
         if totals:
             text = gettext_noop("%(sheet)s, rows %(rows)s: passed over as totals, limits or notes.")
             self._note(warning("results.totals", "", text, **self._rows(block, totals)))
         for column in columns:
             self._note_column(block, column)
 
+    def _note_unmeasured(self, block: Block, numbers: list[int], bands: Iterable[str]) -> None:
+        text = gettext_noop("%(sheet)s, rows %(rows)s: passed over, since they have no SAR.")
+        values = self._rows(block, numbers)
+        if named := ", ".join(list(dict.fromkeys(bands))[:30]):
+            text = gettext_noop(
+                "%(sheet)s, rows %(rows)s: passed over, since they have no SAR. "
+                "At the head, they are of %(bands)s."
+            )
+            values["bands"] = named
+        self._note(warning("results.unmeasured", "", text, **values))
+
     def _keep(self, result: ResultRow) -> None:
         self.found.rows.append(result)
-        self.highest_w_kg = max(self.highest_w_kg, _sar(result))
+        for sar in filter(None, (result.sar_1g, result.sar_10g, result.reported_w_kg)):
+            self.sars |= {sar, *(round(sar + nudge, n) for n in (2, 3, 4) for nudge in (0, 5e-4))}
         if result.position_text and not result.position:
             place = f"{result.sheet or self.found.name}: {result.row}"
             self._ask("position", result.position_text, [place])

@@ -51,9 +51,13 @@ def hidden_part_findings(table: Table) -> list[Finding]:
             other = table.header[min(rivals, key=lambda n: abs(n - index))]
             findings.append(blocking("table.hidden_column", "", text, other=other, **names))
         else:
-            text = gettext_noop("The column “%(column)s” is hidden, and is read like the others.")
-            findings.append(warning("table.hidden_column", "", text, **names))
+            findings.append(hidden_column(table.header[index]))
     return findings
+
+
+def hidden_column(header: object) -> Finding:
+    text = gettext_noop("The column “%(column)s” is hidden, and is read like the others.")
+    return warning("table.hidden_column", "", text, column=header)
 
 
 def _under(table: Table, index: int) -> list[object]:

@@ -22,6 +22,7 @@ from records.pictures import as_png
 from records.tables import read_table
 from tests.bench import work
 from tests.measurements.importing.laboratory import Importing, sheet
+from tests.measurements.importing.test_check_tables import LIQUIDS, NINE, Imported
 from tests.measurements.test_result_import import ROW, imported
 from tests.support import ROOT, SCANS, codes, refused
 
@@ -158,3 +159,10 @@ def test_a_scan_tells_of_its_hidden_row(ready, tmp_path):
     (tmp_path / name).write_bytes(content)
     call_command("evaluate_scan", "--json", str(tmp_path / name), stdout=(out := io.StringIO()))
     assert "table.hidden_row" in out.getvalue()
+
+
+def test_a_table_of_checks_tells_of_a_hidden_column(bench):
+    rows = LIQUIDS.strip().split(","), ("2025-06-03", 22, 835, 41.5, 0.9)
+    _name, content = workbook(*rows, hidden_column="E")
+    (line,) = Imported(bench, "liquid_checks", content, NINE).lines
+    assert (line["fate"], line["findings"][0]["code"]) == ("new", "table.hidden_column")

@@ -13,6 +13,7 @@ from measurements.importing._checks.rows import Readers, Row
 from measurements.importing.proposals import Choice, Given, Proposal
 from records.tables import in_file, sheets
 from records.tables.columns import squeezed
+from records.tables.hidden import hidden_column
 from records.tables.moments import DayReader
 from records.tables.numbers import NumberReader, looks_numeric
 from records.tables.reader import uncalculated
@@ -209,6 +210,8 @@ def _rows(block: _Block, title: str, places: dict[str, int]) -> Iterator[Row]:
             text = gettext_noop("Row %(row)s is hidden. Unhide it, or remove it.")
             row.findings.append(blocking("table.hidden_row", "", text, row=number))
         for meaning, n in places.items():
+            if n in block.sheet.hidden_columns and n < len(cells) and cells[n] != "":
+                row.findings.append(hidden_column(headers[meaning]))
             if n in block.sheet.uncalculated.get(number, ()):
                 row.findings += uncalculated(number, headers[meaning]).findings
         yield row

@@ -43,7 +43,7 @@ def _fields() -> Iterator[tuple[str, str]]:
 def _asked(file: ResultFile, answers: Answers) -> Iterator[tuple[str, str, Sequence[str]]]:
     yield from file.questions
     for column in (column for block in file.columns for column in block.columns):
-        if mapping_key(column.header) in answers.get("column", {}):
+        if column.is_answered:
             yield "column", column.header, column.examples
     for text in dict.fromkeys(row.position_text for row in file.rows):
         if mapping_key(text) in answers.get("position", {}):

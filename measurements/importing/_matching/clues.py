@@ -65,6 +65,12 @@ class Clues:
     def names(self, name: str) -> bool:
         return _words(name) in _words(self.plot.title)
 
+    def may_be(self, other: "Clues") -> bool:
+        """Neither names another position, antenna or band than the other."""
+        mine, theirs = ((c.position, c.title.antenna, c.title.standard_band) for c in (self, other))
+        pairs = (*zip(mine, theirs, strict=True), (self.side, other.side))
+        return all(not (a and b) or a == b for a, b in pairs)
+
     def fits_band(self, band: Band) -> bool:
         own, named = band.standard or standard_band(band.name), self.title.standard_band
         is_other = own and named and own.replace("1-13", "1-11") != named.replace("1-13", "1-11")

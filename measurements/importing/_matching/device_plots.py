@@ -1,6 +1,7 @@
 """A device's plots: each joins its result, or becomes one."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -9,6 +10,7 @@ from django.utils.translation import gettext, gettext_noop
 
 from dosimetry.exposures import HEAD
 from dosimetry.findings import Finding, blocks, distinct, refusal, warning
+from dosimetry.scanner_plot import ScannerPlot
 from measurements.importing import omissions
 from measurements.importing._matching.circumstances import Circumstances, foreseen
 from measurements.importing._matching.clues import Clues, Sender, sender_of
@@ -30,6 +32,11 @@ from measurements.transmitters import carried
 from records.models import User
 
 _OWN = "own"
+
+
+def values_key(plot: ScannerPlot) -> str:
+    """The same for one measurement, whatever title it is printed under."""
+    return fingerprint_of(replace(plot, title=""))
 
 
 @dataclass
@@ -54,10 +61,14 @@ class DevicePlots:
         self.shown = {run.pk for run in self.live if standing(run.plots.all())}
         self.choices: list[Choice] = []
         self.left_out: list[omissions.Omission] = []
+        self.seen: dict[str, list[tuple[Clues, str]]] = defaultdict(list)
+        for plot in (plot for run in self.live for plot in standing(run.plots.all())):
+            self.seen[values_key(plot.said)].append((Clues(plot.said), f"{plot.run}: {plot}"))
 
     def propose(self, pages: list[Page]) -> None:
         """Plots that bear out a result take it first, or a repeat's would seem to differ."""
         waiting = [page for page in pages if not (self._set_aside(page) or self._is_known(page))]
+        waiting = [page for page in waiting if not self._is_a_copy(page)]
         for page in [page for page in waiting if not self._bears_out_a_result(page)]:
             if found := objections(partial(self._place, page)):
                 page.line.fate, page.line.findings = Fate.REFUSED, found + page.plot.doubts
@@ -89,6 +100,21 @@ class DevicePlots:
                 page.line.fate, page.line.record = Fate.KNOWN, run
                 page.line.verdict = run.status.value, run.status.label
                 return True
+        return False
+
+    def _is_a_copy(self, page: Page) -> bool:
+        """Under a title that names another test, the same values are kept, and remarked on."""
+        earlier = self.seen[values_key(page.plot.said)]
+        if same := [place for clues, place in earlier if clues.may_be(page.clues)]:
+            text = gettext_noop("The same plot as %(place)s.")
+            page.line.fate = Fate.KNOWN
+            page.line.findings = [warning("plot.repeated", "", text, place=same[0])]
+            return True
+        if earlier and all(doubt.code != "plot.repeated" for doubt in page.plot.doubts):
+            text = gettext_noop("It has the values of %(place)s, but the title of another test.")
+            doubt = warning("plot.repeated", "", text, place=earlier[0][1])
+            page.plot.doubts = [*page.plot.doubts, doubt]
+        earlier.append((page.clues, page.line.place))
         return False
 
     def _free(self, page: Page) -> list[Run]:

@@ -79,7 +79,8 @@ _PATTERNS = {
     "peak": rf"Peak\sSAR\s?\(extrapolated\){_SAR}",
     "sar": r"SAR\s?[(\[_]?\s?(?P<mass>10|1)\s?g\s?[)\]]?"
     rf"(?:\s?[(\[](?P<stated>{_SAR_UNIT})[)\]])?{_IS}(?:(?P<absent>n\.?\s?/?a\b|-{{1,3}}(?![\d.]))"
-    rf"|(?P<value>{NUMBER})(?:\s?(?P<unit>{_SAR_UNIT})|(?=\s?;|,\s|\n(?![\d.,]))))?",
+    rf"|(?P<value>{NUMBER})(?:\s?(?P<unit>{_SAR_UNIT})|(?=\s?;|,\s|\n(?![\d.,])"
+    r"|[\s,/]{1,3}(?:SAR|Maximum|Peak|Smallest|Ratio|Power|Drift))))?",
     "garbled": r"SAR\s?\((?!8\s?g)[^()\n]{1,4}g\)\s?=",
     "distance": r"3\s?dB\sbelow(?:\s?=\s?(?P<value>" + NUMBER + r")\s?mm)?",
     "ratio": rf"M2\sto\sSAR\sat\sM1{_IS}(?P<value>{NUMBER})\s?%",

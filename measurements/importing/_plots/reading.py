@@ -20,9 +20,9 @@ _BARE = re.compile(
     rf"(?:3\n(?=\d))?({NUMBER})(?!\s?(?:[SMG]/?[mH]|mho|kg|mm|m?W|dB|V/|%|°))"
 )
 _EQUIPMENT = re.compile(
-    r"(?P<model>[A-Z][A-Z0-9]{1,11}?(?: ?V\d| [A-Z0-9]{1,8}(?= ))?)??[\s,;(-]{0,4}"
-    r"(?:S/?N|Serial(?:\s(?:No|Number))?)[\s:.#-]{0,3}(?P<serial>\w{1,20}(?:-\w{1,20}){0,3})"
-    r"|(?P<only_model>[A-Z][A-Z0-9]{1,11})(?:\s?-?\s?\b(?P<digits>\d{3,6})\b)?",
+    r"(?P<model>[A-Z][A-Z0-9]{1,11}?(?: ?V\d| [A-Z0-9]{1,8}(?= ))?)??[\s,;(_-]{0,4}"
+    r"(?:S/?N|Serial(?:\s(?:No|Number))?)[\s:.#_-]{0,3}(?P<serial>\w{1,20}(?:-\w{1,20}){0,3})"
+    r"|(?P<only_model>[A-Z][A-Z0-9]{1,11})(?:[\s_(/#-]{1,3}(?P<digits>\d{3,6})(?![\da-z]))?",
     re.I,
 )
 _MOST_PERMITTIVITY = 200

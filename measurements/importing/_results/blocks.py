@@ -73,7 +73,7 @@ class Block:
 
 def blocks_of(sheet: Sheet) -> Iterator[Block]:
     block = Block(sheet)
-    for is_wordy, group in groupby(_rows(sheet), _is_wordy):
+    for is_wordy, group in groupby(rows_of(sheet), _is_wordy):
         rows = list(group)
         first, last = _header_among(rows, block) if is_wordy else (0, 0)
         if first == last:
@@ -91,7 +91,7 @@ def blocks_of(sheet: Sheet) -> Iterator[Block]:
     yield block
 
 
-def _rows(sheet: Sheet) -> Iterator[Row]:
+def rows_of(sheet: Sheet) -> Iterator[Row]:
     for number, cells in sheet.lines:
         merged = sheet.merged_from_above.get(number, ())
         own = {i: c for i, c in enumerate(cells[:MOST_COLUMNS]) if c != "" and i not in merged}

@@ -19,10 +19,12 @@ _NOTHING = re.compile(
     re.IGNORECASE,
 )
 _DITTO = ('"', "〃", "″", "”", "''", "↑", "상동", "ditto")
+_DB = r" ?\d(?:[.,]\d{1,3})? ?(?:dbm?)?"
+TOLERANCE = rf"\(?(?:(?:±|\+/?-){_DB}|\+{_DB} ?[/,~]? ?-{_DB}|-{_DB} ?[/,~] ?\+{_DB})\)?"
 _FIGURE = re.compile(
     r"'?(?P<bound><=?|≤)? ?(?P<digits>[-+]?(?:\d[\d.,]{0,24}|[.,]\d{1,20})(?:e[-+]?\d{1,3})?) ?"
     r"(?P<unit>m?w ?/ ?k?g|dbm|db|mw|w|[kmg]?hz|[cm]?m|%|° ?c)?"
-    r"(?: ?(?:±|\+/-) ?(?P<tolerance>\d(?:[.,]\d{1,3})?) ?(?:dbm?)?)?"
+    rf"(?: ?(?P<tolerance>{TOLERANCE}) ?(?:dbm?)?)?"
     r" ?(?:[*†‡]{1,3}|\(?(?:note|주) ?\d\)?)?",
     re.ASCII,
 )
@@ -53,6 +55,15 @@ def text_of(cell: Any) -> str:
     return " ".join(str(cell).replace("_x000D_", " ").split())
 
 
+def plain_text(cell: Any) -> str:
+    return re.sub("[−–]", "-", unicodedata.normalize("NFKC", text_of(cell)[:80])).lower()
+
+
+def upper_db(tolerance: str) -> float:
+    found = re.search(r"(?:±|\+/?-|\+) ?(\d(?:[.,]\d+)?)", tolerance)
+    return float(found[1].replace(",", ".")) if found else 0
+
+
 def is_nothing(cell: Any) -> bool:
     return isinstance(cell, str) and (not cell or _NOTHING.fullmatch(cell[:40]) is not None)
 
@@ -66,15 +77,12 @@ def figure_in(cell: Any) -> Figure | None:
     if isinstance(cell, bool) or not isinstance(cell, str | int | float):
         return None
     text = text_of(cell)[:80]
-    if not text.isascii():
-        if re.search("[⁰¹²³⁴-⁹]", text):  # folding would make a footnote's mark a digit
-            return None
-        text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text))
-    if not (found := _FIGURE.fullmatch(text.lower())):
+    if re.search("[⁰¹²³⁴-⁹]", text):  # folding would make a footnote's mark a digit
+        return None
+    if not (found := _FIGURE.fullmatch(text.lower() if text.isascii() else plain_text(text))):
         return None
     unit = re.sub("[ /°]", "", found["unit"] or "").replace("%", "pct")
-    tolerance = float((found["tolerance"] or "0").replace(",", "."))
-    return Figure(found["digits"], unit, bool(found["bound"]), tolerance)
+    return Figure(found["digits"], unit, bool(found["bound"]), upper_db(found["tolerance"] or ""))
 
 
 def is_value(cell: Any) -> bool:
@@ -85,16 +93,18 @@ def is_value(cell: Any) -> bool:
 
 
 def may_be_numeric(cell: Any) -> bool:
-    """Also “0.52 / 0.31” and “ca. 23.5”, but no date, and no name such as “802.11b”."""
+    """Also “0.52 / 0.31”, “ca. 23.5” and “±1”, but no date, and no name such as “802.11b”."""
     if isinstance(cell, date | time | timedelta):
         return False
-    pattern = r"(?<![\w.])(?!802\.11)\d+[.,]\d+(?![\w.])"
-    return is_value(cell) or re.search(pattern, str(cell)[:40]) is not None
+    pattern = rf"(?<![\w.])(?!802\.11)\d+[.,]\d+(?![\w.])|{TOLERANCE}|^\d\d? ?~ ?\d\d?$"
+    return is_value(cell) or re.search(pattern, plain_text(cell)[:40]) is not None
 
 
 def converted(field: str, value: float, unit: str) -> float | None:
     """In the unit of the field's name; None if the unit, or the value in it, is not possible."""
     if not unit or (unit == "db" and field.endswith("_dbm")):
+        return value
+    if field.endswith("_factor") and unit in SAR_W_KG:  # under a merged “1g SAR (W/kg)”
         return value
     if field in _SCALES:
         scale = _SCALES[field].get(unit)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from openpyxl.utils import get_column_letter
@@ -15,9 +15,11 @@ from measurements.importing._results.cells import (
     is_nothing,
     is_value,
     may_be_numeric,
+    plain_text,
     text_of,
 )
 from measurements.importing._results.fields import FIELD_LABELS, IGNORE, mass_in, words_of
+from measurements.importing._results.tolerances import has_tolerance, tolerance_in, tolerance_of
 from measurements.importing.names import band_name, exposure_named, exposures_in, position_named
 from records.tables.columns import squeezed
 
@@ -25,6 +27,12 @@ from records.tables.columns import squeezed
 _SHARED = (
     *("band", "position", "exposure", "antenna", "power_state", "notes", "plot"),
     *(*fields.MODE_PARTS, *fields.REPORTED),
+)
+_BEARING_ON_SAR = (*fields.AMOUNTS, "tolerance_db", "duty_cycle", "maximum_duty_cycle", "drift_db")
+# The kind of a liquid, perhaps with its frequency. “HSL835” may be a batch's code.
+_KIND_OF_LIQUID = re.compile(
+    r"(?i)[hmb]sl|(\d+ ?(mhz)? ?)?(head|brain|body|muscle|머리|두부|몸통)"
+    r"( ?(tissue|liquid|tsl|조직|용액))?( \d+ ?(mhz)?)?"
 )
 _SAR_LIMITS = ("1.6", "1.60", "2", "2.0", "4", "4.0")
 _HALF_POSITION = re.compile(
@@ -47,10 +55,15 @@ class SheetColumn:
     examples: list[str]
     is_asked: bool = False
     is_by_product: bool = False
+    is_answered: bool = False
 
     @property
     def letter(self) -> str:
         return str(get_column_letter(self.index + 1))
+
+
+def is_a_kind_of_liquid(text: str) -> bool:
+    return _KIND_OF_LIQUID.fullmatch(plain_text(text).rstrip(".")) is not None
 
 
 def mapping_key(text: str) -> str:
@@ -64,7 +77,7 @@ def columns_of(block: Block, answers: Mapping[str, str]) -> list[SheetColumn]:
             for index, cell in row.own.items():
                 if not is_nothing(cell):
                     under.setdefault(index, []).append(cell)
-    columns, answered, seen, left = [], set(), Counter[str](), (-1, "")
+    columns, seen, left = [], Counter[str](), (-1, "")
     for index, cells in sorted(under.items()):
         # A column with no header, or with another's, still needs a name to be asked about.
         heading = block.headings.get(index) or Heading(f"{left[1]} +{index - left[0]}".strip(), "")
@@ -72,13 +85,11 @@ def columns_of(block: Block, answers: Mapping[str, str]) -> list[SheetColumn]:
         seen[key := mapping_key(heading.text)] += 1
         header = heading.text if seen[key] == 1 else f"{heading.text} [{seen[key]}]"
         examples = list(dict.fromkeys(text_of(cell)[:40].strip("\0") for cell in cells[:50]))[:3]
-        column = SheetColumn(index, header, _by_content(heading, cells), examples)
-        if _is_allowed(answer := answers.get(mapping_key(header), ""), column):
-            column.field = answer
-            answered.add(index)
-        columns.append(column)
+        columns.append(SheetColumn(index, header, _by_content(heading, cells), examples))
+    _open_a_bare_target(columns, under, answers)
+    _apply(answers, block, columns)
     _settle_masses(block, columns)
-    _open_rivals([column for column in columns if under[column.index]], answered)
+    _open_rivals([column for column in columns if under[column.index]])
     for column in columns:
         column.is_by_product = column.field == fields.BY_PRODUCT
         if column.field not in FIELD_LABELS or not (
@@ -91,6 +102,35 @@ def columns_of(block: Block, answers: Mapping[str, str]) -> list[SheetColumn]:
     for column in columns:
         column.field = column.field if column.field in FIELD_LABELS else ""
     return columns
+
+
+def _open_a_bare_target(
+    columns: list[SheetColumn], under: Mapping[int, list[Any]], answers: Mapping[str, str]
+) -> None:
+    """With no tolerance or limit beside it, a “target power” may be meant as the limit."""
+    named = {c.field or answers.get(mapping_key(c.header)) for c in columns if c.examples}
+    if not named & {"tolerance_db", "maximum_power_dbm"}:
+        for column in (column for column in columns if column.field == "target_power_dbm"):
+            if not (tolerance_of(column.header) or any(map(has_tolerance, under[column.index]))):
+                column.field = ""
+
+
+def _apply(answers: Mapping[str, str], block: Block, columns: list[SheetColumn]) -> None:
+    """An answer is remembered from other files, so it changes no amount that is plain here."""
+    unanswered = [replace(column) for column in columns]
+    _settle_masses(block, unanswered)
+    given = {column.index: answers.get(mapping_key(column.header), "") for column in columns}
+    has_sar = bool({*given.values(), *(c.field for c in unanswered)} & set(fields.MEASURED))
+    for column, plain in zip(columns, unanswered, strict=True):
+        if plain.field in _BEARING_ON_SAR and plain.field in FIELD_LABELS:
+            rivals = [c for c in unanswered if c.field == plain.field and c.examples]
+            is_open = len(rivals) > 1 and plain.field not in _SHARED
+            if not is_open or all(given[rival.index] == IGNORE for rival in rivals):
+                continue
+        if plain.field == fields.ANY_SAR and given[column.index] == IGNORE and not has_sar:
+            continue
+        if _is_allowed(given[column.index], column):
+            column.field, column.is_answered = given[column.index], True
 
 
 def _is_alone(column: SheetColumn, columns: list[SheetColumn]) -> bool:
@@ -120,6 +160,12 @@ def _by_content(heading: Heading, cells: list[Any]) -> str:
     if heading.field == "system" and mostly(band_name):
         return "band"
     said = set(words_of(heading.text)) - {"measured"}
+    if heading.field == "batch" and "batch" not in said and mostly(is_a_kind_of_liquid):
+        return "tissue"
+    if heading.field == "tolerance_db":
+        # Under “Tune-up tolerance (dBm)”, some give the limit itself.
+        reads = filter(has_tolerance, texts) if "dbm" in said else texts
+        return heading.field if any(map(tolerance_in, reads)) else ""
     is_vague = not heading.field or said <= {"configuration", "condition"}
     if is_vague and not any(map(is_value, cells)):
         if mostly(lambda text: position_named(text) or _HALF_POSITION.fullmatch(text)):
@@ -161,12 +207,12 @@ def _settle_masses(block: Block, columns: list[SheetColumn]) -> None:
             column.field = min(measured).replace("sar", "reported")
 
 
-def _open_rivals(filled: list[SheetColumn], answered: set[int]) -> None:
+def _open_rivals(filled: list[SheetColumn]) -> None:
     """Of two columns for one field, the user's choice is read, or the one that says “measured”."""
     for name, count in Counter(column.field for column in filled).items():
         if count > 1 and name in FIELD_LABELS and name not in _SHARED:
             rivals = [column for column in filled if column.field == name]
-            best = [column for column in rivals if column.index in answered] or [
+            best = [column for column in rivals if column.is_answered] or [
                 column for column in rivals if "measured" in words_of(column.header)
             ]
             for column in rivals:
@@ -180,13 +226,22 @@ def _ask_for_the_missing(columns: list[SheetColumn]) -> None:
             column.is_asked |= not column.field and bool(column.examples)
 
 
+def _said(block: Block, columns: list[SheetColumn]) -> str:
+    headers = (column.header for column in columns if column.index in block.headings)
+    return " ".join([*headers, *block.titles[:1], block.sheet.title])
+
+
+def is_of_checks(block: Block, columns: list[SheetColumn]) -> bool:
+    has_position = any(column.field == "position" for column in columns)
+    return not has_position and bool(_CHECKS.search(_said(block, columns)))
+
+
 def is_of_other_things(block: Block, columns: list[SheetColumn]) -> bool:
     """Sums and summaries have no frequency, and system checks no position."""
     named = {column.field for column in columns}
-    said = " ".join([*(c.header for c in columns if c.index in block.headings), *block.titles[:1]])
     if not named & {*fields.CARRIER, "drift_db", *fields.POWERS}:
-        return bool(_SUMS.search(f"{said} {block.sheet.title}"))
-    return "position" not in named and bool(_CHECKS.search(f"{said} {block.sheet.title}"))
+        return bool(_SUMS.search(_said(block, columns)))
+    return is_of_checks(block, columns)
 
 
 def holds_results(block: Block, columns: list[SheetColumn]) -> bool:

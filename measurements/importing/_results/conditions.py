@@ -1,7 +1,7 @@
 """What a row of results was measured on: its band, mode, channel, position and exposure."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import lru_cache
@@ -16,6 +16,13 @@ from measurements.importing.band_names import bands_in, channel_frequency, is_in
 
 _CHANNEL_REACH_MHZ = 0.55  # sheets round 836.6 to 837
 _WIDTH = re.compile(r"(?<![\w.])(\d{1,3}(?:[.,]\d)?) ?(?:mhz|m)(?![a-z])", re.IGNORECASE)
+_POSTURE = re.compile(
+    r"(?i)cheek|touch(ed)?|cheek ?/ ?touch|tilt(ed)?( 15 ?°?)?|접촉|뺨|볼|경사|기울임"
+)
+_SIDE = re.compile(
+    r"(?i)(left|right)( (side|edge|head|ear|hand side))?|(왼쪽|오른쪽|좌측?|우측?) ?면?"
+)
+_SIDE_OF_THE_HEAD = re.compile(r"(?i)(left|right) (side|head|ear)")
 _LOW_ENERGY = re.compile(r"\bB?LE\b")
 
 
@@ -129,6 +136,14 @@ def settle_frequency(result: ResultRow, band: str) -> Iterator[Finding]:
         )
         values = {"channel": result.channel, "expected": by_channel, "mhz": mhz}
         yield warning("results.channel", "6.1.5", text, **values)
+
+
+def other_half(position: str, cells: Iterable[str]) -> str:
+    """“Cheek” for “Right side”, or the reverse, in whichever column of the row it stands."""
+    for half, other in ((_SIDE, _POSTURE), (_POSTURE, _SIDE_OF_THE_HEAD)):
+        if half.fullmatch(position):
+            return next(filter(other.fullmatch, cells), "")
+    return ""
 
 
 def settle_position(

@@ -17,6 +17,8 @@ FIELD_LABELS = {
     "reported_10g": _("Reported 10 g SAR"),
     "measured_power_dbm": _("Measured power"),
     "maximum_power_dbm": _("Tune-up limit"),
+    "target_power_dbm": _("Target power"),
+    "tolerance_db": _("Tolerance of the target power"),
     "scaling_factor": _("Scaling factor"),
     "duty_cycle": _("Duty cycle in the test"),
     "maximum_duty_cycle": _("Greatest duty cycle"),
@@ -42,6 +44,7 @@ FIELD_LABELS = {
     "ended_at": _("End of the test"),
     "system": _("System"),
     "batch": _("Liquid batch"),
+    "tissue": _("Head or body liquid"),
     "ambient_start_c": _("Room temperature at the start"),
     "ambient_end_c": _("Room temperature at the end"),
     "liquid_start_c": _("Liquid temperature at the start"),
@@ -65,6 +68,7 @@ AMOUNTS = (
     ANY_SAR,
     ANY_REPORTED,
     LIMIT,
+    "target_power_dbm",
     "scaling_factor",
     "duty_factor",
 )
@@ -79,6 +83,7 @@ _PHRASES = {
     r"(limit:? ?)?[<≤]? ?(±|\+/-) ?\d[\d.]*": "",  # a drift's tolerance
     r"air interface|통신 ?방식": "technology",
     r"tested on": "date",
+    r"허용 ?(오차|편차)": "tolerance",
     r"\+ ?(max\.? )?tolerance": "limit",
     r"t(une|urn)[ -]*up": "tuneup",
     r"back[ -]*off": "backoff",
@@ -100,6 +105,8 @@ _SYNONYMS = {
     "allowed": "permitted permissible rated declared 허용 정격",
     "limit": "limits upper 기준 한계 제한 상한 한도",
     "tuneup": "튠업",
+    "target": "nominal 목표 공칭",
+    "tolerance": "tol tolerances 공차 오차",
     "scaling": "scale compensate compensation correction 스케일링 스케일",
     "factor": "fact coefficient 계수 팩터 인자 배율",
     "duty": "듀티",
@@ -131,7 +138,7 @@ _SYNONYMS = {
     "end": "ended finish after 종료",
     "system": "시스템",
     "ambient": "room air 시험실 주변 주위 실내",
-    "liquid": "tissue 액체 용액 모의조직",
+    "liquid": "tissue medium tsl 액체 용액 모의조직 조직",
     "temperature": "temp 온도",
     "depth": "깊이",
     "noise": "잡음",
@@ -141,7 +148,7 @@ _SYNONYMS = {
     "sample": "시료",
     "mm": "millimetres millimeters",
     "": "test tested testing of the value values result results in at to for on with by and eut dut"
-    " device rf type ul uplink tx 시험 값 치 결과 중 시",
+    " device rf type ul uplink tx 종류 시험 값 치 결과 중 시",
 }
 _WORD = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
 _WORD["동작계수"], _WORD["비"] = "duty", "factor"
@@ -163,6 +170,8 @@ _RULES = (
     (ANY_SAR, "sar measured maximum", _SAR),
     ("duty_factor", "duty factor|scaling", "cycle reported pct"),
     ("scaling_factor", "factor|scaling", "tuneup power reported total conducted pct"),
+    ("duty_factor", "duty factor", f"{_SAR} cycle reported scaling"),
+    ("scaling_factor", "factor scaling|reported", f"{_SAR} tuneup power"),
     (ANY_REPORTED, "reported", f"{_SAR} tuneup maximum duty cycle pct"),
     (ANY_REPORTED, "sar|wkg reported|tuneup|scaling", f"{_SAR} maximum power limit duty cycle"),
     (BY_PRODUCT, "sar|wkg area|peak", "scan maximum wkg oneg teng measured"),
@@ -175,6 +184,9 @@ _RULES = (
     ("maximum_power_dbm", "tuneup", f"{_POWER} maximum allowed limit"),
     ("maximum_power_dbm", "maximum|allowed|limit power|dbm|mw|allowed", "output w"),
     ("maximum_power_dbm", "allowed|limit power|dbm|mw", f"{_POWER} maximum"),
+    ("maximum_power_dbm", "target limit power|dbm|tuneup", f"{_POWER} maximum"),
+    ("target_power_dbm", "target power|dbm|tuneup", f"{_POWER} maximum db"),
+    ("tolerance_db", "tolerance", "tuneup power output target limit db dbm"),
     # Some write dB for dBm. Alone, “Tune-up (dB)” could be a tolerance.
     ("measured_power_dbm", "measured|conducted power db", _POWER),
     ("maximum_power_dbm", "tuneup limit db", f"{_POWER} maximum"),

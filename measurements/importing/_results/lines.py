@@ -8,8 +8,15 @@ from typing import Any
 
 from measurements.importing._results import fields
 from measurements.importing._results.blocks import Block, Row
-from measurements.importing._results.cells import is_ditto, is_nothing, is_value, text_of
+from measurements.importing._results.cells import (
+    is_ditto,
+    is_nothing,
+    is_value,
+    may_be_numeric,
+    text_of,
+)
 from measurements.importing._results.columns import SheetColumn
+from measurements.importing._results.title_days import title_day
 from measurements.importing.band_names import bands_in
 from measurements.importing.names import exposures_in, gap_named, position_named
 
@@ -23,6 +30,11 @@ _TOTAL = re.compile(
 )
 _SUMS = ("total", "totals", "sum", "average", "합계", "총계", "소계", "평균")
 _HIGHEST = re.compile(r"\W*(max|highest|worst|최대|최고)(?!.*(limit|allow|허용))", re.IGNORECASE)
+# What tells “Worst case with SIM 2”, which was measured, from a row that sums up.
+_VARIANT = re.compile(
+    r"(?i)\b(e?sim\d?|batter|head(set|phone)|ear(phone|piece)|cover|holster|accessor|repeat|re-?test"
+    r"|variant|sample|second|2nd)|유심|배터리|이어폰|헤드셋|커버|반복|재측정|시료"
+)
 _SIDE = re.compile(r"(?i)\b(left|right)\b|왼쪽|오른쪽|좌측|우측")
 
 
@@ -41,6 +53,10 @@ def claims_to_be_highest(line: Line) -> bool:
     return bool(_HIGHEST.match(line.label))
 
 
+def names_a_worst_case(text: str) -> bool:
+    return text.casefold().lstrip("(* ").startswith("worst")
+
+
 def lines_of(block: Block, columns: list[SheetColumn]) -> Iterator[Line]:
     by_index = {column.index: column for column in columns}
     labels = [column for column in columns if column.field in _CARRIED]
@@ -48,8 +64,12 @@ def lines_of(block: Block, columns: list[SheetColumn]) -> Iterator[Line]:
     above: dict[int, Any] = {}
     headings: dict[str, str] = {}
     titles = block.titles
+    amounts = [column.index for column in columns if column.field in fields.MEASURED]
     for row in block.body:
-        if _is_remark(row, by_index):
+        if is_dated := title_day(row) is not None:
+            above = _without(above, labels, {"day"})
+        has_sar = any(may_be_numeric(row.own.get(index, "")) for index in amounts * is_dated)
+        if _is_remark(row, by_index) or (is_dated and not has_sar):
             if row.is_title and (topics := _topics(row.text)):
                 kept = {topic: text for topic, text in headings.items() if topic not in topics}
                 headings = dict.fromkeys(topics, row.text) | kept
@@ -90,7 +110,9 @@ def _label(row: Row, columns: dict[int, SheetColumn]) -> str:
         if name == "position" and position_named(text_of(cell), "hotspot"):
             return ""
     texts = (cell for name, cell in own if name not in ("power_state", "notes"))
-    return next((c for c in texts if isinstance(c, str) and _TOTAL.match(c[:80])), "")
+    label = next((c for c in texts if isinstance(c, str) and _TOTAL.match(c[:80])), "")
+    is_variant = _VARIANT.search(row.text) or re.search(r"(?i)\bwith(out)?\b|\bw/ ", label)
+    return "" if is_variant and _HIGHEST.match(label) else label
 
 
 def _topics(title: str) -> list[str]:

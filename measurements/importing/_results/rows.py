@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django.utils.translation import gettext_noop
@@ -13,12 +13,19 @@ from dosimetry.findings import Finding, Refusal, blocking, blocks, warning
 from measurements.importing import names
 from measurements.importing._results import conditions, fields
 from measurements.importing._results.blocks import Block
-from measurements.importing._results.cells import figure_in, is_value, may_be_numeric, text_of
-from measurements.importing._results.columns import SheetColumn
+from measurements.importing._results.cells import (
+    figure_in,
+    is_value,
+    may_be_numeric,
+    plain_text,
+    text_of,
+)
+from measurements.importing._results.columns import SheetColumn, is_a_kind_of_liquid
 from measurements.importing._results.conditions import ResultRow
-from measurements.importing._results.lines import Line
+from measurements.importing._results.lines import Line, names_a_worst_case
 from measurements.importing._results.scaling import Amount, scale
-from measurements.importing._results.values import RANGES, TIMES, FileHabits, ValueReader
+from measurements.importing._results.tolerances import Tolerance, settle_limit
+from measurements.importing._results.values import RANGES, TIMES, FileHabits, ValueReader, ratio_in
 from measurements.importing.band_names import channel_frequency
 from records.tables.reader import hidden_row
 
@@ -27,6 +34,7 @@ _CLOCKED = ("started_at", "ended_at")
 _COPIED = ("plot", "antenna", "power_state", "system", "batch", "drift_explanation", "notes")
 _KEPT = [name for name in RANGES if name in ResultRow.__dataclass_fields__]
 _CHECKED_ONLY = (*fields.REPORTED, "scaling_factor")
+_BODY_LIQUID = re.compile(r"(?i)body|muscle|\b[mb]sl|몸통")
 _PAIR = re.compile(
     r"(?:ch\w*\.? ?)?(\d[\d.,]*) ?(mhz)? ?[/(\[ ] ?\(?(?:ch\w*\.? ?)?(\d[\d.,]*) ?(mhz)?[)\]]?"
 )
@@ -38,6 +46,8 @@ class _Cells:
     def __init__(self) -> None:
         self.amounts: dict[str, Amount] = {}
         self.texts: dict[str, list[str]] = defaultdict(list)
+        self.written: dict[str, tuple[str, Any]] = {}  # each amount's header and cell
+        self.tolerance: Tolerance | None = None
         self.refused: dict[str, list[Finding]] = defaultdict(list)
 
     @contextmanager
@@ -66,17 +76,30 @@ class RowReader:
         self._sar_headers = [c.header for c in columns if c.field in fields.MEASURED]
         self._gives_powers = any(c.field in fields.POWERS and c.examples for c in columns)
         self._powers_above: dict[str, tuple[object, Amount, int]] = {}
+        self._has_tolerances = any(c.field == "tolerance_db" and c.examples for c in columns)
+        self._mode_above = ""
+        self.unmeasured: dict[int, ResultRow] = {}  # by row
 
-    def read(self, line: Line) -> ResultRow | None:
-        """None for a line that was not measured."""
-        result, cells = ResultRow(self._sheet.title, line.row.number), _Cells()
+    def read(self, line: Line, day: date | None = None) -> ResultRow | None:
+        """None for a line that was not measured. `day` is that of its title."""
+        result, cells = ResultRow(self._sheet.title, line.row.number, day=day), _Cells()
         for column in self._columns:
             if column.index in line.cells:
                 with cells.reading(column.field):
                     self._read_cell(line, column, cells, result)
         band = self._settle_conditions(line, cells, result)
+        if "tolerance_db" not in cells.refused:
+            result.findings += settle_limit(
+                cells.amounts, cells.written, cells.tolerance, has_column=self._has_tolerances
+            )
+        if cells.refused.keys() & {"tolerance_db", "target_power_dbm"} or any(
+            finding.code == "results.no_tolerance" for finding in result.findings
+        ):
+            cells.amounts.pop("maximum_power_dbm", None)
+            cells.refused.setdefault("maximum_power_dbm", [])
         borrowed = self._borrow_powers(cells, result)
         if not self._is_measured(line):
+            self.unmeasured[result.row] = result
             return None
         self._settle_amounts(cells, result, band, borrowed)
         result.findings += self._doubts(line, cells, result)
@@ -106,9 +129,15 @@ class RowReader:
             raise Refusal(blocking("results.merged_sar", "", text))
         if name in fields.CARRIER:
             self._read_carrier(cell, column, cells, result)
+        elif name == "tolerance_db":
+            cells.tolerance = self._values.tolerance(cell, number, column)
+        elif "duty" in name and (ratio := ratio_in(cell)):
+            if name != "maximum_duty_cycle":
+                cells.amounts["duty_ratio"] = ratio
         elif name in RANGES:
-            if amount := self._values.amount(cell, number, column):
-                cells.amounts[name] = max(amount, cells.amounts.get(name, amount))
+            amount = self._values.amount(cell, number, column)
+            cells.amounts[name] = max(amount, cells.amounts.get(name, amount))
+            cells.written[name] = column.header, cell
         elif name == "day":
             day = result.day = self._values.day(cell, number, column)
             if isinstance(day, datetime):
@@ -121,6 +150,8 @@ class RowReader:
                 text = f"{figure.digits}M"
             elif name == "notes" and "notes" not in fields.words_of(column.header):
                 text = f"{column.header}: {text}"
+            elif name == "batch" and is_a_kind_of_liquid(text):
+                name = "batch" if "batch" in fields.words_of(column.header) else "tissue"
             cells.texts[name].append(text)
             if name == "position" and column.index not in line.carried:
                 cells.texts["own position"].append(text)
@@ -142,10 +173,15 @@ class RowReader:
             result.channel = int(re.sub("[,. ]", "", found[1]))
         if frequency != "":
             amount = self._values.amount(frequency, result.row, column, "frequency_mhz")
-            result.frequency_mhz = amount.value if amount else None
+            result.frequency_mhz = amount.value
 
     def _settle_conditions(self, line: Line, cells: _Cells, result: ResultRow) -> str:
         texts, titles = cells.texts, [*line.titles, self._sheet.title]
+        written = " ".join(texts["position"])
+        others = (text_of(cell) for cell in line.cells.values() if isinstance(cell, str))
+        if half := conditions.other_half(written, others):
+            for name in (*fields.MODE_PARTS, "antenna", "power_state"):
+                texts[name] = [text for text in texts[name] if text != half]
         for name in _COPIED:
             setattr(result, name, " ".join(texts[name]))
         band = conditions.settle_band(
@@ -158,7 +194,6 @@ class RowReader:
             result.channel, result.frequency_mhz = other, float(result.channel)
         result.findings += conditions.settle_frequency(result, band)
 
-        written = " ".join(texts["position"])
         stated = cells.amounts.get("gap_mm")
         gaps = (names.gap_named(text) for text in (written, *texts["exposure"], *line.titles))
         result.gap_mm = stated.value if stated else next((g for g in gaps if g is not None), None)
@@ -167,6 +202,9 @@ class RowReader:
             sided = (f"{text} {written}".strip() for text in (*texts["exposure"], *line.titles))
             spellings += [t for t in sided if names.position_named(t) in names.HEAD_POSITIONS]
             spellings += [] if written else filter(names.position_named, line.titles)
+        if half:  # an edge may touch the flat phantom or tilt against it, but has no cheek
+            is_at_the_head = re.search("(?i)cheek|뺨|볼", half)
+            spellings = [f"{written} {half}", *([] if is_at_the_head else spellings)]
         exposures = [" ".join(texts["exposure"]), written, *line.titles, *self._outer_titles]
         exposures += [self._sheet.title, *self._sar_headers]
         conditions.settle_position(
@@ -181,7 +219,15 @@ class RowReader:
     def _borrow_powers(self, cells: _Cells, result: ResultRow) -> int | None:
         """A blank power is the one above only for the same transmitter; a measured one, only on
         the same channel. Returns the row that it came from."""
-        sender = (result.band, result.mode, result.antenna, result.power_state, result.exposure)
+        if not names_a_worst_case(result.mode):  # “Worst case with SIM 2” is no other mode
+            self._mode_above = result.mode
+        sender = (
+            result.band,
+            self._mode_above,
+            result.antenna,
+            result.power_state,
+            result.exposure,
+        )
         source = None
         keys = ((sender, result.frequency_mhz), sender)
         for name, key in zip(fields.POWERS, keys, strict=True):
@@ -247,6 +293,11 @@ class RowReader:
         if masses == {10} and result.sar_1g is not None and result.sar_10g is None:
             text = gettext_noop("The title above says 10 g, but the column holds 1 g. Correct one.")
             yield blocking("results.mass_in_doubt", "", text)
+        named = (*cells.texts["tissue"], *cells.texts["batch"])
+        liquids = (name for name in named if _BODY_LIQUID.search(plain_text(name)))
+        if result.position in names.HEAD_POSITIONS and (liquid := next(liquids, "")):
+            text = gettext_noop("A result at the head needs a head liquid, not “%(name)s”.")
+            yield blocking("results.body_liquid", "5.2.4", text, name=liquid[:40])
         yield from _omissions(cells, result)
         amounts = {
             c.index for c in self._columns if c.field in (*fields.MEASURED, *fields.REPORTED)

@@ -99,7 +99,14 @@ class _Row:
             is_cycle = is_crest or factor.value > _GREATEST_CREST_FACTOR
             if factor.is_percent or factor.value < 1 or (is_unapplied and is_cycle):
                 factor, cycle = None, factor
-        return factor, _in_percent(cycle)
+        return factor, _in_percent(cycle) or self._cycle_of_a_ratio(cycle)
+
+    def _cycle_of_a_ratio(self, bare: Amount | None) -> Amount | None:
+        """Wi-Fi and Bluetooth may send without pause, so their 1:2 is a test at 50 %."""
+        ratio = self.amounts.get("duty_ratio") or bare
+        if not ratio or self.technology not in _CEILINGS_PCT or not 1 < ratio.value <= 100:
+            return None
+        return Amount(100 / ratio.value, 100 * ratio.rounding / ratio.value**2)
 
     def duty(self) -> tuple[Amount | None, list[Finding]]:
         stated, cycle = self._stated_duty()

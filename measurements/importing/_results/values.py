@@ -20,6 +20,7 @@ from measurements.importing._results.cells import (
 )
 from measurements.importing._results.columns import SheetColumn
 from measurements.importing._results.scaling import Amount
+from measurements.importing._results.tolerances import Tolerance, tolerance_in
 from records.tables.moments import DayReader, MomentReader
 from records.tables.numbers import NumberReader
 from records.tables.reader import read_text, uncalculated
@@ -27,7 +28,7 @@ from records.tables.reader import read_text, uncalculated
 # What each number may be, in the unit of its field.
 RANGES = {
     **dict.fromkeys((*fields.MEASURED, *fields.REPORTED, "noise_w_kg"), (0, 1000)),
-    **dict.fromkeys(fields.POWERS, (-30, 50)),
+    **dict.fromkeys((*fields.POWERS, "target_power_dbm"), (-30, 50)),
     **dict.fromkeys(("scaling_factor", "duty_factor"), (0.001, 1000)),
     **dict.fromkeys(("duty_cycle", "maximum_duty_cycle"), (0.001, 100)),
     **dict.fromkeys(("ambient_start_c", "ambient_end_c"), (-50, 100)),
@@ -38,6 +39,7 @@ RANGES = {
     "frequency_mhz": (10, 100_000),
 }
 TIMES = ("day", "started_at", "ended_at")
+_OF_TUNE_UP = ("maximum_power_dbm", "target_power_dbm")
 _RATIO = re.compile(r"1 ?[:：/] ?\d+([.,:]\d+){0,2}|0?1:\d\d:\d\d.*|\d+([.,]\d+)? ?: ?1")
 _CLOCK = re.compile(r"(?i)(오전|오후)? ?\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)?")
 _ENOUGH_TO_SHOW_DECIMALS = 5
@@ -54,10 +56,10 @@ def _cells(
 class FileHabits:
     """The decimal mark and the order of day and month, which any block of a file may settle."""
 
-    def __init__(self, tables: list[tuple[Block, list[SheetColumn]]]) -> None:
+    def __init__(self, tables: list[tuple[Block, list[SheetColumn]]], days: Iterable[str]) -> None:
         texts = {cell for cell in _cells(tables, RANGES) if isinstance(cell, str)}
         self.numbers = NumberReader(f.digits for f in map(figure_in, texts) if f)
-        times = set(_cells(tables, TIMES))
+        times = {*_cells(tables, TIMES), *days}
         self.days, self.moments = DayReader(times), MomentReader(times)
 
 
@@ -76,11 +78,9 @@ class ValueReader:
             raise uncalculated(row, column.header)
         return read_text(text_of(cell), row, column.header)
 
-    def amount(self, cell: Any, row: int, column: SheetColumn, field: str = "") -> Amount | None:
-        """None for a duty cycle such as 1:8.3, which a spreadsheet may have made a time of."""
-        field, text = field or column.field, self.text(cell, row, column)
-        if "duty" in field and (isinstance(cell, time | timedelta) or _RATIO.fullmatch(text)):
-            return None
+    def amount(self, cell: Any, row: int, column: SheetColumn, field: str = "") -> Amount:
+        field = field or column.field
+        self.text(cell, row, column)  # refuses an error
         figure = figure_in(cell)
         if figure is None or not _suits(figure, field):
             message = gettext_noop("Row %(row)s, column %(column)s: “%(value)s” is not a number.")
@@ -97,6 +97,16 @@ class ValueReader:
             raise _about("results.impossible", message, cell, row, column)
         upper = converted(field, number + self._rounding(figure, column), unit) or 0
         return Amount(value + figure.tolerance, abs(upper - value), figure.is_bound, unit == "pct")
+
+    def tolerance(self, cell: Any, row: int, column: SheetColumn) -> Tolerance:
+        self.text(cell, row, column)
+        if (found := tolerance_in(cell)) is None:
+            message = gettext_noop(
+                "Row %(row)s, column %(column)s: write “%(value)s” as a tolerance in dB, "
+                "such as ±1 or +1/-2."
+            )
+            raise _about("table.not_a_number", message, cell, row, column)
+        return found
 
     def _rounding(self, figure: Figure, column: SheetColumn) -> float:
         decimals, count = self._decimals[column.index, _is_small(figure)]
@@ -119,6 +129,18 @@ class ValueReader:
         return self._habits.moments.read(text, row, column.header)
 
 
+def ratio_in(cell: Any) -> Amount | None:
+    """The 8.3 of a duty cycle of 1:8.3, which a spreadsheet may have made a time of."""
+    text = text_of(cell)
+    if not (isinstance(cell, time | timedelta) or _RATIO.fullmatch(text)):
+        return None
+    parts = [float(part) for part in re.findall(r"\d+(?:\.\d+)?", text.replace(",", "."))]
+    if len(parts) > 2 and parts[0] == 1:  # hours, minutes and seconds
+        parts = [parts[1] + float(f"0.{int(parts[2])}")]
+    value = max(*parts, 1)
+    return Amount(value, 0.005 if value % 1 else 0)
+
+
 def _is_small(figure: Figure) -> bool:
     """Scanners print three digits: 0.873, but 1.02."""
     return figure.digits.lstrip("+-").startswith(("0", ".", ",")) or "e-" in figure.digits
@@ -126,7 +148,7 @@ def _is_small(figure: Figure) -> bool:
 
 def _suits(figure: Figure, field: str) -> bool:
     may_be_bound = field in (*fields.MEASURED, *fields.REPORTED, "noise_w_kg")
-    may_have_tolerance = field == "maximum_power_dbm" and figure.unit in ("", "dbm")
+    may_have_tolerance = field in _OF_TUNE_UP and figure.unit in ("", "dbm")
     return (may_be_bound or not figure.is_bound) and (may_have_tolerance or not figure.tolerance)
 
 

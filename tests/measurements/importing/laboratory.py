@@ -66,8 +66,9 @@ def record_a_plot(bench, subject, **changes):
 
 class Importing:
     def __init__(self, bench, content, kind="results", project=None, name="a.csv", **options):
-        self.actor, file = bench.engineer, bench.file(name, content)
-        self.record = imports.start_import(self.actor, kind, [file], project, options)
+        files = content if isinstance(content, list) else [bench.file(name, content)]
+        self.actor = bench.engineer
+        self.record = imports.start_import(self.actor, kind, files, project, options)
         work()
 
     @property

@@ -152,8 +152,9 @@ def test_another_transmitters_plot_is_not_taken_for_this_ones(lab, title):
 
 def test_a_plot_from_an_ears_section_is_never_set_aside_as_flat(lab):
     results(lab, {})
-    titles = "GSM850 Cheek Ch190 Top Ant", "GSM850 Right Side Ch190"
-    shown = plots(lab, *(a_plot(1.45, title=t, phantom_section="Right Section") for t in titles))
+    titles = {"GSM850 Cheek Ch190 Top Ant": 1.45, "GSM850 Right Side Ch190": 1.4}
+    said = (a_plot(sar, title=t, phantom_section="Right Section") for t, sar in titles.items())
+    shown = plots(lab, *said)
     assert shown.outcomes == ["exceeds", "refused"]
     with refused("import.bad_news"):
         shown.confirm(leave_out=True)
@@ -178,3 +179,15 @@ def test_a_small_doubt_blocks_where_it_crosses_the_limit_or_the_grade(ready, row
 def test_a_head_position_measured_in_the_flat_section_contradicts_its_result(lab):
     results(lab, {})
     assert plots(lab, a_plot(phantom_section="Flat Section")).codes() == {"plot.position"}
+
+
+def test_a_plot_under_another_title_is_not_a_second_measurement(lab):
+    results(lab, {})
+    dipole, renamed = a_plot(0.95, 0.62, **DIPOLE), {"title": "Plot 1: GSM850 Voice Left Touch"}
+    again = a_plot(0.95, 0.62, **DIPOLE | {"title": "Annex A: System Check 835 MHz"})
+    shown = plots(lab, a_plot(), a_plot(**renamed), dipole, again)
+    assert (shown.outcomes[1::2], shown.codes(1)) == (["known"] * 2, {"plot.repeated"})
+    shown.save()
+    shown = plots(lab, a_plot(title="GSM850 Voice Left Tilt"), again)
+    assert (shown.outcomes, shown.codes(0)) == (["complies", "known"], {"plot.repeated"})
+    assert plots(lab, a_plot(**renamed)).outcomes == ["known"]

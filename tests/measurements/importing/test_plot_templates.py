@@ -379,3 +379,15 @@ def test_mangled_plots_are_read_or_refused_and_can_always_be_judged():
             assert all(f.message for f in one.findings + plot_findings(one.plot, recorded))
             judged += 1
     assert judged > 150
+
+
+@pytest.mark.parametrize("probe", ["EX3DV4_9001", "EX3DV4_SN9001", "EX3DV4 (9001)", "EX3DV4 9001"])
+def test_a_probes_serial_is_read_however_it_is_joined(probe):
+    (read,) = read_plots("a.txt", DASY5.replace("EX3DV4 - SN9001", probe).encode()).plots
+    assert (read.plot.probe_model, read.plot.probe_serial) == ("EX3DV4", "9001")
+
+
+def test_results_without_units_on_one_line():
+    text = DASY5.replace("0.712 W/kg;", "0.712").replace("0.431 W/kg\n", "0.431 ")
+    (read,) = read_plots("a.txt", text.encode()).plots
+    assert (read.plot.sar_1g, read.plot.sar_10g, read.findings) == (0.712, 0.431, [])

@@ -92,7 +92,12 @@ def test_one_power_alone_blocks():
         ("GSM850|Back|836.6", "Duty Factor|Reported 1g", "8.3|0.50", 1, []),
         ("LTE B41|Back|2593", "Duty Cycle %", "62.9", 1, []),
         ("LTE B41|Back|2593", "Duty Cycle %|Duty Factor", "62.9|1.006", 1.006, []),
-        (WIFI, "Duty Cycle", "1:1.25", 1, []),
+        (WIFI, "Duty Cycle", "1:1.25", 1.25, []),
+        (WIFI, "Duty Cycle", "1:1", 1, []),
+        (WIFI, "Duty Cycle", "01:02:00", 2, []),
+        (WIFI, "Duty Cycle", "2", 2, []),
+        (WIFI, "Duty Factor|Reported 1g", "1:2|0.50", 2, ["reported_lower"]),
+        (WIFI, "Duty Cycle|Duty Factor", "1:2|2", 2, []),
         (WIFI, "Duty Cycle", "80%", 1.25, []),
         (WIFI, "Duty Factor", "0.8", 1.25, []),
         (WIFI, "Duty Cycle %|Reported 1g", "80|0.50", 1.25, ["reported_lower"]),
@@ -387,7 +392,7 @@ def test_a_title_of_ten_grams_over_a_column_of_one_blocks():
 
 
 def test_a_maximum_above_every_result_is_not_passed_over():
-    table = f"{HEAD}|SAR 1g\n{ROW}|0.5\nLiquid temp.|||22.1\n|Worst case, headset||%s"
+    table = f"{HEAD}|SAR 1g\n{ROW}|0.5\nLiquid temp.|||22.1\n|Worst case||%s"
     assert values(read(table % 0.5), "sar_1g") == [(0.5,)]
     assert values(read(table % 1.7), "sar_1g") == [(0.5,), (1.7,)]
 

@@ -334,3 +334,13 @@ def test_a_result_outside_the_scope_can_withhold_the_grade_or_the_compliance(lab
     importing(lab, *rows, beyond | {SAR: 0.13}).save()
     assert lab.draft_report(lab.project).snapshot["korean_grade"] == 1
     assert ("report.exceeds_outside" in said_to_signers(lab)) == (outside > 1)
+
+
+def test_a_row_that_two_files_hold_is_saved_once(lab):
+    tilt = {"Position": "Left Tilted"}
+    files = [lab.file("a.csv", sheet({})), lab.file("b.csv", sheet({}, {}, tilt))]
+    shown = Importing(lab, files, project=lab.project)
+    assert shown.outcomes == ["complies", "known", "complies", "complies"]
+    assert shown.codes(1) == {"results.copy"}
+    assert [run.source_place[0] for run in shown.save()] == list("abb")
+    assert set(Importing(lab, files, project=lab.project).outcomes) == {"known"}
