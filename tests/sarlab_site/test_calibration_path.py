@@ -94,6 +94,12 @@ def calibrate_the_probe(visitor, written):
     readiness(visitor, "Ready")
     visitor.page.goto(probe)
     visitor.follow("Draft an in-house certificate")
+    visitor.sees("so SAR would read lower")  # these readings are twice its last certificate's
+    volts = " ".join(map(str, known_probe.HEATED["voltages_uv"]))
+    examine("temperature-rise", known_probe.heating(), known_probe.HEATED | {"voltages_uv": volts})
+    examine("waveguide", known_probe.waveguide(), known_probe.GUIDE)
+    visitor.page.goto(probe)
+    visitor.follow("Draft an in-house certificate")
     visitor.submit(number="IN-1", tip_diameter_mm=6.8, sensor_offset_mm=2.7)
     visitor.sees("The certificate is drafted")
     visitor.photograph("47 probe")
