@@ -152,6 +152,8 @@ class Certified:
             ranges = ", ".join(map(str, certificate.windows.all()))
             values = {"item": probe, "ranges": ranges, "mhz": frequency_mhz}
             self._add(blocking("probe.frequency", "5.3", text, **values))
+        for finding in certificate.range_findings() if certificate else []:
+            self._add(finding)
         return certificate
 
     def _add(self, finding: Finding) -> None:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
@@ -9,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from calibration.models.equipment import Equipment, Kind
-from dosimetry.bounds import between
-from dosimetry.findings import Finding, blocking, refusal
+from dosimetry.bounds import at_least, at_most, between, within
+from dosimetry.findings import Finding, blocking, refusal, warning
 from dosimetry.probe import ANY_PROBE, Conversion, Probe
 from records.entry_rules import last_day_findings, past_findings, range_findings
 from records.fields import Quantity, ranging
@@ -19,6 +20,8 @@ from records.models import Approvable, Laboratory, Row, State, StoredFile, Valid
 # Their shape and material are stated by their maker once, and are not calibrated again.
 _LASTING_KINDS = (Kind.PHANTOM, Kind.FLAT_PHANTOM, Kind.POSITIONER, Kind.HOLDER)
 _INCOMPLETE = Q(file=None) | Q(number="") | Q(issuer="")
+# 5.3 gives no tolerance for a probe's temperature. Beyond the first it warns; the second blocks.
+_NEAR_C, _FAR_C = 3, 10
 
 
 def _constant(label: Any, low: float, high: float) -> Any:
@@ -26,7 +29,7 @@ def _constant(label: Any, low: float, high: float) -> Any:
 
 
 class Certificate(Approvable):
-    read_with = ("equipment", "windows")
+    read_with = ("equipment", "windows", "constants")
 
     equipment = models.ForeignKey(
         Equipment, models.PROTECT, verbose_name=_("equipment"), related_name="certificates"
@@ -126,6 +129,49 @@ class Certificate(Approvable):
             findings.append(blocking("certificate.no_windows", "5.3", text))
         return findings
 
+    def departure_findings(self) -> list[Finding]:
+        """What its approver is told. It may be a true record of a probe that cannot be used."""
+        if self.equipment.kind != Kind.PROBE:
+            return []
+        findings = [replace(finding, blocking=False) for finding in self.range_findings()]
+        if (data := self.probe_data) is None or data.temperature_c is None:
+            text = gettext_noop(
+                "The temperature at which the probe was calibrated is not recorded, so no "
+                "liquid's is compared with it."
+            )
+            findings.append(warning("probe.no_temperature", "5.3", text))
+        return findings
+
+    def range_findings(self) -> list[Finding]:
+        """5.3: from 0.02 W/kg or less. Makers print the upper limit as “> 100”, so 100 passes."""
+        data = self.probe_data
+        if data is None or (
+            at_most(data.lowest_w_kg, ANY_PROBE.lowest_w_kg)
+            and at_least(data.highest_w_kg, ANY_PROBE.highest_w_kg)
+        ):
+            return []
+        text = gettext_noop(
+            "%(item)s is certified for %(lowest)s to %(highest)s W/kg. Tests need a probe that "
+            "covers 0.02 to 100 W/kg."
+        )
+        limits = {"lowest": data.lowest_w_kg, "highest": data.highest_w_kg}
+        return [blocking("probe.range", "5.3", text, item=self.equipment, **limits)]
+
+    def temperature_findings(self, *liquid_c: float) -> list[Finding]:
+        """5.3: a probe is calibrated at the temperature at which it is used."""
+        if (data := self.probe_data) is None or (calibrated := data.temperature_c) is None:
+            return []
+        used = max(liquid_c, key=lambda celsius: abs(celsius - calibrated))
+        if within(used - calibrated, _NEAR_C):
+            return []
+        text = gettext_noop(
+            "%(item)s was calibrated at %(calibrated)s °C, but the liquid was at %(celsius)s °C. "
+            "Use it within ±3 °C of its calibration."
+        )
+        finding = warning if within(used - calibrated, _FAR_C) else blocking
+        values = {"item": self.equipment, "calibrated": calibrated, "celsius": used}
+        return [finding("probe.temperature", "5.3", text, **values)]
+
     def _lacks(self) -> list[Finding]:
         needs = {
             "file": gettext_noop("“%(record)s” awaits its file. Attach it before approval."),
@@ -154,7 +200,7 @@ class Certificate(Approvable):
 
     @property
     def probe_data(self) -> "ProbeData | None":
-        return self.constants.first()
+        return next(iter(self.constants.all()), None)
 
     def window_at(self, frequency_mhz: float) -> "FrequencyWindow | None":
         """Where windows overlap, the one whose middle is nearest."""
@@ -281,6 +327,7 @@ class ProbeData(Row):
     tip_diameter_mm = _constant(_("tip diameter (mm)"), 0.1, 8)
     sensor_offset_mm = _constant(_("tip to sensor centre (mm)"), 0, 8)
     response_ms = _constant(_("response time (ms)"), 0.001, 5000)
+    temperature_c = _constant(_("liquid temperature in calibration (°C)"), 0, 50)
     lowest_w_kg = Quantity(
         _("lower detection limit (W/kg)"), default=ANY_PROBE.lowest_w_kg, validators=ranging(0, 1)
     )

@@ -188,6 +188,7 @@ def by_temperature(
     figures = [
         _factor(factor),
         Figure("sar", _("SAR while heating"), specific_heat_j_kg_k * rate, "W/kg"),
+        Figure("temperature", _("Temperature at time 0"), rise.start_c, "°C"),
         Figure("slope_uncertainty", _("Standard uncertainty of the slope"), doubt_pct, "%", high=5),
         Figure(
             "slope_change",

@@ -29,6 +29,8 @@ def judge_run(run: Run, archive: Archive) -> Readiness:
         found.findings += environment.liquid_temperature_findings(
             run.environment, check.temperature_c
         )
+    if probe := found.probe_certificate:
+        found.findings += probe.temperature_findings(run.liquid_start_c, run.liquid_end_c)
     if run.day and run.day.withdrawn_at:
         text = gettext_noop("Its test day was withdrawn. Record the day and the result again.")
         found.block("day.withdrawn", "5.1", text)

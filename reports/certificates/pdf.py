@@ -10,7 +10,7 @@ from records.charts import chart_url
 from records.language import say_with_clause
 from records.models import Laboratory
 from records.number_fields import described
-from reports.certificates.steps import Steps
+from reports.certificates.steps import Steps, latest_steps
 from reports.content import Table
 from reports.content.cells import Cell, fixed, plain
 from reports.document import marks
@@ -22,8 +22,11 @@ def render_certificate(
 ) -> bytes:
     laboratory = Laboratory.current()
     with translation.override(certificate.language):
-        cover = [_identity(certificate, laboratory, steps), _sensors(constants), _windows(windows)]
+        identity = _identity(certificate, laboratory, steps, constants.temperature_c)
+        cover = [identity, _sensors(constants), _windows(windows)]
         budgets = [_uncertainties(steps), *(_budget(budget) for budget in steps.budgets)]
+        # Findings name their steps in the language in which they were made.
+        remarks = steps.findings and latest_steps(certificate.equipment).findings
         context = {
             "certificate": certificate,
             "laboratory": laboratory,
@@ -31,13 +34,15 @@ def render_certificate(
             "cover": cover,
             "steps": [_step(examination) for examination in steps.examinations],
             "budgets": budgets,
-            "remarks": [say_with_clause(finding) for finding in steps.findings],
+            "remarks": [say_with_clause(finding) for finding in remarks],
             "comparisons": steps.comparisons and _comparisons(steps),
         }
         return typeset(render_to_string("reports/certificate.html", context))
 
 
-def _identity(certificate: Certificate, laboratory: Laboratory, steps: Steps) -> Table:
+def _identity(
+    certificate: Certificate, laboratory: Laboratory, steps: Steps, celsius: float | None
+) -> Table:
     probe = certificate.equipment
     rows = [
         [_("Laboratory"), f"{laboratory.name}\n{laboratory.address}"],
@@ -45,6 +50,7 @@ def _identity(certificate: Certificate, laboratory: Laboratory, steps: Steps) ->
         [_("Probe"), f"{probe.manufacturer} {probe}"],
         [_("Calibrated"), str(certificate.calibrated_on)],
         [_("Valid through"), str(certificate.valid_until)],
+        [_("Liquid temperature (°C)"), _("Not recorded") if celsius is None else f"{celsius:g}"],
         [_("Tested by"), ", ".join(dict.fromkeys(str(e.made_by) for e in steps.examinations))],
         [_("Drafted by"), str(certificate.made_by)],
         [_("Approved by"), str(certificate.approved_by or "")],

@@ -24,8 +24,12 @@ def draft_certificate(
     tip_diameter_mm: float,
     sensor_offset_mm: float,
     half_window_mhz: float,
+    temperature_c: float | None = None,
 ) -> Certificate:
-    """`certificate` gives the probe, number and language. All else comes from the examinations."""
+    """`certificate` gives the probe, number and language. All else comes from the examinations.
+
+    `temperature_c` is the liquid's. A calibration by temperature rise has it in its log.
+    """
     actor.require(Role.ENGINEER, Role.QUALITY_MANAGER)
     if not 0 < half_window_mhz <= MOST_HALF_WINDOW_MHZ:
         text = gettext_noop("A conversion factor holds for at most ±100 MHz.")
@@ -42,6 +46,8 @@ def draft_certificate(
     constants = ProbeData(
         tip_diameter_mm=tip_diameter_mm, sensor_offset_mm=sensor_offset_mm, **_constants(steps)
     )
+    constants.temperature_c = _logged_c(steps) if temperature_c is None else temperature_c
+    constants.clean_fields(exclude={"certificate"})
     windows = [_window(examination, half_window_mhz) for examination in steps.of(*BUDGET_OF)]
     pdf = render_certificate(certificate, constants, windows, steps)
     certificate.file = store_file(actor, f"{certificate.number}-draft.pdf".replace("/", "-"), pdf)
@@ -53,6 +59,12 @@ def draft_certificate(
         row.certificate = certificate
         row.save_as(actor)
     return certificate
+
+
+def _logged_c(steps: Steps) -> float | None:
+    """A logger may give only the rise, from 0."""
+    logged = (step.outcome.get("temperature") for step in steps.of(annex_b.TEMPERATURE))
+    return next((round(celsius, 1) for celsius in logged if celsius and 10 <= celsius <= 50), None)
 
 
 def _by_sensor(field: str, examinations: list[Examination], key: str) -> dict[str, float]:

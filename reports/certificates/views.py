@@ -22,6 +22,13 @@ class CertificateForm(forms.Form):
     half_window_mhz = amount(
         _("Each conversion factor holds for (± MHz)"), 1, MOST_HALF_WINDOW_MHZ, initial=50
     )
+    temperature_c = amount(
+        _("Liquid temperature (°C)"),
+        0,
+        50,
+        required=False,
+        help_text=_("In calibration. If empty, it is taken from a log of temperature rise."),
+    )
 
 
 @open_to(Role.ENGINEER, Role.QUALITY_MANAGER)

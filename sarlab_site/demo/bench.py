@@ -85,6 +85,7 @@ def simulated_probe(response_ms: float = 0.5) -> ProbeData:
         tip_diameter_mm=world.TIP_DIAMETER_MM,
         sensor_offset_mm=world.SENSOR_OFFSET_MM,
         response_ms=response_ms,
+        temperature_c=22,
         lowest_w_kg=0.01,
     )
     for n, pair in enumerate(

@@ -92,7 +92,7 @@ def test_the_probes_size_and_range_come_from_its_certificate(ready):
     certify(ready, tip_diameter_mm=6.8, sensor_offset_mm=2.7, highest_w_kg=1.2)
     run = ready.upload("short-1900-area.csv", ["short-1900-7x7x7-a.csv"])
     work()
-    assert codes(run.findings) == {"zoom.too_close", "reading.too_high"}
+    assert codes(run.findings) == {"zoom.too_close", "reading.too_high", "probe.range"}
 
 
 def test_surface_and_angle_columns_reach_the_evaluation(ready):

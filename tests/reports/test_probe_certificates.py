@@ -44,14 +44,14 @@ def examined(_examined, bench):
     return bench
 
 
-def draft(bench, language="en"):
+def draft(bench, language="en", **given):
     certificate = Certificate(equipment=bench.probe, number="IN/1", language=language)
-    return draft_certificate(bench.engineer, certificate, 6.8, 2.7, 50)
+    return draft_certificate(bench.engineer, certificate, 6.8, 2.7, 50, **given)
 
 
 def test_the_certificate_carries_the_probes_constants_and_its_budget(examined):
     certified_before(examined, 1.25)
-    certificate = approve(examined.approver, draft(examined))
+    certificate = approve(examined.approver, draft(examined, temperature_c=21.5))
     constants, window = certificate.constants.get(), certificate.window_at(950)
     assert constants.compression_points_mv == pytest.approx(known.COMPRESSION_MV, rel=0.015)
     assert constants.sensitivities_uv == pytest.approx(known.SENSITIVITY_UV, rel=0.005)
@@ -63,7 +63,7 @@ def test_the_certificate_carries_the_probes_constants_and_its_budget(examined):
     expanded = 2 * 2 * len(TEMPLATES["b2"].rows) ** 0.5
     for expected in ("IN/1", "Approver Example", "850", "Table B.2", f"{expanded:.2f}"):
         assert expected in text
-    for expected in ("Compared with", "Readings, u", "from certificate OLD"):
+    for expected in ("Compared with", "Readings, u", "(°C) 21.5", "from certificate OLD"):
         assert expected in " ".join(text.split())
     assert b"/ByteRange" in pdf
     assert "DRAFT" not in text
@@ -84,6 +84,7 @@ def test_a_second_method_adds_a_window_and_needs_its_own_budget(examined):
     assert certificate.window_at(800).conversion_factor == pytest.approx(
         6.4 * 0.9 / 0.97, rel=0.015
     )
+    assert certificate.probe_data.temperature_c == 22  # the log's
     assert "변환 인자" in " ".join(pages_of(certificate.file.read()))
 
 
