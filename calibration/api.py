@@ -128,11 +128,17 @@ class CertificateCompletions(Input):
     drafts = serializers.ListField(child=CertificateCompletion(), max_length=register.MOST_ITEMS)
 
 
-CertificateSerializer = serializer_of(models.Certificate, "windows", "constants")
+class CertificateSerializer(RecordSerializer):
+    windows = rows_of(models.FrequencyWindow, required=False)
+    constants = rows_of(models.ProbeData, required=False)
+    findings = Findings(source="departure_findings")
+
+    class Meta:
+        model = models.Certificate
 
 
 class Certificates(Approvables):
-    queryset = models.Certificate.objects.prefetch_related("windows", "constants")
+    queryset = models.Certificate.objects.prefetch_related("equipment", "windows", "constants")
     serializer_class = CertificateSerializer
 
     @step(
@@ -168,10 +174,11 @@ class DielectricSerializer(RecordSerializer):
         child=stored_file(many=True),
         required=False,
         write_only=True,
-        help_text="Files by role, such as short, air, water and sample.",
+        help_text="Files by role, such as short, air, water, sample and short_again.",
     )
     files = serializer_of(models.SourceFile, fields=["role", "file"])(many=True, read_only=True)
     findings = Findings()
+    departures = Findings(source="departure_findings")
 
 
 class LiquidCheckSerializer(DielectricSerializer):

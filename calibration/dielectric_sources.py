@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from calibration.analyser_files import read_sweep
-from dosimetry.annex_j import contact_probe, lines
+from dosimetry.annex_j import contact_probe, lines, standards
 from dosimetry.annex_j.lines import Expected, Extraction
 from dosimetry.annex_j.sweeps import Sweep
 from dosimetry.findings import refusal
@@ -48,6 +48,8 @@ class Source:
     # For how long a reference measurement qualifies the set-up; 0 where none is asked for.
     qualified_hours: int = 0
     blank: str = "sweep"  # the empty table that its page offers
+    # The first standard measured again, which may be left out. Role: label and help.
+    repeats: dict[str, tuple[Any, Any]] = field(default_factory=dict)
 
 
 def _typed(given: Given) -> Extraction:
@@ -109,15 +111,21 @@ def _contact_probe(given: Given) -> Extraction:
         given.sweep(role, "S11") for role in ("short", "air", "water", "sample")
     )
     radii = given.inputs["inner_mm"], given.inputs["outer_mm"]
-    found = contact_probe.extract(
-        (short, air, water), sample, given.inputs["water_c"], radii, given.range_mhz
-    )
-    return Extraction(found, Outcome("J.4", []))
+    known, setup = (short, air, water), (given.inputs["water_c"], radii, given.range_mhz)
+    found, figures = contact_probe.extract(known, sample, *setup), []
+    if "short_again" in given.files:
+        figures = standards.short_again(known, given.sweep("short_again", "S11"), *setup)
+    return Extraction(found, Outcome("J.4", figures, None, standards.size_findings(known, *setup)))
 
 
 def _tem_line(given: Given) -> Extraction:
     empty, filled = (given.sweep(role, "S21") for role in ("empty", "filled"))
-    return lines.tem_line(empty, filled, given.inputs["length_mm"], given.range_mhz, given.expected)
+    length_mm, band = given.inputs["length_mm"], given.range_mhz
+    found = lines.tem_line(empty, filled, length_mm, band, given.expected)
+    if "empty_again" not in given.files:
+        return found
+    again = standards.empty_again(empty, given.sweep("empty_again", "S21"), band)
+    return replace(found, outcome=replace(found.outcome, figures=found.outcome.figures + again))
 
 
 SLOT_COLUMNS = (
@@ -170,6 +178,7 @@ def _slotted_line(given: Given) -> Extraction:
 
 
 _SWEEP = _("Touchstone, or the analyser's CSV.")
+_ONCE = _("Once for these files of standards, with the reference liquid or with a check.")
 SOURCES = {
     TYPED: Source(
         _("Typed in"),
@@ -204,6 +213,7 @@ SOURCES = {
         },
         standards=("short", "air", "water"),
         qualified_hours=24,
+        repeats={"short_again": (_("S11 of the short, measured again"), _ONCE)},
     ),
     "slotted-line": Source(
         _("Slotted line (J.3)"),
@@ -232,6 +242,7 @@ SOURCES = {
         },
         standards=("empty",),
         qualified_hours=24,
+        repeats={"empty_again": (_("S21 of the empty line, washed and dried"), _ONCE)},
     ),
 }
 

@@ -58,10 +58,15 @@ class SourceForm(PageForm):
             self.fields[role] = StoredFileField(
                 actor, multiple=source.several, label=label, help_text=help_text
             )
+        for role, (label, help_text) in source.repeats.items():
+            self.fields[role] = StoredFileField(
+                actor, required=False, label=label, help_text=help_text
+            )
 
     def files_by_role(self) -> dict[str, list[StoredFile]]:
         source = self.instance.source
         given = {role: self.cleaned_data[role] for role in source.files}
+        given |= {role: file for role in source.repeats if (file := self.cleaned_data[role])}
         return given if source.several else {role: [file] for role, file in given.items()}
 
 

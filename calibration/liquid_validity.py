@@ -1,5 +1,6 @@
 """Whether a liquid held throughout a measurement."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from django.utils.translation import gettext_noop as _
@@ -50,6 +51,10 @@ def checked_liquid(batch: LiquidBatch, span: Span, frequency_mhz: float) -> Chec
         if measured and check.measured_at <= span.start:
             result.check, result.measured = check, measured
             result.findings += liquid.tolerance_findings(measured) + check.method_outcome.findings
+            result.findings += [
+                f for f in liquid.temperature_findings(check.temperature_c) if f.blocking
+            ]
+            _require_steady(result, check, span)
             _require_qualified(result, check, span, frequency_mhz)
             _require_fresh(result, check, span)
             return result
@@ -65,6 +70,26 @@ def checked_liquid(batch: LiquidBatch, span: Span, frequency_mhz: float) -> Chec
     values = {"batch": batch, "when": span.when, "mhz": frequency_mhz}
     result.findings.append(blocking("liquid_check.missing", "6.1.1", text, **values))
     return result
+
+
+def _require_steady(result: CheckedLiquid, check: LiquidCheck, span: Span) -> None:
+    """J.4.1, J.5.2: leaving out a standard that had read differently does not mend the set-up."""
+    text = _(
+        "At %(when)s the short or the empty line no longer read as in this calibration. "
+        "Calibrate the set-up, and check the liquid again."
+    )
+    for record in span.archive.once((_require_steady, check.pk), check.with_standard_again):
+        is_later, outcome = record.measured_at > check.measured_at, record.method_outcome
+        if record != check and record.measured_at <= span.end and blocks(outcome.findings):
+            finding, when = (
+                warning if is_later else blocking,
+                span.laboratory.clock(record.measured_at),
+            )
+            result.findings.append(
+                finding("liquid_check.standard_moved", outcome.clause, text, when=when)
+            )
+        if not is_later:
+            return
 
 
 def _require_qualified(
@@ -89,6 +114,8 @@ def _require_qualified(
             when = span.laboratory.clock(reference.measured_at)
             result.findings.append(warning("reference.failed_later", "J.7", text, when=when))
     result.reference = reference
+    if reference and check.source.standards and not reference.is_adverse:
+        reference = _other_liquids_failure(reference, made, check, hours) or reference
     if reference and reference.is_adverse:
         text = _(
             "The set-up failed on a reference liquid at %(when)s. "
@@ -106,6 +133,20 @@ def _require_qualified(
         result.findings.append(
             blocking("reference.missing", "J.2.1", text, mhz=frequency_mhz, hours=hours)
         )
+
+
+def _other_liquids_failure(
+    passed: ReferenceCheck, earlier: Iterator[ReferenceCheck], check: LiquidCheck, hours: int
+) -> ReferenceCheck | None:
+    """J.7 g: one calibration must read both liquids right, whichever was measured last."""
+    seen = {passed.liquid}
+    for reference in earlier:
+        if hours_after(reference.measured_at, hours) < check.measured_at:
+            break
+        if reference.liquid not in seen and reference.is_adverse:
+            return reference
+        seen.add(reference.liquid)
+    return None
 
 
 def _require_fresh(result: CheckedLiquid, check: LiquidCheck, span: Span) -> None:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosimetry.bounds import at_most, deviation_pct, shown_deviation, within
+from dosimetry.bounds import at_most, between, deviation_pct, shown_deviation, within
+from dosimetry.environment import AMBIENT_RANGE_C, TEMPERATURE_TOLERANCE_C
 from dosimetry.findings import Finding, blocking, refuse_if_blocked, warning
 from dosimetry.findings import translatable as _
 from dosimetry.scope import frequency_findings
@@ -89,6 +90,21 @@ def compare(measured: Dielectric) -> Comparison:
         deviation_pct(measured.conductivity_s_m, wanted.conductivity_s_m),
         permittivity_tolerance_pct(measured.frequency_mhz),
     )
+
+
+def temperature_findings(celsius: float) -> list[Finding]:
+    """5.6: a liquid is checked as it is used, to ±2 °C (6.1.1), in a room at 18 to 25 °C (5.1)."""
+    low, high = AMBIENT_RANGE_C
+    if between(celsius, low, high):
+        return []
+    if between(celsius, low - TEMPERATURE_TOLERANCE_C, high + TEMPERATURE_TOLERANCE_C):
+        text = _("The liquid was at %(celsius)s °C, outside the room's range of 18 to 25 °C.")
+        return [warning("liquid.beside_room", "5.1", text, celsius=celsius)]
+    text = _(
+        "The liquid was at %(celsius)s °C, over 2 °C outside the room's range of 18 to 25 °C. "
+        "Let it reach the room's temperature, and check it again."
+    )
+    return [blocking("liquid.far_from_room", "5.6", text, celsius=celsius)]
 
 
 def tolerance_findings(measured: Dielectric) -> list[Finding]:

@@ -11,6 +11,7 @@ from measurements.liquid_uncertainty import tables_j3
 from measurements.models import AntennaConfiguration, Band, Device, Mode, Project, Run
 from measurements.plan import Plan, compared_w_kg
 from records.archive import Archive
+from reports._liquid_cautions import liquid_cautions
 from reports._measuring import measuring_findings
 from reports.power_cautions import power_cautions
 
@@ -20,7 +21,7 @@ def cautions(project: Project, plan: Plan, runs: Sequence[Run]) -> list[Finding]
     findings = _device_findings(project, runs) + _narrowed_bands(project.device)
     if runs:
         findings += _plan_findings(plan, runs) + _changed_parts(project.device, runs)
-    findings += power_cautions(project, runs)
+    findings += power_cautions(project, runs) + liquid_cautions(runs)
     return findings + _unscaled(runs) + measuring_findings(project, runs) + _gaps(project, runs)
 
 

@@ -1,5 +1,6 @@
 """Measurements of permittivity: of a batch, and of a reference that proves the set-up."""
 
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +15,7 @@ from calibration.models.equipment import Kind, equipment_of
 from calibration.models.liquids import CELSIUS, LiquidBatch
 from dosimetry import liquid
 from dosimetry.annex_j import references
-from dosimetry.findings import Finding, blocking, blocks
+from dosimetry.findings import Finding, blocking, blocks, warning
 from dosimetry.liquid import Dielectric
 from dosimetry.outcomes import Chart, Outcome, series
 from dosimetry.scope import frequency_findings
@@ -22,6 +23,9 @@ from records.entry_rules import past_findings, range_findings
 from records.fields import Quantity, ranging
 from records.models import Laboratory, StoredFile, Withdrawable, WrittenOnce
 from records.number_fields import described
+
+# J.7 g sets no period. J.3.1 has a line verified each year.
+_SECOND_LIQUID_HOLDS = timedelta(days=366)
 
 
 class DielectricRecord(Withdrawable):
@@ -34,6 +38,7 @@ class DielectricRecord(Withdrawable):
     # What the method says of its own soundness, such as the slotted line's r².
     results = models.JSONField(null=True, blank=True, editable=False)
 
+    analyser_id: int | None
     files: "models.Manager[SourceFile]"
 
     class Meta:
@@ -50,6 +55,20 @@ class DielectricRecord(Withdrawable):
             f.role: f.file.sha256 for f in self.files.all() if f.role in self.source.standards
         }
         return self.method, self.inputs, standards
+
+    def with_standard_again(self) -> "list[DielectricRecord]":
+        """Those of this calibration whose short or empty line was measured again, newest first."""
+        if not (source := self.source).repeats:
+            return []
+        first = self.files.filter(role=source.standards[0]).values("file__sha256")
+        found = [
+            record
+            for model in (ReferenceCheck, LiquidCheck)
+            for record in model.objects.standing()
+            .filter(analyser=self.analyser_id, files__role__in=source.repeats)
+            .filter(files__role=source.standards[0], files__file__sha256__in=first)
+        ]
+        return sorted(found, key=lambda record: (record.measured_at, record.made_at), reverse=True)
 
     @property
     def described_inputs(self) -> list[tuple[Any, Any]]:
@@ -124,7 +143,18 @@ class LiquidCheck(DielectricRecord):
         for measured in self.dielectrics:
             for finding in liquid.tolerance_findings(measured):
                 first.setdefault(finding.code, finding)
-        return self.method_outcome.findings + list(first.values())
+        warmth = liquid.temperature_findings(self.temperature_c)
+        return self.method_outcome.findings + list(first.values()) + warmth
+
+    def departure_findings(self) -> list[Finding]:
+        """J.4.1 and J.5.2. The reference liquid vouches for the set-up, so this only warns."""
+        if not self.source.repeats or self.with_standard_again():
+            return []
+        if "short_again" in self.source.repeats:
+            text = gettext_noop("The short was not measured again after the probe's calibration.")
+            return [warning("liquid_check.standard_once", "J.4.1", text)]
+        text = gettext_noop("The empty line was not measured again between its samples.")
+        return [warning("liquid_check.standard_once", "J.5.2", text)]
 
 
 class LiquidReading(WrittenOnce):
@@ -211,6 +241,24 @@ class ReferenceCheck(DielectricRecord):
     @property
     def findings(self) -> list[Finding]:
         return self.method_outcome.findings + self.comparison.findings
+
+    def departure_findings(self) -> list[Finding]:
+        """J.7 g: the analyser and method have read a second liquid right, in these frequencies."""
+        others = ReferenceCheck.objects.standing().exclude(liquid=self.liquid)
+        latest = others.filter(
+            analyser=self.analyser_id,
+            method=self.method,
+            low_mhz__lte=self.high_mhz,
+            high_mhz__gte=self.low_mhz,
+            measured_at__gte=self.measured_at - _SECOND_LIQUID_HOLDS,
+        ).first()
+        if latest and not latest.is_adverse:
+            return []
+        text = gettext_noop(
+            "%(analyser)s has not read a second reference liquid right by this method within a "
+            "year. Measure one."
+        )
+        return [warning("reference.no_second", "J.7 g", text, analyser=self.analyser)]
 
     def covers(self, frequency_mhz: float) -> bool:
         return bool(self.readings[0][0] <= frequency_mhz <= self.readings[-1][0])

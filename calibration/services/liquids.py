@@ -98,11 +98,16 @@ def _extract(
     source = SOURCES[check.method]
     if any(not files.get(role) for role in source.files):
         raise refusal("examination.no_file", "", gettext_noop("Add the file of readings."))
-    if files.keys() - source.files.keys() or not (
+    files = {role: given for role, given in files.items() if given or role not in source.repeats}
+    if files.keys() - {*source.files, *source.repeats} or not (
         source.several or all(len(f) == 1 for f in files.values())
     ):
         text = gettext_noop("This method takes one file for each of: %(roles)s.")
         raise refusal("entry.files", "", text, roles=", ".join(source.files) or "–")
+    for role in files.keys() & source.repeats.keys():
+        if files[role][0].sha256 == files[source.standards[0]][0].sha256:
+            text = gettext_noop("“%(name)s” is the standard's own file. Measure it a second time.")
+            raise refusal("entry.same_file", "J.2.1", text, name=files[role][0].name)
     if source.qualified_hours and check.analyser is None:
         raise refusal("entry.no_analyser", "J.2.1", gettext_noop("Name the network analyser."))
     check.inputs = cleaned(source.fields, check.inputs)

@@ -43,6 +43,9 @@ class LiquidSweep(Work):
             ),
             "reference_c": amount(_("Temperature of the reference (°C)"), 0, 50),
             **(deepcopy(self.source.fields) if self.inputs.get("method") in PARAMETERS else {}),
+            "standard_again": forms.BooleanField(
+                label=_("Measure the short or the empty line again"), required=False, initial=True
+            ),
         }
 
     @property
@@ -79,8 +82,9 @@ class LiquidSweep(Work):
 
     def perform(self, rig: Rig, console: Console) -> None:
         parameter = PARAMETERS[self.inputs["method"]]
-        for role in (*self.source.standards, "reference", "liquid"):
-            console.ask(role)
+        again = self.source.repeats if self.inputs.get("standard_again") else {}
+        for role in (*self.source.standards, "reference", *again, "liquid"):
+            console.ask(role.removesuffix("_again"))
             sweep = rig.analyser.sweep(parameter, *self._band, _POINTS)
             self.files.append((role, f"{role}.csv", _as_csv(sweep, parameter)))
 
@@ -94,8 +98,9 @@ class LiquidSweep(Work):
         reference, check = self._reference(), LiquidCheck(batch=acquisition.batch, **self._common())
         check.temperature_c = self.inputs["temperature_c"]
         record_reference_check(acquisition.made_by, reference, with_standards("reference"))
+        again = {role: files[role] for role in self.source.repeats if files.get(role)}
         try:
-            compute_liquid_check(acquisition.made_by, check, with_standards("liquid"))
+            compute_liquid_check(acquisition.made_by, check, with_standards("liquid") | again)
             acquisition.liquid_check, findings = check, check.findings
         except Refusal as refused:  # the reference, which may explain it, is kept
             findings = refused.findings

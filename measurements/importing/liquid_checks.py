@@ -96,7 +96,8 @@ def _take(given: Given, row: Row, taken: dict[Any, list[_Reading]]) -> Line | No
                 known.batch,
                 known.temperature_c,
             )
-            verdict = circumstances.verdict_of(liquid.tolerance_findings(measured))
+            warmth = liquid.temperature_findings(known.temperature_c)
+            verdict = circumstances.verdict_of(liquid.tolerance_findings(measured) + warmth)
             return Line(row.place, cells, Fate.KNOWN, row.findings, verdict, record=known)
         row.findings += lacking + past_findings(moment) + _temperature_findings(temperature_c)
         if batch and temperature_c is not None and not blocks(row.findings):
@@ -205,6 +206,7 @@ def _check_line(given: Given, readings: list[_Reading]) -> Line:
         " · ".join(f"{value:.10g}" for value in column) for column in zip(*measured, strict=True)
     ]
     own = [finding for reading in measured for finding in liquid.tolerance_findings(reading)]
+    own += liquid.temperature_findings(first.temperature_c)
     remarks = [finding for reading in readings for finding in reading.row.findings]
     remarks += _joining_findings(readings)
     span = Span(first.moment, first.moment, given.archive)

@@ -14,6 +14,7 @@ from tests.support import codes, refused, table
 
 BAND = slice(20, 29)  # 800 to 960 MHz
 HEAD = known.rows(known.head())
+EMPTY = known.tem_line(1, 80)
 
 
 @pytest.fixture
@@ -94,6 +95,83 @@ def test_a_reference_that_fails_after_the_check_is_a_warning(lab):
     check(lab, *measured(lab, "tem-line", known.head()))
     qualify(lab, "tem-line", at=CHECKED + SECOND, off=1.06)
     assert codes(lab.judge().findings, blocking=False) == {"reference.failed_later"}
+
+
+def again(lab, method, times):
+    """The first standard, as it reads a second time."""
+    if method == "tem-line":
+        return {"empty_again": [lab.file("b.s2p", known.touchstone(times * EMPTY, 2))]}
+    # An imperfect short, behind the cable of `known.contact_probe`.
+    offset, perfect = 0.03 + 0.02j, known.contact_probe(None)
+    read = offset + (perfect - offset) * times * (1 + 0.05j) / (1 + 0.05j * times)
+    return {"short_again": [lab.file("b.s1p", known.touchstone(read))]}
+
+
+@pytest.mark.parametrize(
+    ("method", "times", "key", "value", "passes"),
+    [
+        # This probe's line is of 48.2 Ω, and Γ is taken against 50.
+        ("contact-probe", 0.96, "short_again", 0.04 * 48.2 / 50, True),
+        ("contact-probe", 0.94, "short_again", 0.06 * 48.2 / 50, False),
+        ("tem-line", 10 ** (-0.09 / 20), "empty_again_level", 0.09, True),
+        ("tem-line", 10 ** (-0.11 / 20), "empty_again_level", 0.11, False),
+        ("tem-line", np.exp(0.51j * np.pi / 180), "empty_again_phase", 0.51, False),
+    ],
+)
+def test_a_standard_measured_again_must_read_as_before(lab, method, times, key, value, passes):
+    values, files = measured(lab, method, known.head())
+    made = check(lab, values, files | again(lab, method, times))
+    assert made.method_outcome[key] == pytest.approx(value, rel=0.002)
+    assert codes(made.findings) == (set() if passes else {f"examination.{key}"})
+    assert made.departure_findings() == []
+
+
+@pytest.mark.long
+def test_the_empty_line_is_measured_again_once_for_its_calibration(lab):
+    qualify(lab, "tem-line")
+    values, files = measured(lab, "tem-line", known.head())
+    first = check(lab, values, files)
+    assert codes(first.departure_findings(), blocking=False) == {"liquid_check.standard_once"}
+    with refused("entry.same_file"):
+        check(lab, values, files | {"empty_again": files["empty"]})
+    check(lab, values, files | again(lab, "tem-line", 0.9))
+    check(lab, values, files)
+    assert lab.blocked() == {"liquid_check.standard_moved"}
+    check(lab, values, files | again(lab, "tem-line", 0.999))
+    assert check(lab, values, files).departure_findings() == []
+    assert lab.blocked() == set()
+    _values, sample = measured(lab, "tem-line", known.methanol())
+    later = ReferenceCheck(
+        liquid="methanol", measured_at=CHECKED + SECOND, temperature_c=20, **values
+    )
+    record_reference_check(lab.engineer, later, sample | again(lab, "tem-line", 0.9))
+    assert "liquid_check.standard_moved" in codes(lab.judge().findings, blocking=False)
+
+
+def test_a_second_reference_liquid_is_asked_for_and_its_failure_stands(lab):
+    def with_water(off, at):
+        values, files = measured(lab, "tem-line", off * known.water())
+        made = ReferenceCheck(liquid="water", measured_at=at, temperature_c=20, **values)
+        record_reference_check(lab.engineer, made, files)
+
+    first = qualify(lab, "tem-line")
+    check(lab, *measured(lab, "tem-line", known.head()))
+    with_water(1.06, CHECKED - 3 * HOUR)
+    assert lab.blocked() == {"reference.failed"}
+    assert codes(first.departure_findings(), blocking=False) == {"reference.no_second"}
+    with_water(1, CHECKED - 2 * HOUR)
+    assert (lab.blocked(), first.departure_findings()) == (set(), [])
+
+
+@pytest.mark.parametrize(
+    ("radii", "expected"),
+    [((1, 3.2), {"size"}), ((0.25, 0.8), {"size"}), ((1.2, 3.6), {"size", "wide"})],
+)
+def test_radii_that_the_standards_contradict_are_warned_of(lab, radii, expected):
+    values, files = measured(lab, "contact-probe", known.head())
+    values["inputs"] |= dict(zip(("inner_mm", "outer_mm"), radii, strict=True))
+    found = codes(check(lab, values, files).findings, blocking=False)
+    assert found == {f"contact_probe.{code}" for code in expected}
 
 
 def test_a_missing_position_of_the_slotted_line_is_noticed(lab):

@@ -333,6 +333,15 @@ def test_a_liquid_sweep_records_a_reference_and_a_check_that_counts(lab, method,
     assert found.liquid.measured == pytest.approx(world.head_liquid(835), rel=0.005)
 
 
+@pytest.mark.long
+def test_a_liquid_sweep_measures_the_empty_line_again_between_its_samples(lab):
+    inputs = LIQUID | {"method": "tem-line", "length_mm": 40, "standard_again": True}
+    check = lab.done(lab.begin("liquid", inputs)).liquid_check
+    assert [prompt for prompt, _rf in lab.asked] == ["empty", "reference", "empty", "liquid"]
+    assert 0 < check.method_outcome["empty_again_phase"] < 0.05
+    assert check.findings == check.departure_findings() == []
+
+
 def test_a_sweep_that_cannot_be_evaluated_keeps_its_files(lab, monkeypatch):
     monkeypatch.setattr(lab, "place", lambda *ignored: None)
     acquisition = lab.done(lab.begin("liquid", LIQUID | CONTACT_PROBE))

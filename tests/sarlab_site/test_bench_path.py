@@ -60,7 +60,7 @@ def make_the_daily_checks(visitor):
     visitor.follow("Sweep a liquid")
     visitor.fill(batch="HSL835-DEMO", temperature_c=22, reference_c=21, water_c=22)
     visitor.submit("Start", inner_mm=0.5, outer_mm=1.6)
-    answer(visitor, "short", "air", "water", "reference", "liquid")
+    answer(visitor, "short", "air", "water", "reference", "short", "liquid")
     state_is(visitor, "Done")
     visitor.follow("HSL835-DEMO")
     state_is(visitor, "Passed")

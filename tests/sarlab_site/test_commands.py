@@ -146,6 +146,12 @@ def test_extract_permittivity_reads_real_methanol_within_2_and_3_5_percent(lines
     assert (abs(found / expected - 1).max(axis=0) < [1e-9, 0.02, 0.035]).all()
     with pytest.raises((Refusal, CommandError), match="outside the sweep"):
         call_command("extract_permittivity", *files, *probe, "--mhz", 900, 199)
+    for radii, expected in (((0.3, 0.8), []), ((0.6, 1.6), ["contact_probe.size"])):
+        again = f"--short-again={shared_file('coaxial-probe/S11Short.csv')}"
+        call_command(
+            "extract_permittivity", *files, *probe, again, "--radii-mm", *radii, "--mhz=900"
+        )
+        assert [finding["code"] for finding in lines()[0]["findings"]] == expected
 
 
 def test_plan_channels_prints_the_frequencies(lines):
