@@ -18,9 +18,10 @@ class DepthCurve(NamedTuple):
     fitted: list[tuple[float, float]]  # from the surface down
 
 
-def depth_curve(scan: ZoomScan, method: str) -> DepthCurve:
+def depth_curve(scan: ZoomScan, method: str, version: str | None = None) -> DepthCurve:
     i, j = np.unravel_index(scan.sar_w_kg[:, :, 0].argmax(), scan.sar_w_kg.shape[:2])
-    field, x_mm, y_mm = method_named(method).reconstruct(scan), scan.x_mm[i], scan.y_mm[j]
+    field = method_named(method, version).reconstruct(scan)
+    x_mm, y_mm = scan.x_mm[i], scan.y_mm[j]
     depths_mm = np.linspace(0, scan.z_mm[-1], _FITTED_POINTS)
     across = CubicSpline(field.x_mm, field.at_depths(depths_mm))(x_mm)
     fitted = CubicSpline(field.y_mm, across)(y_mm)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
+from dosimetry._doubts import DETECTION_LIMIT_W_KG, Stakes
 from dosimetry.area import AreaResult, evaluate_area, unzoomed_finding, unzoomed_peaks
 from dosimetry.averaging import CUBE_SIDE_MM, Cube
 from dosimetry.cubes import DEFAULT_CONSTRUCTION
@@ -15,7 +16,7 @@ from dosimetry.findings import translatable as _
 from dosimetry.limits import LimitSet
 from dosimetry.probe import ANY_PROBE, Probe
 from dosimetry.scans import AreaScan, ZoomScan
-from dosimetry.zoom import ZoomResult, evaluate_zoom
+from dosimetry.zoom import ZoomResult, _evaluate, method_named
 
 _MOST_DISAGREEMENT_DB = 1.5
 # Beyond any drift or interpolation, and on the side that would pass an unsafe phone.
@@ -41,16 +42,27 @@ def evaluate_measurement(
     scaling: float = 1.0,
     *,
     has_fringe: bool = False,
+    version: str | None = None,
+    allowed_error_pct: float | None = None,
+    uncertainty_pct: float = 0.0,
 ) -> Measurement:
     """`zooms` are keyed by the name under which findings mention them.
 
     The values are as measured. `scaling`, to maximum power, only brings the limit nearer (6.3 c).
     With `has_fringe`, the bench read on beyond the area's border, and judged the true edge itself.
+    The budget gives `allowed_error_pct`, its row for post-processing, and `uncertainty_pct`, its U.
     """
     area_result = evaluate_area(area, probe)
-    results = {
-        name: evaluate_zoom(scan, method, construction, probe) for name, scan in zooms.items()
+    found = {
+        name: _evaluate(scan, method, construction, probe, version) for name, scan in zooms.items()
     }
+    if allowed_error_pct is None:
+        allowed_error_pct = method_named(method, version).usual_error_pct
+    results = {}
+    for name, one in found.items():
+        others = (o.result.sar_w_kg(limits.mass_g) or 0 for o in found.values() if o is not one)
+        stakes = Stakes(limits, scaling, uncertainty_pct, max(others, default=0))
+        results[name] = one.weighed([stakes], allowed_error_pct)
 
     def settled(cube: Cube) -> bool:
         """C.3.6: a cube at an edge is settled by another scan that encloses one at that place."""
@@ -66,17 +78,24 @@ def evaluate_measurement(
         known = cubes and all(settled(cube) for cube in cubes)
         sar_w_kg[mass_g] = max(cube.sar_w_kg for cube in cubes) if known else None
 
+    # Where nothing is detected, the place of a peak is that of the noise.
+    is_undetected = bool(found) and all(one.is_drowned for one in found.values())
+    is_undetected &= bool(area.sar_w_kg.max() < DETECTION_LIMIT_W_KG)
     findings = [
-        f for f in area_result.findings if not has_fringe or f.code != "area.peak_on_border"
+        f
+        for f in area_result.findings
+        if not (has_fringe or is_undetected) or f.code != "area.peak_on_border"
     ]
     for name, result in results.items():
-        for finding in result.findings + agreement_findings(area, zooms[name]):
+        agreement = [] if is_undetected else agreement_findings(area, zooms[name])
+        for finding in result.findings + agreement:
             at_edge = finding.code == "zoom.cube_at_edge"
             if not (at_edge and settled(result.cubes[int(finding.values["mass"])])):
                 findings.append(replace(finding, values={**finding.values, "file": name}))
     highest = sar_w_kg[limits.mass_g] or 0.0
     scans = list(zooms.values())
     left = unzoomed_peaks(area_result.peaks, scans, highest, limits.limit_w_kg / scaling)
+    left = [] if is_undetected else left
     findings += map(unzoomed_finding, left)
     at_edges = [c for r in reversed(results.values()) for c in r.cubes.values() if not settled(c)]
     to_zoom = [(place.x_mm, place.y_mm) for places in (at_edges, left) for place in places]

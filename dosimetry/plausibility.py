@@ -80,7 +80,8 @@ def _outlier(scan: ZoomScan) -> tuple[tuple[int, ...], float] | None:
         return None
     peak = scan.sar_w_kg.max()
     # The offset keeps nulls and deep noise from looking rough.
-    offset = 0.02 * peak
+    floor = estimate_noise(scan).floor
+    offset = peak * max(0.02, 5 * floor)
     logs = np.log(scan.sar_w_kg.clip(min=0) + offset)
     dx, dy, dz = (differences(spacing(axis), 2) for axis in (scan.x_mm, scan.y_mm, scan.z_mm))
 
@@ -105,5 +106,5 @@ def _outlier(scan: ZoomScan) -> tuple[tuple[int, ...], float] | None:
     if at[2] == 0 and (left[..., 0] ** 2).sum() > explained[at] / 8:
         return None
     expected = float(np.exp(logs[at] - excess) - offset)
-    least = peak * max(0.02, 8 * estimate_noise(scan).floor)
+    least = peak * max(0.02, 8 * floor)
     return (at, expected) if abs(expected - scan.sar_w_kg[at]) > least else None

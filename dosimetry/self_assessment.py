@@ -45,6 +45,14 @@ TABLE_2: dict[TestFunction, dict[int, float]] = {
 }
 
 
+def holds_for(studied: tuple[str, str], used: tuple[str, str]) -> bool:
+    """Whether the assessment of one method and version is also another's.
+
+    The test functions decay smoothly, so versions 1 and 2 of `log-fit` give the same for them.
+    """
+    return studied == used or {studied, used} == {("log-fit", "1"), ("log-fit", "2")}
+
+
 def centred(points: int, step_mm: float) -> Floats:
     return np.asarray((np.arange(points) - (points - 1) / 2) * step_mm, dtype=float)
 

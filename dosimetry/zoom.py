@@ -1,17 +1,21 @@
 """Evaluating a zoom scan, and the rules of 6.3 d and 6.4.4."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from dosimetry import _doubts, _log_fit_2
+from dosimetry._self_check import self_check
 from dosimetry.annex_c import AnnexC
 from dosimetry.averaging import CUBE_SIDE_MM, Cube, Field, aligned_cubes
 from dosimetry.bounds import at_least, at_most
 from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION, CubeSearch
-from dosimetry.findings import Finding, blocking, refusal, warning
+from dosimetry.findings import Finding, blocking, blocks, refusal, warning
 from dosimetry.findings import translatable as _
+from dosimetry.limits import LIMIT_SETS
 from dosimetry.log_fit import LogFit
+from dosimetry.noise import estimate_noise
 from dosimetry.plausibility import outlier_findings, shape_findings
 from dosimetry.probe import ANY_PROBE, Probe, probe_findings
 from dosimetry.scans import Floats, ZoomScan
@@ -20,6 +24,8 @@ MOST_LATERAL_STEP_MM = 8.0
 MOST_DEPTH_STEP_MM = 5.0
 LEAST_EXTENT_MM = 30.0
 MOST_FIRST_DEPTH_MM = 8.0
+# With a floor of this share of the highest reading, noise decides where the best cube lies.
+_DROWNED = 0.04
 
 
 @dataclass(frozen=True)
@@ -30,11 +36,12 @@ class Method:
     name: str
     description: str
     reconstruct: Callable[[ZoomScan], Field]
+    usual_error_pct: float = 5.0  # what is allowed for where there is no budget
 
 
 METHODS = {
     "log-fit": Method(
-        "1",
+        "2",
         _("Logarithmic fit"),
         _(
             "The logarithm of SAR is fitted in depth by a least-squares series, weighted for "
@@ -42,7 +49,7 @@ METHODS = {
             "through a power of SAR where that is smoother, interpolate across. Cubes of 1 g and "
             "10 g are moved along the surface to find the highest average (C.1, C.2)."
         ),
-        LogFit,
+        _log_fit_2.reconstruct,
     ),
     "annex-c": Method(
         "1",
@@ -53,15 +60,19 @@ METHODS = {
             "10 g, which are moved along the surface to find the highest average (C.3)."
         ),
         AnnexC,
+        usual_error_pct=15.0,  # it reads smooth but sharp peaks up to 12 % low
     ),
 }
 DEFAULT_METHOD = "log-fit"
+# Kept bit for bit, for old evidence and for systems that were validated with them.
+_EARLIER = {("log-fit", "1"): replace(METHODS["log-fit"], version="1", reconstruct=LogFit)}
 
 
 @dataclass(frozen=True)
 class ZoomResult:
     cubes: dict[int, Cube]
     findings: list[Finding]
+    error_pct: dict[int, float] = field(default_factory=dict)  # its own estimate, by mass
 
     def sar_w_kg(self, mass_g: int) -> float | None:
         """The peak spatial average, or None where the scan does not enclose the cube."""
@@ -69,11 +80,23 @@ class ZoomResult:
         return None if cube is None or cube.touches_edge else cube.sar_w_kg
 
 
-def method_named(name: str) -> Method:
+def method_versions(name: str) -> list[str]:
+    """Those that this release can compute, the newest last."""
+    return [*(version for known, version in _EARLIER if known == name), method_named(name).version]
+
+
+def method_named(name: str, version: str | None = None) -> Method:
+    """Without a version, the newest."""
     if name not in METHODS:
         text = _("There is no method “%(name)s”. Choose from: %(known)s.")
         raise refusal("method.unknown", "", text, name=name, known=", ".join(METHODS))
-    return METHODS[name]
+    if version is None or version == METHODS[name].version:
+        return METHODS[name]
+    if (name, version) not in _EARLIER:
+        text = _("The method “%(name)s” has no version %(version)s. Choose from: %(known)s.")
+        known = ", ".join(method_versions(name))
+        raise refusal("method.unknown_version", "", text, name=name, version=version, known=known)
+    return _EARLIER[name, version]
 
 
 def evaluate_zoom(
@@ -81,25 +104,63 @@ def evaluate_zoom(
     method: str = DEFAULT_METHOD,
     construction: str = DEFAULT_CONSTRUCTION,
     probe: Probe = ANY_PROBE,
+    *,
+    version: str | None = None,
 ) -> ZoomResult:
+    """A scan alone has no project, so its doubts are weighed against every known limit."""
+    stakes = [_doubts.Stakes(limits) for limits in LIMIT_SETS.values()]
+    found = _evaluate(scan, method, construction, probe, version)
+    return found.weighed(stakes, method_named(method, version).usual_error_pct)
+
+
+@dataclass(frozen=True)
+class _Unweighed:
+    """A result, and the doubts of which it is not yet known whether they block."""
+
+    result: ZoomResult
+    signs: list[Finding] | None  # None where the scan is blocked as no record of a steady field
+    is_below_detection: bool
+    is_drowned: bool  # and noise decides where its cubes lie
+
+    def weighed(self, stakes: Sequence[_doubts.Stakes], allowed_pct: float) -> ZoomResult:
+        result, doubts = self.result, []
+        sar_w_kg = {mass_g: cube.sar_w_kg for mass_g, cube in result.cubes.items()}
+        if self.is_below_detection:
+            doubts = [_doubts.below_detection_finding(sar_w_kg, stakes)]
+        elif self.signs is not None:
+            enclosed = {g: pct for g, pct in result.error_pct.items() if result.sar_w_kg(g)}
+            doubts = _doubts.error_findings(sar_w_kg, enclosed, self.signs, stakes, allowed_pct)
+        return replace(result, findings=result.findings + doubts)
+
+
+def _evaluate(
+    scan: ZoomScan, method: str, construction: str, probe: Probe, version: str | None
+) -> _Unweighed:
     if construction not in CONSTRUCTIONS:
         text = _("There is no cube “%(name)s”. Choose from: %(known)s.")
         raise refusal("cube.unknown", "", text, name=construction, known=", ".join(CONSTRUCTIONS))
-    reconstruct = method_named(method).reconstruct
-    field = reconstruct(scan)
-    cubes = aligned_cubes(scan, field)
+    reconstruct = method_named(method, version).reconstruct
+    fitted = reconstruct(scan)
+    cubes = aligned_cubes(scan, fitted)
+    check = self_check(scan, fitted, cubes)
     findings = grid_findings(scan) + probe_findings(scan, probe)
 
     def averages(found: dict[int, Cube]) -> Floats:
         return np.array([0 if cube.touches_edge else cube.sar_w_kg for cube in found.values()])
 
-    findings += shape_findings(scan) or outlier_findings(
-        scan, averages(cubes), lambda other: averages(aligned_cubes(other, reconstruct(other)))
-    )
+    is_below_detection = not at_least(float(scan.sar_w_kg.max()), _doubts.DETECTION_LIMIT_W_KG)
+    implausible: list[Finding] = []
+    if not is_below_detection:
+        implausible = shape_findings(scan) or outlier_findings(
+            scan, averages(cubes), lambda other: averages(aligned_cubes(other, reconstruct(other)))
+        )
+    findings += implausible
     # On a flat surface the extruded cube is the aligned one.
     if cubes and (scan.surface_mm is not None or construction != DEFAULT_CONSTRUCTION):
-        search = CubeSearch(scan, field, CONSTRUCTIONS[construction])
+        search = CubeSearch(scan, fitted, CONSTRUCTIONS[construction])
         cubes = {mass_g: search.best(cube) for mass_g, cube in cubes.items()}
+    if is_drowned := is_below_detection and estimate_noise(scan).floor > _DROWNED:
+        cubes = {mass_g: replace(cube, touches_edge=False) for mass_g, cube in cubes.items()}
     for mass_g in CUBE_SIDE_MM:
         if (cube := cubes.get(mass_g)) is None:
             text = _("The scan is too small to hold the %(mass)s g cube. Scan a larger volume.")
@@ -118,7 +179,9 @@ def evaluate_zoom(
             )
             centre = {"x": f"{cube.x_mm:z.1f}", "y": f"{cube.y_mm:z.1f}"}
             findings.append(blocking("zoom.cube_at_edge", "6.4.4", text, mass=mass_g, **centre))
-    return ZoomResult(cubes, findings)
+    signs = None if blocks(implausible) else check.findings
+    result = ZoomResult(cubes, findings, check.error_pct)
+    return _Unweighed(result, signs, is_below_detection, is_drowned)
 
 
 def grid_findings(scan: ZoomScan) -> list[Finding]:

@@ -14,7 +14,6 @@ from dosimetry import dipole
 from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.validation import STEPS, step_findings
 from measurements.models import Validation
-from measurements.software import version_at
 
 if TYPE_CHECKING:
     from measurements.readiness import Readiness
@@ -107,12 +106,10 @@ def _changes(found: "Readiness", now: SystemSetup, validation: Validation) -> li
     if (then := found.setup_at(validation.measured_at)) is None:
         text = _("The set-up that was validated no longer counts. Validate the system again.")
         return [blocking("validation.setup_withdrawn", "5.1", text)]
-    moments = validation.measured_at, found.span.start
     pairs = {
         "probe_type": [f"{s.probe.manufacturer} {s.probe.model}" for s in (then, now)],
         "readout": [then.readout, now.readout],
         "software": [then.software, now.software],
-        "evaluation": [version_at(found.span.archive, moment) for moment in moments],
     }
     texts = {
         "probe_type": _(
@@ -120,9 +117,6 @@ def _changes(found: "Readiness", now: SystemSetup, validation: Validation) -> li
         ),
         "readout": _("The readout changed from %(old)s to %(new)s. Validate the system again."),
         "software": _("The software changed from %(old)s to %(new)s. Validate the system again."),
-        "evaluation": _(
-            "SARLab's evaluation changed from %(old)s to %(new)s. Validate the system again."
-        ),
     }
     return [
         blocking(f"validation.{part}_changed", "5.1", texts[part], old=old, new=new)

@@ -100,7 +100,9 @@ def _version_findings(runs: Sequence[Run], archive: Archive) -> list[Finding]:
         ):
             made = archive.in_force(Validation, timezone.now(), system=run.system)
             if not any(
-                version_at(archive, v.measured_at) == version and not v.is_adverse for v in made
+                set(version.split(", ")) <= set(version_at(archive, v.measured_at).split(", "))
+                and not v.is_adverse
+                for v in made
             ):
                 text = _(
                     "Run %(run)s was evaluated with %(new)s. Validate its system with that first."

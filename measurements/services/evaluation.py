@@ -17,13 +17,14 @@ from dosimetry.findings import Finding, blocking, refusal, refuse_if_blocked, wa
 from dosimetry.measurement import evaluate_measurement
 from dosimetry.probe import ANY_PROBE, Conversion
 from dosimetry.scans import Floats, ZoomScan
+from dosimetry.self_assessment import holds_for
 from dosimetry.zoom import ZoomResult, method_named
 from measurements import scan_files
 from measurements._reused_scans import first_twin
 from measurements._run_doubts import scanned_findings
-from measurements.models import Assessment, Evaluation, Run, RunFile
+from measurements.models import Assessment, Evaluation, Run, RunFile, Validation
 from measurements.power_table import PowerTable
-from measurements.software import current_version, version_at
+from measurements.software import validated_version, version_to_use
 from records import trail
 from records.archive import Archive
 from records.models import Job, Role, User
@@ -151,6 +152,12 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     area_scan = scan_files.area_scan(area, calibration)
     acquisition = getattr(run, "acquisition", None)
     fringe = acquisition.results.get("fringe", []) if acquisition else []
+    archive, mass_g = Archive(), assessment.mass_g
+    version = version_to_use(archive, assessment.validation, evaluation.method)
+    of_budget: dict[str, Any] = {}
+    if budget := assessment.budget:
+        of_budget["allowed_error_pct"] = budget.allowance_pct("post_processing")
+        of_budget["uncertainty_pct"] = budget.totals[mass_g].expanded_pct
     result = evaluate_measurement(
         area_scan,
         zooms,
@@ -160,16 +167,17 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         constants.data.probe if constants.data else ANY_PROBE,
         evaluation.scaling,
         has_fringe=bool(fringe),
+        version=version,
+        **of_budget,
     )
     evaluation.run, evaluation.assessment = run, assessment
-    evaluation.method_version = method_named(evaluation.method).version
+    evaluation.method_version = version
     evaluation.sar_1g, evaluation.sar_10g = result.sar_w_kg[1], result.sar_w_kg[10]
-    mass_g = assessment.mass_g
     hottest = max(zooms, key=lambda name: result.zooms[name].sar_w_kg(mass_g) or 0)
     evaluation.details = {
         "area": _grid(area_scan.x_mm, area_scan.y_mm) | {"z_mm": float(area_scan.depth_mm.mean())},
         "fringe": fringe,
-        "depth_curve": depth_curve(zooms[hottest], evaluation.method)._asdict(),
+        "depth_curve": depth_curve(zooms[hottest], evaluation.method, version)._asdict(),
         "peaks": [asdict(peak) for peak in result.area.peaks],
         "zooms": [_describe(name, scan, result.zooms[name]) for name, scan in zooms.items()],
         "conversion": asdict(constants.used) if constants.used else None,
@@ -182,7 +190,7 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         + powers.findings(run.condition, evaluation)
         + _reuse_findings(run, evaluation)
         + _budget_findings(evaluation)
-        + _version_findings(assessment)
+        + _version_findings(evaluation, assessment.validation, archive)
     )
     evaluation.findings += scanned_findings(run, evaluation)
     # The bench reports for itself where the phantom's wall cut its scan short.
@@ -210,6 +218,7 @@ def _describe(name: str, scan: ZoomScan, result: ZoomResult) -> dict[str, Any]:
         "name": name,
         "curved": scan.surface_mm is not None,
         "cubes": [asdict(cube) for cube in result.cubes.values()],
+        "errors": [{"mass_g": g, "error_pct": pct} for g, pct in result.error_pct.items()],
     }
 
 
@@ -221,13 +230,16 @@ def _reuse_findings(run: Run, evaluation: Evaluation) -> list[Finding]:
     return [warning(REUSED, "", text, other=earlier)]
 
 
-def _version_findings(assessment: Assessment) -> list[Finding]:
-    validation = assessment.validation
-    validated = version_at(Archive(), validation.measured_at) if validation else ""
-    if validated in ("", current_version()):
+def _version_findings(
+    evaluation: Evaluation, validation: Validation | None, archive: Archive
+) -> list[Finding]:
+    method, used = evaluation.method, evaluation.method_version
+    validated = validated_version(archive, validation, method) if validation else None
+    if validated in (None, used):
         return []
     text = gettext_noop("It was evaluated with %(new)s; the system was validated with %(old)s.")
-    return [warning("validation.other_version", "5.1", text, old=validated, new=current_version())]
+    versions = {"old": f"{method} {validated}", "new": f"{method} {used}"}
+    return [warning("validation.other_version", "5.1", text, **versions)]
 
 
 def _budget_findings(evaluation: Evaluation) -> list[Finding]:
@@ -235,9 +247,8 @@ def _budget_findings(evaluation: Evaluation) -> list[Finding]:
     budget = evaluation.assessment.budget if evaluation.assessment else None
     if budget is None or (study := budget.post_processing_study) is None:
         return []
-    same_method = (study["method"], study["method_version"]) == (
-        evaluation.method,
-        evaluation.method_version,
+    same_method = holds_for(
+        (study["method"], study["method_version"]), (evaluation.method, evaluation.method_version)
     )
     no_coarser = all(
         step <= studied + 0.1

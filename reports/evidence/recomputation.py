@@ -10,7 +10,7 @@ from dosimetry.findings import refusal
 from dosimetry.limits import LimitSet, Verdict, korean_grade, scaling_factor
 from dosimetry.measurement import evaluate_measurement
 from dosimetry.uncertainty import Component, combine
-from dosimetry.zoom import method_named
+from dosimetry.zoom import method_named, method_versions
 from measurements.models import Evaluation
 from measurements.scan_files import as_evaluated, read_scan
 from reports.snapshot.data import Data
@@ -35,12 +35,12 @@ class Value(NamedTuple):
 
 
 def _averages(scans: Data, limits: LimitSet, read: Reader) -> dict[int, float | None]:
-    if (version := method_named(scans["method"]).version) != scans["method_version"]:
+    if (version := scans["method_version"]) not in method_versions(scans["method"]):
         text = gettext_noop(
             "The report was evaluated by %(method)s v%(old)s, and this release has v%(new)s. "
             "Check it with the release that issued it."
         )
-        versions = {"old": scans["method_version"], "new": version}
+        versions = {"old": version, "new": method_named(scans["method"]).version}
         raise refusal("evidence.method_version", "", text, method=scans["method"], **versions)
     read_scans: list[Any] = [
         read_scan(file["file_name"], read(file), as_evaluated(scans))
@@ -48,7 +48,7 @@ def _averages(scans: Data, limits: LimitSet, read: Reader) -> dict[int, float | 
     ]
     zooms = {str(number): scan for number, scan in enumerate(read_scans[1:])}
     how = scans["method"], scans["construction"]
-    return evaluate_measurement(read_scans[0], zooms, limits, *how).sar_w_kg
+    return evaluate_measurement(read_scans[0], zooms, limits, *how, version=version).sar_w_kg
 
 
 def _expanded_pct(budget: Data, mass_g: int) -> float:

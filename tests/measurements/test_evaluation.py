@@ -102,7 +102,7 @@ def test_surface_and_angle_columns_reach_the_evaluation(ready):
     run = ready.upload(zooms=[zoom], construction="three-point")
     work()
     assert run.evaluation.details["zooms"][0]["curved"]
-    assert run.evaluation.method_name == "Logarithmic fit, v1 · Three-point cube, rotated (C.2.2.1)"
+    assert run.evaluation.method_name == "Logarithmic fit, v2 · Three-point cube, rotated (C.2.2.1)"
     assert "scan.probe_angle_close" in codes(run.findings, blocking=False)
 
 

@@ -135,16 +135,14 @@ def test_a_failed_draft_is_rejected_by_someone_else_and_never_deleted(ready):
             again(ready.admin, draft)
 
 
-def test_a_new_version_of_the_evaluation_makes_it_due_from_then_on(ready, monkeypatch):
+def test_a_new_version_of_the_evaluation_makes_no_system_unready(ready, monkeypatch):
     with time_machine.travel(MAY):
         note_evaluation_version()
-    monkeypatch.setitem(METHODS, "log-fit", replace(METHODS["log-fit"], version="2"))
+    monkeypatch.setitem(METHODS, "log-fit", replace(METHODS["log-fit"], version="3"))
     with time_machine.travel(START + HOUR):
         note_evaluation_version()
     assert ready.blocked(START) == set()
-    (finding,) = ready.judge(START + 2 * HOUR).findings
-    assert finding.code == "validation.evaluation_changed"
-    assert "log-fit 1 to annex-c 1, log-fit 2" in finding.message
+    assert ready.judge(START + 2 * HOUR).findings == []
 
 
 @pytest.mark.parametrize(

@@ -197,7 +197,7 @@ def test_whoever_found_a_fault_cannot_date_its_end_back(lab):
 
 def test_a_result_by_a_version_that_was_never_validated_is_not_reported(lab, monkeypatch):
     note_evaluation_version()
-    monkeypatch.setitem(METHODS, "log-fit", replace(METHODS["log-fit"], version="2"))
+    monkeypatch.setitem(METHODS, "log-fit", replace(METHODS["log-fit"], version="3"))
     note_evaluation_version()
     lab.upload(position="left_tilt")
     work()

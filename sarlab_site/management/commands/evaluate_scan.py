@@ -34,6 +34,7 @@ class Command(computing.Command):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", metavar="FILE", help="CSV or xlsx")
         parser.add_argument("--method", default=DEFAULT_METHOD, help=", ".join(METHODS))
+        parser.add_argument("--method-version", metavar="N", help="by default the newest")
         parser.add_argument("--cube", default=DEFAULT_CONSTRUCTION, choices=list(CONSTRUCTIONS))
         parser.add_argument(
             "--tip-mm",
@@ -61,7 +62,7 @@ class Command(computing.Command):
         voltages.add_argument("--crest-factor", type=float, default=1.0, metavar="N")
 
     def handle(self, *, files: list[str], method: str, cube: str, **options: Any) -> None:
-        method_named(method)
+        version = method_named(method, options["method_version"]).version
         probe = Probe(*options["tip_mm"], *options["range_w_kg"])
         calibration = Calibration(lambda: _conversion(options))
         errors: list[str] = []
@@ -77,20 +78,30 @@ class Command(computing.Command):
                 if isinstance(scan, AreaScan):
                     self.area(name, scan, probe)
                 else:
-                    self.zoom(name, scan, method, cube, probe)
+                    self.zoom(name, scan, method, cube, probe, version)
         if errors:
             raise CommandError("\n".join(errors))
 
-    def zoom(self, name: str, scan: ZoomScan, method: str, cube: str, probe: Probe) -> None:
-        result = evaluate_zoom(scan, method, cube, probe)
+    def zoom(
+        self,
+        name: str,
+        scan: ZoomScan,
+        method: str,
+        cube: str,
+        probe: Probe,
+        version: str | None = None,
+    ) -> None:
+        result = evaluate_zoom(scan, method, cube, probe, version=version)
         data = {
             "file": name,
             "kind": "zoom",
             "method": method,
-            "method_version": METHODS[method].version,
+            "method_version": method_named(method, version).version,
             "cube": cube,
             "sar_1g": result.sar_w_kg(1),
             "sar_10g": result.sar_w_kg(10),
+            "error_1g_pct": result.error_pct.get(1),
+            "error_10g_pct": result.error_pct.get(10),
             "cubes": [asdict(best) for best in result.cubes.values()],
             "findings": as_data(findings := [*self._hidden, *result.findings]),
         }
