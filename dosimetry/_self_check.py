@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from dosimetry import _log_fit_2
+from dosimetry._faded_columns import Faded, faded_columns
 from dosimetry._hot_profile import HotProfile
 from dosimetry._uneven_decay import UnevenDecay
 from dosimetry.averaging import CUBE_SIDE_MM, Cube, Field, aligned_cubes
@@ -54,6 +55,8 @@ def self_check(scan: ZoomScan, field: Field, cubes: dict[int, Cube]) -> SelfChec
     else:
         others = [field if isinstance(field, LogFit) else LogFit(scan)]
         doubts = {g: _smooth_doubt(profile, CUBE_SIDE_MM[g]) for g in cubes}
+    if faded := faded_columns(scan, profile):
+        others.append(_log_fit_2.reconstruct(faded.restored))
     found = [cubes if other is field else aligned_cubes(scan, other) for other in others]
     error_pct = {}
     for mass_g, cube in cubes.items():
@@ -65,7 +68,17 @@ def self_check(scan: ZoomScan, field: Field, cubes: dict[int, Cube]) -> SelfChec
             values = np.append(values, values[0] * max(lift, 1))
         furthest = (abs(values - cube.sar_w_kg) + own * values).max()
         error_pct[mass_g] = float(100 * furthest / max(abs(cube.sar_w_kg), 1e-12))
-    return SelfCheck(error_pct, _findings(scan, profile, misfit))
+    findings = _findings(scan, profile, misfit)
+    return SelfCheck(error_pct, [*findings, _faded_finding(faded)] if faded else findings)
+
+
+def _faded_finding(faded: Faded) -> Finding:
+    text = _(
+        "At x = %(x)s mm, y = %(y)s mm, whole columns read %(db)s dB from what the others give. "
+        "Check that the device's power was steady, and scan again."
+    )
+    values = {"x": f"{faded.x_mm:z.1f}", "y": f"{faded.y_mm:z.1f}", "db": f"{faded.db:+.1f}"}
+    return warning("zoom.odd_columns", "6.3 d", text, **values)
 
 
 def _smooth_doubt(profile: HotProfile, side_mm: float) -> float:

@@ -5,19 +5,28 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
+from dosimetry import _area_reach
+from dosimetry._doubts import Stakes
+from dosimetry.averaging import CUBE_SIDE_MM
 from dosimetry.bounds import at_least, at_most, below, between
 from dosimetry.findings import Finding, blocking, warning
 from dosimetry.findings import translatable as _
 from dosimetry.grid_weights import differences, spacing, to_even_lines
+from dosimetry.limits import LIMIT_SETS
 from dosimetry.probe import ANY_PROBE, Probe, probe_findings
-from dosimetry.scans import AreaScan, Floats, ZoomScan
+from dosimetry.scans import _LEAST_DEPTH_MM, AreaScan, Floats, ZoomScan
 
 MOST_STEP_MM = 20.0
 MOST_DEPTH_MM = 8.0
 DEPTH_TOLERANCE_MM = 1.0
 WITHIN_2_DB = 10 ** (-2 / 10)
+# By limit: 6.3 c rounds "within 2 dB" of these down, from 1.01 and 1.262 W/kg.
+_NEAR_LIMIT_W_KG = {1.6: 1.0, 2.0: 1.26}
+# A zoom scan holds a peak only with room around it for the 1 g cube.
+_ROOM_MM = CUBE_SIDE_MM[1] / 2
 _OFFSETS = (0.02, 0.1, 0.5, 100)  # as shares of the highest reading
 
 
@@ -44,21 +53,25 @@ def interpolate(scan: AreaScan, step_mm: float = 0.5) -> tuple[Floats, Floats, F
     peak, lines = scan.sar_w_kg.max(), (spacing(scan.x_mm), spacing(scan.y_mm))
     sar = scan.sar_w_kg.clip(min=0) / peak
 
+    along_x, along_y = (differences(axis, 4) for axis in lines)
+    counts = abs(along_x) @ ~scan.is_read == 0, abs(along_y) @ ~scan.is_read.T == 0
+
     def roughness(offset: float) -> float:
         logs = np.log(sar + offset) * (
             1 + offset
         )  # so that a difference is one of SAR, at the peak
-        across = (differences(lines[0], 4) @ logs, differences(lines[1], 4) @ logs.T)
+        across = (along_x @ logs * counts[0], along_y @ logs.T * counts[1])
         return float(sum((part**2).sum() for part in across))
 
     offset = min(_OFFSETS, key=roughness)
-    (xs, along_x), (ys, along_y) = (to_even_lines(axis, step_mm) for axis in lines)
-    fine = np.exp(along_x @ np.log(sar + offset) @ along_y.T) - offset
+    (xs, to_xs), (ys, to_ys) = (to_even_lines(axis, step_mm) for axis in lines)
+    fine = np.exp(to_xs @ np.log(sar + offset) @ to_ys.T) - offset
     return scan.x_mm[0] + xs, scan.y_mm[0] + ys, fine * peak
 
 
 def find_peaks(scan: AreaScan, step_mm: float = 0.5) -> list[Peak]:
     xs, ys, sar = interpolate(scan, step_mm)
+    is_inside = _between_readings(scan, xs, ys)
     # Rounding makes a plateau one peak instead of thousands that differ by float noise.
     level = np.round(sar / sar.max(), 9)
     is_peak = (level == ndimage.maximum_filter(level, size=3)) & (level >= WITHIN_2_DB)
@@ -68,11 +81,19 @@ def find_peaks(scan: AreaScan, step_mm: float = 0.5) -> list[Peak]:
             float(xs[i]),
             float(ys[j]),
             float(sar[i, j]),
-            on_border=i in (0, len(xs) - 1) or j in (0, len(ys) - 1),
+            on_border=i in (0, len(xs) - 1) or j in (0, len(ys) - 1) or not is_inside[i, j],
         )
         for i, j in (_highest(sar, box) for box in ndimage.find_objects(labels))
     ]
     return sorted(peaks, key=lambda peak: -peak.sar_w_kg)
+
+
+def _between_readings(scan: AreaScan, xs: Floats, ys: Floats) -> NDArray[np.bool_]:
+    """[x, y]: whether all four corners of the grid's cell were read."""
+    read = scan.is_read
+    cells = read[:-1, :-1] & read[1:, :-1] & read[:-1, 1:] & read[1:, 1:]
+    i, j = (np.searchsorted(lines[1:-1], at) for lines, at in ((scan.x_mm, xs), (scan.y_mm, ys)))
+    return np.asarray(cells[np.ix_(i, j)])
 
 
 def _highest(sar: Floats, box: tuple[slice, slice]) -> tuple[int, int]:
@@ -142,7 +163,20 @@ def coverage_findings(scan: AreaScan, outline_mm: Sequence[float]) -> list[Findi
     return [warning("area.short_of_outline", "6.3 b", text, mm=f"{short_mm:.1f}")]
 
 
-def evaluate_area(scan: AreaScan, probe: Probe = ANY_PROBE) -> AreaResult:
+def evaluate_area(
+    scan: AreaScan, probe: Probe = ANY_PROBE, *, outline_mm: Sequence[float] | None = None
+) -> AreaResult:
+    """A scan alone has no project, so its doubts are weighed against every known limit."""
+    result = _evaluate_area(scan, probe)
+    doubts = _area_reach.projection_doubts(scan, _area_reach.Projection(outline_mm))
+    if not result.peaks[0].on_border:
+        doubts += _area_reach.rising_doubts(_area_reach.rising_places(scan))
+    stakes = [Stakes(limits) for limits in LIMIT_SETS.values()]
+    weighed = [doubt.weighed(result.peaks[0].sar_w_kg, stakes) for doubt in doubts]
+    return AreaResult(result.peaks, result.findings + weighed)
+
+
+def _evaluate_area(scan: AreaScan, probe: Probe) -> AreaResult:
     peaks = find_peaks(scan)
     findings = grid_findings(scan) + probe_findings(scan, probe)
     text = _(
@@ -174,20 +208,34 @@ def grid_findings(scan: AreaScan) -> list[Finding]:
             "Scan at one distance of 8 mm or less, held to ±1 mm."
         )
         findings.append(blocking("area.depth", "6.3 b", text, nearest=nearest, furthest=furthest))
+    if not at_least(furthest + scan.scatter_mm, _LEAST_DEPTH_MM):
+        text = _(
+            "The area scan gives a depth of %(depth)s mm, where no sensor can be. "
+            "It is taken to lie at the zoom scan's first layer."
+        )
+        findings.append(warning("area.at_surface", "6.3 b", text, depth=furthest))
     return findings
 
 
 def unzoomed_peaks(
-    peaks: Sequence[Peak], zooms: Sequence[ZoomScan], highest_w_kg: float, limit_w_kg: float
+    peaks: Sequence[Peak],
+    zooms: Sequence[ZoomScan],
+    highest_w_kg: float,
+    limit_w_kg: float,
+    scaling: float = 1.0,
 ) -> list[Peak]:
     """6.3 c: the maximum needs a zoom scan; so do the other peaks when it is near the limit.
 
     The clause does not say whether "near" is judged on the area scan's local value or on the
     average over the limit's mass (`highest_w_kg`), so either one is enough.
     """
-    near_limit = at_least(max(highest_w_kg, peaks[0].sar_w_kg), limit_w_kg * WITHIN_2_DB)
+    near_limit = _is_near_limit(max(highest_w_kg, peaks[0].sar_w_kg) * scaling, limit_w_kg)
     wanted = peaks if near_limit else peaks[:1]
-    return [peak for peak in wanted if not any(_covers(zoom, peak) for zoom in zooms)]
+    return [peak for peak in wanted if not any(_holds(z, peak.x_mm, peak.y_mm) for z in zooms)]
+
+
+def _is_near_limit(sar_w_kg: float, limit_w_kg: float) -> bool:
+    return at_least(sar_w_kg, _NEAR_LIMIT_W_KG.get(limit_w_kg, limit_w_kg * WITHIN_2_DB))
 
 
 def unzoomed_finding(peak: Peak) -> Finding:
@@ -198,10 +246,9 @@ def unzoomed_finding(peak: Peak) -> Finding:
     return blocking("area.peak_not_zoomed", "6.3 c", text, **_position(peak))
 
 
-def _covers(zoom: ZoomScan, peak: Peak) -> bool:
-    return between(peak.x_mm, zoom.x_mm[0], zoom.x_mm[-1]) and between(
-        peak.y_mm, zoom.y_mm[0], zoom.y_mm[-1]
-    )
+def _holds(zoom: ZoomScan, x_mm: float, y_mm: float, room_mm: float = _ROOM_MM) -> bool:
+    places = ((x_mm, zoom.x_mm), (y_mm, zoom.y_mm))
+    return all(between(at, lines[0] + room_mm, lines[-1] - room_mm) for at, lines in places)
 
 
 def _position(peak: Peak) -> dict[str, str]:

@@ -5,22 +5,34 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
+from scipy.interpolate import CubicSpline, make_interp_spline
 
+from dosimetry import _area_reach
+from dosimetry._area_reach import Projection
 from dosimetry._doubts import DETECTION_LIMIT_W_KG, Stakes
-from dosimetry.area import AreaResult, evaluate_area, unzoomed_finding, unzoomed_peaks
+from dosimetry.area import (
+    AreaResult,
+    _evaluate_area,
+    _holds,
+    _is_near_limit,
+    unzoomed_finding,
+    unzoomed_peaks,
+)
 from dosimetry.averaging import CUBE_SIDE_MM, Cube
+from dosimetry.bounds import between
 from dosimetry.cubes import DEFAULT_CONSTRUCTION
 from dosimetry.findings import Finding, blocking, warning
 from dosimetry.findings import translatable as _
 from dosimetry.limits import LimitSet
 from dosimetry.probe import ANY_PROBE, Probe
-from dosimetry.scans import AreaScan, ZoomScan
+from dosimetry.scans import _LEAST_DEPTH_MM, AreaScan, ZoomScan
 from dosimetry.zoom import ZoomResult, _evaluate, method_named
 
-_MOST_DISAGREEMENT_DB = 1.5
+# The zoom scan over the area scan. In plots that authorities accepted it is up to 1 dB lower.
+_AGREEING_DB = (-1.0, 1.5)
 # Beyond any drift or interpolation, and on the side that would pass an unsafe phone.
 _IMPLAUSIBLY_LOW_DB = -3.0
+_OFF_THE_RIM_MM = 2.0
 
 
 @dataclass(frozen=True)
@@ -45,14 +57,17 @@ def evaluate_measurement(
     version: str | None = None,
     allowed_error_pct: float | None = None,
     uncertainty_pct: float = 0.0,
+    projection: Projection | None = None,
+    is_from_bench: bool = False,
 ) -> Measurement:
     """`zooms` are keyed by the name under which findings mention them.
 
     The values are as measured. `scaling`, to maximum power, only brings the limit nearer (6.3 c).
     With `has_fringe`, the bench read on beyond the area's border, and judged the true edge itself.
     The budget gives `allowed_error_pct`, its row for post-processing, and `uncertainty_pct`, its U.
+    The bench reports for itself where the phantom's wall cut its scan short (`is_from_bench`).
     """
-    area_result = evaluate_area(area, probe)
+    area_result = _evaluate_area(area, probe)
     found = {
         name: _evaluate(scan, method, construction, probe, version) for name, scan in zooms.items()
     }
@@ -86,20 +101,54 @@ def evaluate_measurement(
         for f in area_result.findings
         if not (has_fringe or is_undetected) or f.code != "area.peak_on_border"
     ]
+    highest, scans = sar_w_kg[limits.mass_g] or 0.0, list(zooms.values())
+    stakes = Stakes(limits, scaling, uncertainty_pct)
+    read_w_kg = {
+        name: cube.sar_w_kg if (cube := result.cubes.get(limits.mass_g)) else 0.0
+        for name, result in results.items()
+    }
+    most_w_kg = max(read_w_kg.values(), default=0.0)
+    is_from_bench |= has_fringe
+    doubts = _reach_doubts(area, area_result, scans, projection or Projection(), is_from_bench)
+    findings += [doubt.weighed(most_w_kg, [stakes]) for doubt in doubts]
+
+    top_w_kg = max(highest, area_result.peaks[0].sar_w_kg)
+    is_near_limit = _is_near_limit(top_w_kg * scaling, limits.limit_w_kg)
+    on_rims = []
     for name, result in results.items():
-        agreement = [] if is_undetected else agreement_findings(area, zooms[name])
-        for finding in result.findings + agreement:
+        own = list(result.findings)
+        for peak in found[name].on_rim:
+            if not any(_holds(scan, peak.x_mm, peak.y_mm, _OFF_THE_RIM_MM) for scan in scans):
+                own.append(peak.finding(blocks=peak.is_highest or is_near_limit))
+                on_rims += [peak] * own[-1].blocking
+        for finding in agreement_findings(area, zooms[name]):
+            could_be_w_kg = read_w_kg[name] * 10 ** (-float(finding.values["db"]) / 10)
+            decides = stakes.differ(most_w_kg, max(most_w_kg, could_be_w_kg))
+            own.append(replace(finding, blocking=finding.blocking or decides))
+        for finding in own:
             at_edge = finding.code == "zoom.cube_at_edge"
             if not (at_edge and settled(result.cubes[int(finding.values["mass"])])):
                 findings.append(replace(finding, values={**finding.values, "file": name}))
-    highest = sar_w_kg[limits.mass_g] or 0.0
-    scans = list(zooms.values())
-    left = unzoomed_peaks(area_result.peaks, scans, highest, limits.limit_w_kg / scaling)
+    left = unzoomed_peaks(area_result.peaks, scans, highest, limits.limit_w_kg, scaling)
+    # On the rim of a scan whose 1 g cube is at the edge, a peak has that finding already.
+    cut = [zooms[n] for n, r in results.items() if 1 in r.cubes and not settled(r.cubes[1])]
+    left = [peak for peak in left if not any(_holds(z, peak.x_mm, peak.y_mm, 0) for z in cut)]
     left = [] if is_undetected else left
     findings += map(unzoomed_finding, left)
     at_edges = [c for r in reversed(results.values()) for c in r.cubes.values() if not settled(c)]
-    to_zoom = [(place.x_mm, place.y_mm) for places in (at_edges, left) for place in places]
+    to_zoom = [(at.x_mm, at.y_mm) for places in (at_edges, left, on_rims) for at in places]
     return Measurement(area_result, results, sar_w_kg, findings, to_zoom)
+
+
+def _reach_doubts(
+    area: AreaScan, found: AreaResult, zooms: list[ZoomScan], known: Projection, is_from_bench: bool
+) -> list[_area_reach.Doubt]:
+    if is_from_bench:
+        return _area_reach.smaller_outline_doubts(known)
+    # A maximum on the border has its own finding, and a zoom scan shows what lies beyond.
+    rising = [] if found.peaks[0].on_border else _area_reach.rising_places(area)
+    rising = [place for place in rising if not any(_holds(zoom, *place[:2]) for zoom in zooms)]
+    return _area_reach.projection_doubts(area, known) + _area_reach.rising_doubts(rising)
 
 
 def _overlap(one: Cube, other: Cube) -> bool:
@@ -111,15 +160,18 @@ def agreement_findings(area: AreaScan, zoom: ZoomScan) -> list[Finding]:
     """Both scans saw the same field, unless files were mixed up or the device fell silent."""
     x, y = np.meshgrid(area.x_mm, area.y_mm, indexing="ij")
     inside = (x >= zoom.x_mm[0]) & (x <= zoom.x_mm[-1]) & (y >= zoom.y_mm[0]) & (y <= zoom.y_mm[-1])
+    inside &= area.is_read
     at = np.unravel_index(np.where(inside, area.sar_w_kg, -np.inf).argmax(), x.shape)
-    if not inside[at] or area.sar_w_kg[at] <= 0:
+    highest_w_kg = max(area.sar_w_kg[at], zoom.sar_w_kg.max())
+    if not inside[at] or area.sar_w_kg[at] <= 0 or highest_w_kg < DETECTION_LIMIT_W_KG:
         return []
     log_sar = np.log(np.maximum(zoom.sar_w_kg, 1e-3 * zoom.sar_w_kg.max()))
-    axes = (zoom.x_mm, zoom.y_mm, zoom.z_mm)
-    between = RegularGridInterpolator(axes, log_sar, bounds_error=False, fill_value=None)
-    zoomed = math.exp(between([x[at], y[at], area.depth_mm[at]])[0])
-    difference_db = 10 * math.log10(zoomed / area.sar_w_kg[at])
-    if abs(difference_db) <= _MOST_DISAGREEMENT_DB:
+    # Straight lines across would cut off the peak, and so make a sound zoom scan seem low.
+    layers = CubicSpline(zoom.y_mm, CubicSpline(zoom.x_mm, log_sar)(x[at]))(y[at])
+    depth_mm = area.depth_mm[at] if area.depth_mm[at] >= _LEAST_DEPTH_MM else zoom.z_mm[0]
+    zoomed = math.exp(min(make_interp_spline(zoom.z_mm, layers, k=1)(depth_mm), 50))
+    difference_db = 10 * math.log10(max(zoomed / area.sar_w_kg[at], 1e-30))
+    if between(round(difference_db, 1), *_AGREEING_DB):
         return []
     text = _(
         "The zoom scan differs by %(db)s dB from the area scan at the same place. "

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dosimetry._clipping import is_clipped, nearest_read
 from dosimetry.findings import refusal
 from dosimetry.findings import translatable as _
 
@@ -18,6 +19,8 @@ _MOST_SAR_W_KG = 1000.0
 _NOISE_FLOOR_W_KG = 0.02
 _MOST_EXTENT_MM = 1000.0
 _MOST_SLOPE = 3**0.5
+# A probe's sensors lie at least this far behind its tip, so no reading is nearer the surface.
+_LEAST_DEPTH_MM = 1.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,13 @@ class AreaScan:
     sar_w_kg: Floats
     scatter_mm: float = 0.0
     angle_deg: float | None = None  # the probe's largest, from the surface's normal
+    # Of a scan that is clipped to the phantom, the places beyond it. Their SAR only fades away
+    # from the nearest reading, so that splines can cross the whole rectangle.
+    unread: NDArray[np.bool_] | None = None
+
+    @property
+    def is_read(self) -> NDArray[np.bool_]:
+        return np.ones(self.sar_w_kg.shape, bool) if self.unread is None else ~self.unread
 
 
 @dataclass(frozen=True)
@@ -68,10 +78,16 @@ def build_scan(
         raise refusal("scan.not_a_grid", "6.3", text)
     # Lines found from scattered positions are uncertain by as much; rules on the grid allow for it.
     scatter_mm = float(max(abs(table[:, 0] - x[ix]).max(), abs(table[:, 1] - y[iy]).max()))
+    # An area scan has one point above each position, even where its depth wanders.
+    is_area = len(table) < 2 * len(x) * len(y) or len(z) == 1
     for name, lines, index in (("x", x, ix), ("y", y, iy)):
-        if (counts := np.bincount(index)).min() == 1 and np.median(counts) >= 5:
+        is_alone = (counts := np.bincount(index)) == 1
+        if is_area:  # it may taper to one point, a whole step from the last line
+            steps = np.diff(lines)
+            is_alone[[0, -1]] &= abs(steps[[0, -1]] - steps[[1, -2]]) > _SAME_LINE_MM
+        if is_alone.any() and np.median(counts) >= 5:
             text = _("Row %(row)s is alone at %(at)s mm, off the grid of the other rows.")
-            line = counts.argmin()
+            line = is_alone.argmax()
             raise refusal(
                 "scan.off_grid",
                 "",
@@ -80,8 +96,14 @@ def build_scan(
                 at=f"{name} = {lines[line]:g}",
             )
     angle_deg = None if angles_deg is None else float(np.abs(np.asarray(angles_deg)).max())
-    # An area scan has one point above each position, even where its depth wanders.
-    if len(table) < 2 * len(x) * len(y) or len(z) == 1:
+    if is_area:
+        rows_at = np.full((len(x), len(y)), -1)
+        rows_at[ix, iy] = range(len(table))
+        is_read, ends = rows_at >= 0, [(int(ix[row]), int(iy[row])) for row in (0, -1)]
+        if len(table) == is_read.sum() < is_read.size and is_clipped(is_read, ends):
+            steps, nearest = nearest_read(is_read)
+            depth_mm, sar = (table[rows_at[nearest], column] for column in (2, 3))
+            return AreaScan(x, y, depth_mm, sar * 0.5**steps, scatter_mm, angle_deg, ~is_read)
         order = _arrange((x, y), (ix, iy), numbers)
         return AreaScan(x, y, table[order, 2], table[order, 3], scatter_mm, angle_deg)
     order = _arrange((x, y, z), (ix, iy, iz), numbers)

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dosimetry import _doubts, _log_fit_2
+from dosimetry._rim import RimPeak, rim_peaks
 from dosimetry._self_check import self_check
+from dosimetry._turned_cubes import turned_findings, turned_w_kg
 from dosimetry.annex_c import AnnexC
 from dosimetry.averaging import CUBE_SIDE_MM, Cube, Field, aligned_cubes
 from dosimetry.bounds import at_least, at_most
@@ -18,7 +20,7 @@ from dosimetry.log_fit import LogFit
 from dosimetry.noise import estimate_noise
 from dosimetry.plausibility import outlier_findings, shape_findings
 from dosimetry.probe import ANY_PROBE, Probe, probe_findings
-from dosimetry.scans import Floats, ZoomScan
+from dosimetry.scans import _LEAST_DEPTH_MM, Floats, ZoomScan
 
 MOST_LATERAL_STEP_MM = 8.0
 MOST_DEPTH_STEP_MM = 5.0
@@ -110,7 +112,9 @@ def evaluate_zoom(
     """A scan alone has no project, so its doubts are weighed against every known limit."""
     stakes = [_doubts.Stakes(limits) for limits in LIMIT_SETS.values()]
     found = _evaluate(scan, method, construction, probe, version)
-    return found.weighed(stakes, method_named(method, version).usual_error_pct)
+    result = found.weighed(stakes, method_named(method, version).usual_error_pct)
+    on_rim = [peak.finding(blocks=peak.is_highest) for peak in found.on_rim]
+    return replace(result, findings=result.findings + on_rim)
 
 
 @dataclass(frozen=True)
@@ -121,6 +125,8 @@ class _Unweighed:
     signs: list[Finding] | None  # None where the scan is blocked as no record of a steady field
     is_below_detection: bool
     is_drowned: bool  # and noise decides where its cubes lie
+    turned_w_kg: dict[int, float]
+    on_rim: list[RimPeak]
 
     def weighed(self, stakes: Sequence[_doubts.Stakes], allowed_pct: float) -> ZoomResult:
         result, doubts = self.result, []
@@ -130,6 +136,7 @@ class _Unweighed:
         elif self.signs is not None:
             enclosed = {g: pct for g, pct in result.error_pct.items() if result.sar_w_kg(g)}
             doubts = _doubts.error_findings(sar_w_kg, enclosed, self.signs, stakes, allowed_pct)
+            doubts += turned_findings(sar_w_kg, self.turned_w_kg, stakes)
         return replace(result, findings=result.findings + doubts)
 
 
@@ -155,6 +162,7 @@ def _evaluate(
             scan, averages(cubes), lambda other: averages(aligned_cubes(other, reconstruct(other)))
         )
     findings += implausible
+    search = None
     # On a flat surface the extruded cube is the aligned one.
     if cubes and (scan.surface_mm is not None or construction != DEFAULT_CONSTRUCTION):
         search = CubeSearch(scan, fitted, CONSTRUCTIONS[construction])
@@ -181,7 +189,16 @@ def _evaluate(
             findings.append(blocking("zoom.cube_at_edge", "6.4.4", text, mass=mass_g, **centre))
     signs = None if blocks(implausible) else check.findings
     result = ZoomResult(cubes, findings, check.error_pct)
-    return _Unweighed(result, signs, is_below_detection, is_drowned)
+    is_sound = not (is_below_detection or signs is None)
+    turned = {
+        mass_g: turned_w_kg(fitted, cube, search)
+        for mass_g, cube in cubes.items()
+        if is_sound and not cube.touches_edge
+        if construction == DEFAULT_CONSTRUCTION or not cube.every_angle_fits
+    }
+    # A 1 g cube at the edge already asks for another scan there.
+    on_rim = rim_peaks(scan) if is_sound and result.sar_w_kg(1) else []
+    return _Unweighed(result, signs, is_below_detection, is_drowned, turned, on_rim)
 
 
 def grid_findings(scan: ZoomScan) -> list[Finding]:
@@ -203,4 +220,10 @@ def grid_findings(scan: ZoomScan) -> list[Finding]:
     if not at_most((depth := float(scan.z_mm[0])) - scan.scatter_mm, MOST_FIRST_DEPTH_MM):
         text = _("The zoom scan starts %(depth)s mm from the surface. Start within 8 mm.")
         findings.append(blocking("zoom.first_depth", "6.3 b", text, depth=depth))
+    if not at_least(depth + scan.scatter_mm, _LEAST_DEPTH_MM):
+        text = _(
+            "The first layer is at z = %(depth)s mm, where no sensor can be. Count depths from "
+            "the shell to the sensors' centre, and leave out layers that were extrapolated."
+        )
+        findings.append(blocking("zoom.at_surface", "6.4.2", text, depth=depth))
     return findings

@@ -133,6 +133,7 @@ class Measuring:
                 probe=self.probe,
                 scaling=scaling,
                 has_fringe=len(fringe) > 0,
+                is_from_bench=True,
             )
             wanted = [*measurement.to_zoom_mm, *outlying]
         if measurement is None:

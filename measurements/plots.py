@@ -96,6 +96,16 @@ def _tiled_readings(area: AreaScan, fringe: list[list[float]]) -> np.ndarray:
     return np.concatenate([np.c_[x[border], y[border], area.sar_w_kg[border]], beyond])
 
 
+def _unread_cells(area: AreaScan) -> list[tuple[Any, Any]]:
+    """The corners of each stretch of a line that lies beyond the phantom."""
+    xs, ys = (np.r_[a[0], (a[1:] + a[:-1]) / 2, a[-1]] for a in (area.x_mm, area.y_mm))
+    return [
+        ((xs[i], ys[start]), (xs[i + 1], ys[stop]))
+        for i, line in enumerate(~area.is_read)
+        for start, stop in np.flatnonzero(np.diff(np.r_[False, line, False])).reshape(-1, 2)
+    ]
+
+
 def sar_map(area: AreaScan, details: dict[str, Any], outline_mm: list[float] | None) -> str:
     """The area scan with its points, the device's outline, each zoom scan and the cubes."""
     scanned = [(area.x_mm[0], area.y_mm[0]), (area.x_mm[-1], area.y_mm[-1])]
@@ -113,13 +123,15 @@ def sar_map(area: AreaScan, details: dict[str, Any], outline_mm: list[float] | N
     y = _Axis(float(low[1]), float(high[1]), _TOP + height, _TOP)
     sar = interpolate(area, float(np.ptp(scanned, axis=0).max()) / _MOST_PIXELS)[2]
     top = max([float(sar.max()), *fringe[:, 2].tolist()])
-    grid = ((a, b) for a in area.x_mm for b in area.y_mm if area.sar_w_kg.size <= _MOST_DOTS)
+    is_dotted = area.is_read & (area.sar_w_kg.size <= _MOST_DOTS)
+    grid = ((area.x_mm[i], area.y_mm[j]) for i, j in np.argwhere(is_dotted))
     dots = [*grid, *fringe[:, :2].tolist()]
     colours = (f"#{bytes(colour).hex()}" for colour in _coloured(fringe[:, 2] / top))
     cubes = (cube for zoom in details["zooms"] for cube in zoom["cubes"])
     context = _frame(x, y) | {
         "scanned": _box(x, y, *scanned),
         "field": _painted(sar / top),
+        "unread": [_box(x, y, *sides) for sides in _unread_cells(area)],
         "tiles": list(zip((_box(x, y, *tile) for tile in tiles), colours, strict=True)),
         "dots": "".join(f"M{x.at(a) - 0.7:.1f} {y.at(b) - 0.7:.1f}h1.4v1.4h-1.4z" for a, b in dots),
         "zooms": [_box(x, y, *zoom) for zoom in zooms],

@@ -184,9 +184,13 @@ class _Writer:
         self._line(f"{name} · {file['file_name']} · SHA-256 {file['sha256']}", bold=True)
         header = self.style(bold=True, bg_color="#E8EDF2")
         self.page.write_row(self.row, 0, ["z (mm)", "y (mm)", *scan.x_mm.tolist()], header)
-        for z_mm, layer in zip(depths_mm, np.atleast_3d(scan.sar_w_kg).T.tolist(), strict=True):
+        sar = scan.sar_w_kg
+        if not isinstance(scan, ZoomScan):
+            sar = np.where(scan.is_read, sar, np.nan)
+        for z_mm, layer in zip(depths_mm, np.atleast_3d(sar).T.tolist(), strict=True):
             for y_mm, line in zip(scan.y_mm, layer, strict=True):
                 self.row += 1
                 for column, number in enumerate((float(z_mm), float(y_mm), *line)):
-                    self.page.write_number(self.row, column, number)
+                    if not np.isnan(number):
+                        self.page.write_number(self.row, column, number)
         self.row += 1

@@ -100,6 +100,48 @@ def _all_misplaced(random, z_mm, layer):
     return 1, random.uniform(-0.7, 0.7, 7)
 
 
+def _faded_column(random, field, x, y, z):
+    """The device falters while the probe is in one of the nine middle columns."""
+    sar, (i, j) = field(x, y, z), len(x) // 2 + random.integers(-1, 2, 2)
+    sar[i, j] *= 10 ** -random.uniform(0.05, 0.6)
+    return sar
+
+
+def _faded_line(random, field, x, y, z):
+    sar = field(x, y, z)
+    sar[len(x) // 2 + random.integers(-1, 2)] *= 10 ** -random.uniform(0.05, 0.6)
+    return sar
+
+
+def _half_a_layer(random, field, x, y, z):
+    sar = field(x, y, z)
+    sar[random.integers(1, len(x) - 1) :, :, random.integers(4)] *= 10 ** -random.uniform(0.1, 0.8)
+    return sar
+
+
+def _slipped(random, field, x, y, z):
+    """One layer is read 2 to 5 mm to the side."""
+    return field(x + (np.arange(7) == random.integers(4)) * random.uniform(2, 5), y, z)
+
+
+def _tilted(random, field, x, y, z):
+    """The surface was registered 1° to 4° askew."""
+    return field(x, y, z + np.radians(random.uniform(1, 4)) * (x - x.mean()))
+
+
+def _bursts(random, field, x, y, z):
+    """Twice, 3 to 12 readings in a row are 1 to 10 dB low."""
+    sar = field(x, y, z)
+    for start in random.integers(sar.size, size=2):
+        sar.flat[start : start + random.integers(3, 13)] *= 10 ** -random.uniform(0.1, 1)
+    return sar
+
+
+def _two_decays(random):
+    size, depth = random.uniform(0.2, 1), random.uniform(2.5, 5)
+    return _times(random, lambda x, y, z: 1 + size * np.exp(-z / depth))
+
+
 _RIGHT = _layers(lambda *_: (1, 0))
 SOUND = {
     "smooth": (_spot, _RIGHT),
@@ -115,13 +157,20 @@ SEEN = {
     "misplaced layer": (_spot, _layers(_misplaced)),
     "two faded layers": (_spot, _layers(_two_faded)),
     "step in power": (_spot, _layers(_power_step)),
-}
-UNSEEN = {
     "standing wave": (_standing_wave, _RIGHT),
     "local dip": (_dip, _RIGHT),
     "slanting null": (_slanting_null, _RIGHT),
     "wandering power": (_spot, _layers(_wandering)),
     "every layer misplaced": (_spot, _layers(_all_misplaced)),
+    "faded column": (_spot, _faded_column),
+    "faded line": (_spot, _faded_line),
+}
+UNSEEN = {
+    "tilted layers": (_spot, _tilted),
+    "bursts of silence": (_spot, _bursts),
+    "half a layer faded": (_spot, _half_a_layer),
+    "layer slipped sideways": (_spot, _slipped),
+    "two decays": (_two_decays, _RIGHT),
 }
 FAMILIES = SOUND | SEEN | UNSEEN
 

@@ -59,7 +59,15 @@ class Evaluation(WrittenOnce):
     parent_field = "run"
     POWER = ("measured_power_dbm", "maximum_power_dbm", "duty_factor")
     CORRECTIONS = ("scanner_conductivity_s_m", "scanner_conversion_factor", "crest_factor")
-    SCAN_INPUTS = ("method", "construction", *POWER, *CORRECTIONS, "outline_mm", "reason")
+    SCAN_INPUTS = (
+        "method",
+        "construction",
+        *POWER,
+        *CORRECTIONS,
+        "outline_mm",
+        "area_explanation",
+        "reason",
+    )
 
     run = models.ForeignKey(Run, models.PROTECT, verbose_name=_("run"), related_name="evaluations")
     revision = models.PositiveSmallIntegerField(_("revision"), default=1, editable=False)
@@ -129,6 +137,12 @@ class Evaluation(WrittenOnce):
         validators=[valid_outline],
         help_text=_("In the scan's coordinates: lowest x, highest x, lowest y, highest y."),
     )
+    area_explanation = models.CharField(
+        _("why the area scan ends short"),
+        max_length=300,
+        blank=True,
+        help_text=_("Only if the phantom keeps the probe from part of the device. It is reported."),
+    )
     reason = models.CharField(_("reason"), max_length=500, blank=True)
     # The peaks of the area scan, and each zoom scan's grid and cubes, and the depth curve.
     details = models.JSONField(default=dict, blank=True, editable=False)
@@ -179,6 +193,8 @@ class Evaluation(WrittenOnce):
         read = [self.sar_10g, self.sar_1g if mass_g == 1 else None]  # 1 g is never below 10 g
         cubes = (cube for zoom in self.details.get("zooms", ()) for cube in zoom["cubes"])
         read += [cube["sar_w_kg"] for cube in cubes if cube["mass_g"] >= mass_g]
+        turned = (f.values for f in self.findings if f.blocking and f.code == "zoom.turned_cube")
+        read += [float(cube["sar"]) for cube in turned if int(cube["mass"]) >= mass_g]
         if any(finding.blocking and finding.code in _NOT_ZOOMED for finding in self.findings):
             read += [peak["sar_w_kg"] for peak in self.details.get("peaks", ())]
         return self.scaling * max(sar_w_kg or 0.0 for sar_w_kg in read)

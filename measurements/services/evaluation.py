@@ -9,7 +9,6 @@ from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from calibration.models import Certificate
-from dosimetry.area import coverage_findings
 from dosimetry.bands import crest_findings
 from dosimetry.bounds import between
 from dosimetry.depth_curve import depth_curve
@@ -20,6 +19,7 @@ from dosimetry.scans import Floats, ZoomScan
 from dosimetry.self_assessment import holds_for
 from dosimetry.zoom import ZoomResult, method_named
 from measurements import scan_files
+from measurements._projection import projection_of
 from measurements._reused_scans import first_twin
 from measurements._run_doubts import scanned_findings
 from measurements.models import Assessment, Evaluation, Run, RunFile, Validation
@@ -168,6 +168,8 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         evaluation.scaling,
         has_fringe=bool(fringe),
         version=version,
+        projection=projection_of(run, evaluation),
+        is_from_bench=acquisition is not None,
         **of_budget,
     )
     evaluation.run, evaluation.assessment = run, assessment
@@ -177,6 +179,7 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     evaluation.details = {
         "area": _grid(area_scan.x_mm, area_scan.y_mm) | {"z_mm": float(area_scan.depth_mm.mean())},
         "fringe": fringe,
+        "is_clipped": not area_scan.is_read.all(),
         "depth_curve": depth_curve(zooms[hottest], evaluation.method, version)._asdict(),
         "peaks": [asdict(peak) for peak in result.area.peaks],
         "zooms": [_describe(name, scan, result.zooms[name]) for name, scan in zooms.items()],
@@ -193,9 +196,6 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
         + _version_findings(evaluation, assessment.validation, archive)
     )
     evaluation.findings += scanned_findings(run, evaluation)
-    # The bench reports for itself where the phantom's wall cut its scan short.
-    if evaluation.outline_mm and not acquisition:
-        evaluation.findings += coverage_findings(area_scan, evaluation.outline_mm)
     return evaluation
 
 

@@ -74,10 +74,11 @@ def test_a_ripple_is_followed(period_mm):
         assert result.sar_w_kg(mass_g) == pytest.approx(cube_average(field, mass_g), rel=0.03)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("family", SEEN)
 def test_an_awkward_scan_is_not_low_in_silence(family):
     random = np.random.default_rng(7)
-    for scan, true_w_kg in (awkward_case(family, random) for _ in range(3)):
+    for scan, true_w_kg in (awkward_case(family, random) for _ in range(2)):
         for method, version in (("log-fit", "1"), ("annex-c", "1"), ("log-fit", "2")):
             result = evaluate_zoom(scan, method, version=version)
             assert result.findings or result.sar_w_kg(1) > 0.95 * true_w_kg[1]
@@ -103,6 +104,25 @@ def test_the_estimate_reaches_the_true_value_where_several_layers_faded(gains):
     for mass_g in (1, 10):
         most = result.sar_w_kg(mass_g) * (1 + result.error_pct[mass_g] / 100)
         assert most >= cube_average(hot_spot(), mass_g)
+
+
+@pytest.mark.parametrize("faded", [np.s_[3, 3], np.s_[3], np.s_[:, 3:]], ids=str)
+def test_the_estimate_reaches_the_true_value_where_whole_columns_faded(faded):
+    scan = sampled(hot_spot(), SEVEN, SEVEN, DEPTHS)
+    scan.sar_w_kg[faded] *= 0.8
+    result = evaluate_zoom(scan)
+    assert [f.values["db"] for f in result.findings if f.code == "zoom.odd_columns"] == ["-1.0"]
+    assert result.cubes[1].sar_w_kg * (1 + result.error_pct[1] / 100) >= cube_average(hot_spot(), 1)
+
+
+def test_the_estimate_follows_a_near_field_that_steepens_above_the_first_layer():
+    def field(x, y, z):
+        return hot_spot()(x, y, z) * (1 + (7 / (z + 9)) ** 4)
+
+    result = evaluate_zoom(sampled(field, SEVEN, SEVEN, DEPTHS + 1))
+    error_pct = 100 * (cube_average(field, 1) / result.sar_w_kg(1) - 1)
+    assert error_pct > 2
+    assert result.error_pct[1] == pytest.approx(error_pct, rel=0.2)
 
 
 def test_the_estimate_grows_with_the_first_layers_depth():

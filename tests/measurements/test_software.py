@@ -35,7 +35,8 @@ def upload_null(bench, factor=1.0):
         lines = ["x_mm,y_mm,z_mm,sar_w_kg", *(",".join(map(str, row)) for row in rows)]
         return bench.file(name, "\n".join(lines).encode())
 
-    run = bench.upload(file("area.csv", points[points[:, 2] == 4]), [file("zoom.csv", points)])
+    area, zoom = file("area.csv", points[points[:, 2] == 4]), file("zoom.csv", points)
+    run = bench.upload(area, [zoom], outline_mm=[-15, 15, -15, 15])
     work()
     return run
 

@@ -161,3 +161,19 @@ def test_plan_channels_prints_the_frequencies(lines):
         {"frequencies_mhz": [2496, 2593, 2690], "channel_numbers": None},
         {"frequencies_mhz": [2506, 2593, 2680], "channel_numbers": [39750, 40620, 41490]},
     ]
+
+
+@pytest.mark.parametrize(
+    ("names", "options", "blocked"),
+    [
+        (["low-area", "low-zoom"], [], [[], ["zoom.disagrees_with_area"]]),
+        (["low-area", "low-zoom"], ["--apart"], [[], []]),
+        (["small-area"], ["--outline-mm", -20, 120, -35, 35], [["area.short_of_outline"]]),
+        (["rising-area"], [], [["area.rising_at_border"]]),
+        (["z0-zoom", "null-zoom", "fade-zoom"], [], [["zoom.at_surface"], [], []]),
+    ],
+)
+def test_evaluate_scan_blocks_scans_that_prove_too_little(lines, names, options, blocked):
+    files = [SCANS.parent / "faults" / f"{name}.csv" for name in names]
+    call_command("evaluate_scan", *files, *options, "--json")
+    assert [[f["code"] for f in line["findings"] if f["blocking"]] for line in lines()] == blocked

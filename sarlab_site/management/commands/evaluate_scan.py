@@ -1,16 +1,18 @@
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from dosimetry._area_reach import Projection
 from dosimetry.area import evaluate_area
-from dosimetry.bounds import shown_sar
+from dosimetry.bounds import shown_sar, within
 from dosimetry.cubes import CONSTRUCTIONS, DEFAULT_CONSTRUCTION
 from dosimetry.findings import Finding, Refusal, refusal, warning
 from dosimetry.limits import LIMIT_SETS
+from dosimetry.measurement import evaluate_measurement
 from dosimetry.probe import Conversion, Probe
 from dosimetry.scans import AreaScan, ZoomScan
 from dosimetry.zoom import DEFAULT_METHOD, METHODS, evaluate_zoom, method_named
@@ -25,6 +27,14 @@ def _conversion(options: dict[str, Any]) -> Conversion:
         text = gettext_noop("The file holds voltages. Converting them needs %(options)s.")
         raise refusal("scan.needs_constants", "B.3", text, options=", ".join(missing))
     return Conversion(**given)
+
+
+def _about(zoom: str | None, findings: list[Finding] | None) -> list[Finding] | None:
+    """Those of a run's findings that name a zoom scan; the others are about its area scan."""
+    if findings is None:
+        return None
+    own = (f for f in findings if f.values.get("file") == zoom)
+    return [replace(f, values={k: v for k, v in f.values.items() if k != "file"}) for f in own]
 
 
 class Command(computing.Command):
@@ -52,6 +62,22 @@ class Command(computing.Command):
             default=(),
             help="the probe's detection limits",
         )
+        parser.add_argument(
+            "--outline-mm",
+            type=float,
+            nargs=4,
+            metavar=("X0", "X1", "Y0", "Y1"),
+            help="the device's outline, which an area scan must cover",
+        )
+        parser.add_argument(
+            "--limits",
+            choices=list(LIMIT_SETS),
+            default="kr-public",
+            help="by which one area scan and its zoom scans are judged together",
+        )
+        parser.add_argument(
+            "--apart", action="store_true", help="the files are not the scans of one run"
+        )
         voltages = parser.add_argument_group("for files of voltages")
         voltages.add_argument(
             "--sensitivities-uv", type=float, nargs=3, metavar="N", help="in µV/(V/m)²"
@@ -65,20 +91,37 @@ class Command(computing.Command):
         version = method_named(method, options["method_version"]).version
         probe = Probe(*options["tip_mm"], *options["range_w_kg"])
         calibration = Calibration(lambda: _conversion(options))
+        if outline_mm := options["outline_mm"]:
+            x0, x1, y0, y1 = outline_mm
+            if not (all(within(side, 2000) for side in outline_mm) and min(x1 - x0, y1 - y0) >= 1):
+                text = _("Give four numbers within ±2000: the lowest and highest x, then y.")
+                raise CommandError(f"--outline-mm: {text}")
         errors: list[str] = []
+        hidden: dict[str, Sequence[Finding]] = {}
+        scans: list[tuple[str, AreaScan | ZoomScan]] = []
         for name in files:
             try:
                 scan = read_scan(name, content := computing.read_file(name), calibration)
-                self._hidden = hidden_in_scan(name, content)
+                hidden[name] = hidden_in_scan(name, content)
+                scans.append((name, scan))
             except Refusal as refused:
                 errors += map(say_with_clause, refused.findings)
             except CommandError as unreadable:
                 errors.append(str(unreadable))
+        areas = [scan for _name, scan in scans if isinstance(scan, AreaScan)]
+        zooms = {name: scan for name, scan in scans if isinstance(scan, ZoomScan)}
+        together = None
+        if len(areas) == 1 and zooms and not options["apart"]:
+            how = LIMIT_SETS[options["limits"]], method, cube, probe
+            together = evaluate_measurement(
+                areas[0], zooms, *how, version=version, projection=Projection(outline_mm)
+            ).findings
+        for name, scan in scans:
+            self._hidden = hidden[name]
+            if isinstance(scan, AreaScan):
+                self.area(name, scan, probe, outline_mm, _about(None, together))
             else:
-                if isinstance(scan, AreaScan):
-                    self.area(name, scan, probe)
-                else:
-                    self.zoom(name, scan, method, cube, probe, version)
+                self.zoom(name, scan, method, cube, probe, version, _about(name, together))
         if errors:
             raise CommandError("\n".join(errors))
 
@@ -90,8 +133,13 @@ class Command(computing.Command):
         cube: str,
         probe: Probe,
         version: str | None = None,
+        in_run: list[Finding] | None = None,
     ) -> None:
         result = evaluate_zoom(scan, method, cube, probe, version=version)
+        alone = {(f.code, f.blocking) for f in result.findings}
+        added = [f for f in in_run or () if not {(f.code, f.blocking), (f.code, True)} & alone]
+        kept = [f for f in result.findings if f.code not in {other.code for other in added}]
+        result = replace(result, findings=kept + added)
         data = {
             "file": name,
             "kind": "zoom",
@@ -114,8 +162,16 @@ class Command(computing.Command):
         line = f"{name}: {', '.join(shown)} ({method})"
         self.emit(data, line, *computing.finding_lines(findings))
 
-    def area(self, name: str, scan: AreaScan, probe: Probe) -> None:
-        result = evaluate_area(scan, probe)
+    def area(
+        self,
+        name: str,
+        scan: AreaScan,
+        probe: Probe,
+        outline_mm: Sequence[float] | None = None,
+        in_run: list[Finding] | None = None,
+    ) -> None:
+        result = evaluate_area(scan, probe, outline_mm=outline_mm)
+        result = result if in_run is None else replace(result, findings=in_run)
         text = gettext_noop("This is an area scan. The 1 g and 10 g values need a zoom scan.")
         findings = [*self._hidden, *result.findings, warning("scan.not_zoom", "6.3 d", text)]
         data = {
