@@ -64,6 +64,10 @@ def _from_table(readings: Iterator[Iterator[sheets.Line]], parameter: str) -> Sw
                 first -= 1
             while last + 1 < len(rows) and looks_numeric(rows[last + 1][1][0]):
                 last += 1
+            if first > 1 and _names_frequency(rows[first - 2][1]):
+                first -= _lacks_only_its_frequency(rows[first - 1][1], rows[first][1])
+            if last + 1 < len(rows):
+                last += _lacks_only_its_frequency(rows[last + 1][1], rows[last][1])
             table = _numbers(rows[first : last + 1])
             above = "\n".join(",".join(map(str, cells)) for _, cells in rows[:first]).casefold()
             return from_columns(_header(rows[:first], table.shape[1]), table, above, parameter)
@@ -79,6 +83,10 @@ def _trimmed(cells: Sequence[Any]) -> Sequence[Any]:
     while cells[-1] == "":
         cells = cells[:-1]
     return cells[1:] if cells[0] in ("!", "#") and len(cells) > 1 else cells
+
+
+def _lacks_only_its_frequency(cells: Sequence[Any], whole: Sequence[Any]) -> bool:
+    return len(cells) == len(whole) and all(map(looks_numeric, cells[1:]))
 
 
 def _names_frequency(cells: Sequence[Any]) -> bool:

@@ -97,6 +97,14 @@ def test_a_file_that_could_be_misread_is_refused(name, text, code):
         read_sweep(name, text.encode(), "S11")
 
 
+@pytest.mark.parametrize(
+    ("rows", "row"), [("n/a,0.5,0\n9e8,0.5,0.1", 2), ("9e8,0.5,0.1\n#VALUE!,0.5,0", 3)]
+)
+def test_an_end_row_with_a_damaged_frequency_is_not_dropped(rows, row):
+    with pytest.raises(Refusal, match=f"[Rr]ow {row}"):
+        read_sweep("a.csv", f"Freq(Hz),re,im\n{rows}".encode(), "S11")
+
+
 OHMS = 20 - 150j
 _SECOND_VERSION = "[Version] 2.0\n# MHz {} RI R 50\n[Number of Ports] 1\n{}[Network Data]"
 
