@@ -1,16 +1,15 @@
 import django.core.validators
 import django.db.models.deletion
+import records.fields
 from django.conf import settings
 from django.db import migrations, models
-
-import records.fields
 
 
 class Migration(migrations.Migration):
 
     dependencies = [
         ('calibration', '0001_initial'),
-        ('records', '0001_initial'),
+        ('records', '0002_own_passwords'),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -58,6 +57,36 @@ class Migration(migrations.Migration):
             model_name='historicalfrequencywindow',
             name='conversion_factor_3',
             field=records.fields.Quantity(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0.01), django.core.validators.MaxValueValidator(1000)], verbose_name='of sensor 3, if its own'),
+        ),
+        migrations.AddField(
+            model_name='historicalprobedata',
+            name='temperature_c',
+            field=records.fields.Quantity(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(50)], verbose_name='liquid temperature in calibration (°C)'),
+        ),
+        migrations.AddField(
+            model_name='historicalsystemsetup',
+            name='clear_of_metal',
+            field=models.BooleanField(blank=True, help_text='E.2. The report prints it.', null=True, verbose_name="no metal within 50 cm of the phantom's stand"),
+        ),
+        migrations.AddField(
+            model_name='historicalsystemsetup',
+            name='low_reflections',
+            field=models.BooleanField(blank=True, help_text='Of the measured SAR, with other transmitters (5.1). The report prints it.', null=True, verbose_name='reflections are under 3 percent'),
+        ),
+        migrations.AddField(
+            model_name='probedata',
+            name='temperature_c',
+            field=records.fields.Quantity(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(50)], verbose_name='liquid temperature in calibration (°C)'),
+        ),
+        migrations.AddField(
+            model_name='systemsetup',
+            name='clear_of_metal',
+            field=models.BooleanField(blank=True, help_text='E.2. The report prints it.', null=True, verbose_name="no metal within 50 cm of the phantom's stand"),
+        ),
+        migrations.AddField(
+            model_name='systemsetup',
+            name='low_reflections',
+            field=models.BooleanField(blank=True, help_text='Of the measured SAR, with other transmitters (5.1). The report prints it.', null=True, verbose_name='reflections are under 3 percent'),
         ),
         migrations.AlterField(
             model_name='certificate',
