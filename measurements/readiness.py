@@ -1,7 +1,7 @@
 """Whether a system was fit for client work at a frequency, throughout a span of time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 from itertools import takewhile
@@ -29,6 +29,7 @@ from dosimetry.findings import Finding, blocking, blocks
 from dosimetry.scope import frequency_findings
 from measurements.models import Acquisition, Budget, SystemCheck, Validation
 from measurements.plot_comparison import check_plot_findings
+from measurements.software import is_of_the_first_release
 from measurements.validation_rules import require_validation
 from records.archive import Archive
 
@@ -134,8 +135,19 @@ def judge(
     _liquid(found)
     _system_check(found, mid_band_mhz or frequency_mhz)
     _budget(found)
-    found.findings[:0] = found.certified.findings
+    found.findings[:0] = _sparing_the_first_release(found.certified, span.archive)
     return found
+
+
+def _sparing_the_first_release(certified: Certified, archive: Archive) -> list[Finding]:
+    """It approved probes of any range, and an upgrade makes no system unready. Those only warn."""
+    spared = [
+        finding
+        for certificate in certified.certificates
+        for finding in certificate.range_findings()
+        if certificate.approved_at and is_of_the_first_release(archive, certificate.approved_at)
+    ]
+    return [replace(f, blocking=False) if f in spared else f for f in certified.findings]
 
 
 def _equipment(found: Readiness) -> None:

@@ -35,6 +35,11 @@ def version_at(archive: Archive, moment: datetime) -> str:
     return begun[-1].name if begun else ""
 
 
+def is_of_the_first_release(archive: Archive, moment: datetime) -> bool:
+    """Whether what was recorded at that moment was recorded before any upgrade."""
+    return version_at(archive, moment) == "annex-c 1, log-fit 1"
+
+
 def validated_version(archive: Archive, validation: Validation, method: str) -> str | None:
     """The method's version when the validation was measured, if the installation noted any."""
     noted = version_at(archive, validation.measured_at).split(", ")

@@ -5,6 +5,8 @@ from datetime import timedelta
 import pytest
 
 from calibration.models import FrequencyWindow, ProbeData
+from measurements.models import EvaluationVersion
+from measurements.software import note_evaluation_version
 from reports.cautions import liquid_cautions
 from tests.bench import CHECKED, SECOND
 from tests.support import codes
@@ -25,6 +27,16 @@ def test_a_probe_must_cover_the_range_of_5_3(ready, lowest, highest, fit):
     assert ready.blocked() == expected
     told = codes(certificate.departure_findings(), blocking=False)
     assert told == expected | {"probe.no_temperature"}
+
+
+def test_a_narrow_probe_from_the_first_release_warns_and_leaves_the_system_ready(ready):
+    EvaluationVersion(name="annex-c 1, log-fit 1").save_as(None)
+    certify(ready, lowest_w_kg=0.05, highest_w_kg=50)
+    note_evaluation_version()
+    assert ready.blocked() == set()
+    assert "probe.range" in codes(ready.judge().findings, blocking=False)
+    certify(ready, lowest_w_kg=0.05, highest_w_kg=60)
+    assert ready.blocked() == {"probe.range"}
 
 
 @pytest.mark.long
