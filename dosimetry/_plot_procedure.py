@@ -28,6 +28,8 @@ def procedure_findings(plot: ScannerPlot) -> list[Finding]:
     if mhz is not None and frequency_findings(mhz):
         return findings
     broken = [*_liquid(plot), *_area(plot), *(f for c in plot.cubes for f in _zoom(plot, c))]
+    if not plot.sensor_surface_mm:  # a distance that is not printed is not a distance of nought
+        broken = [f for f in broken if not f.code.endswith(".at_surface")]
     findings += [replace(f, code="plot." + f.code.replace(".", "_")) for f in broken]
     if plot.ambient_c is not None and not between(plot.ambient_c, *AMBIENT_RANGE_C):
         text = _("The room was at %(celsius)s °C. Measure again between 18 and 25 °C.")
