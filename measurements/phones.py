@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from measurements.models import Device, Run
+from measurements.models import Device, Project, Run
 
 _NO_SERIAL = ("", "na", "none", "unknown", "없음", "해당없음")
 
@@ -47,6 +47,11 @@ def same_phones(device_ids: Collection[int]) -> dict[int, set[int]]:
             if any(one.is_same(two) for one in identities for two in theirs):
                 found[number].add(other)
     return found
+
+
+def other_projects(project: Project) -> list[Project]:
+    phone = same_phones([project.device_id])[project.device_id]
+    return list(Project.objects.filter(device__in=phone).exclude(pk=project.pk))
 
 
 def _keys(identity: _Identity) -> list[object]:

@@ -39,7 +39,7 @@ class Cell:
     runs: list[Run] = field(default_factory=list)
     result: Run | None = None  # the highest that conforms
     waiver: Waiver | None = None
-    read_over_the_limit: bool = False  # in a run since withdrawn
+    read_over_the_limit: bool = False  # or may have, in a run since withdrawn
 
     @property
     def is_left(self) -> bool:
@@ -137,7 +137,9 @@ def _fill(
     for key, cell in keyed.items():
         made = [run for run in runs.get(_placing(cell.condition), ()) if cell.holds(run.condition)]
         cell.runs = [r for r in made if not (r.withdrawn_at or powers.is_reduced(r.condition))]
-        cell.read_over_the_limit = any(run.is_adverse for run in made if run.withdrawn_at)
+        cell.read_over_the_limit = any(
+            run.is_adverse or run.scan_faults for run in made if run.withdrawn_at
+        )
         cell.result = max(
             (r for r in cell.runs if r.is_reportable), key=compared_w_kg, default=None
         )

@@ -1,7 +1,7 @@
 """What a report's signers must know of the checks that vouch for its runs."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.utils.translation import gettext_noop as _
@@ -33,20 +33,47 @@ _RETRIED: dict[str, tuple[Any, str, timedelta]] = {
 }
 
 
-def check_cautions(runs: Sequence[Run]) -> list[Finding]:
-    """`runs` are the reportable ones."""
-    findings = []
+def check_cautions(all_runs: Sequence[Run]) -> list[Finding]:
+    runs = [run for run in all_runs if run.is_reportable]
+    # Withdrawing a run and typing it again must not make its check look timely.
+    first_typed: dict[tuple[int, object], datetime] = {}
+    for run in sorted(all_runs, key=lambda run: run.made_at):
+        first_typed.setdefault(_test_of(run), run.made_at)
+    findings = _written_up_later(runs)
     for link, text in _LATE.items():
         vouched: dict[Any, list[Run]] = {}
         for run in runs:
             if check := getattr(run.assessment, link):
                 vouched.setdefault(check, []).append(run)
         for check, its_runs in vouched.items():
-            if (first := min(its_runs, key=lambda run: run.made_at)).made_at < check.made_at:
+            first = min(its_runs, key=lambda run: first_typed[_test_of(run)])
+            if first_typed[_test_of(first)] < check.made_at:
                 findings.append(warning("report.check_late", "", text, check=check, run=first.pk))
         if vouched and link in _RETRIED:
             findings += _failures_beside(vouched, *_RETRIED[link])
     return findings
+
+
+def _test_of(run: Run) -> tuple[int, object]:
+    return run.condition_id, run.started_at.date()
+
+
+def _written_up_later(runs: Sequence[Run]) -> list[Finding]:
+    """Usual where results come from another scanner, so it is said once."""
+    late = {
+        check
+        for run in runs
+        for check in (run.assessment.liquid_check, run.assessment.system_check)
+        if check and check.made_at > run.ended_at
+    }
+    if not late:
+        return []
+    text = _(
+        "Liquid and system checks that were recorded only after their runs had ended: %(count)s. "
+        "The longest delay is %(hours)s h. Compare them with the original records."
+    )
+    hours = max(check.made_at - check.measured_at for check in late) / timedelta(hours=1)
+    return [warning("report.checks_written_later", "", text, count=len(late), hours=round(hours))]
 
 
 def _failures_beside(

@@ -1,7 +1,7 @@
 """What else was ever read from a report's phone, and is worse than what the report rests on."""
 
-import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -14,15 +14,14 @@ from dosimetry.bounds import at_most, shown_sar
 from dosimetry.findings import Finding, Refusal, warning
 from dosimetry.limits import GRADE_1_W_KG, LimitSet
 from measurements.importing import omissions
-from measurements.models import Acquisition, Condition, Evaluation, Project, Run
-from measurements.phones import same_phones
+from measurements.models import Acquisition, Condition, Evaluation, Preview, Project, Run
+from measurements.phones import other_projects
 from measurements.plan import compared_w_kg
 from measurements.power_table import PowerTable
 from measurements.reported import NEGLIGIBLE
 from measurements.services.evaluation import evaluate, last_inputs
 
 _SAME_CHANNEL_MHZ = 1.0
-_NO_CHANGE = re.compile(r"(no|none|nothing|nil|n ?a|not|unchanged|(.* )?없\w*|해당\w*)?( .*)?")
 
 
 @dataclass(frozen=True)
@@ -39,22 +38,21 @@ class Reading:
 
 
 class OtherReadings:
-    def __init__(self, project: Project, runs: Sequence[Run], modifications: str = "") -> None:
+    def __init__(self, project: Project, runs: Sequence[Run], was_changed: bool = False) -> None:
         """`runs` are all of the project's; at least one is reportable."""
         self.project, self.limits = project, project.limits
         self._reported = [run for run in runs if run.is_reportable]
         self._highest_w_kg = max(map(compared_w_kg, self._reported))
-        words = " ".join(re.findall(r"\w+", modifications.lower()))
-        self._was_changed = not _NO_CHANGE.fullmatch(words)
+        self._was_changed = was_changed
         self._powers = cache(PowerTable.of)
-        phone = same_phones([project.device_id])[project.device_id]
-        others = list(Project.objects.filter(device__in=phone).exclude(pk=project.pk))
+        others = other_projects(project)
         elsewhere = Run.objects.filter(condition__project__in=others).order_by("pk").with_results()
         self._sound = [*self._reported, *(run for run in elsewhere if run.is_reportable)]
         found = [
             *(reading for run in (*runs, *elsewhere) for reading in self._of_run(run)),
             *(reading for one in (project, *others) for reading in self._unfinished(one)),
             *(reading for one in others for reading in self._not_imported(one)),
+            *self._unsaved([project, *others]),
         ]
         self.readings = sorted(filter(self._is_worse, found), key=lambda one: -one.sar_w_kg)
 
@@ -77,11 +75,13 @@ class OtherReadings:
             return reading.sar_w_kg > self._highest_w_kg * NEGLIGIBLE
         return reading.failed_there
 
-    def _is_repeated(self, condition: Condition, since: datetime | None) -> bool:
+    def _is_repeated(
+        self, condition: Condition, since: datetime, typed_since: datetime | None = None
+    ) -> bool:
         return any(
             _names(run.condition) == _names(condition)
             and abs(run.condition.frequency_mhz - condition.frequency_mhz) <= _SAME_CHANNEL_MHZ
-            and (since is None or run.ended_at >= since)
+            and (run.ended_at >= since or bool(typed_since and run.made_at > typed_since))
             and (
                 str(run.condition.power_state) == str(condition.power_state)
                 or not self._powers(run.condition.project.device_id).is_reduced(run.condition)
@@ -107,10 +107,16 @@ class OtherReadings:
             )
             if not run.is_reportable:
                 now = max(now, run.plotted_w_kg(mass_g))
-            failed = is_elsewhere and run.is_adverse and not values
-            found = reading(now, "", False, failed)
-            if self._is_worse(found):
-                yield reading(now, *self._standing_of(run), failed)
+            notes, its_mass_g = [], run.assessment.mass_g
+            if failed := is_elsewhere and run.is_adverse and not values:
+                there = run.highest_read_w_kg(its_mass_g)
+                if its_mass_g != mass_g:
+                    text = gettext("Over its own project's limit: %(sar)s W/kg over %(mass)s g")
+                    notes = [text % {"sar": shown_sar(there), "mass": its_mass_g}]
+                now = now or there  # where 10 g was not read, 1 g is all that bounds it
+            if self._is_worse(reading(now, "", False, failed)):
+                why, stands = self._standing_of(run)
+                yield reading(now, "\n".join([why, *notes]), stands, failed)
         for sar_w_kg, why in values:
             if sar_w_kg > now:
                 yield reading(sar_w_kg, why, False)
@@ -123,7 +129,8 @@ class OtherReadings:
             why += f" ({run.withdrawn_by}): {run.withdrawal_reason}"
             if run.withdrawn_by_id != run.made_by_id:
                 return why, False
-        if self._is_repeated(run.condition, None if run.withdrawn_at else run.started_at):
+        # A withdrawn run's time may be the very slip, so what is typed after it counts too.
+        if self._is_repeated(run.condition, run.started_at, run.withdrawn_at and run.made_at):
             return why + "\n" + gettext("Its condition was measured again."), False
         return why, True
 
@@ -143,6 +150,15 @@ class OtherReadings:
             last = project.imports.exclude(saving_since=None).latest("saving_since").saving_since
             condition = " · ".join([name, *group["bands"]])
             yield Reading(project, condition, sar_w_kg, gettext("Not imported"), True, last)
+
+    def _unsaved(self, projects: list[Project]) -> Iterator[Reading]:
+        """A sheet with a bad row is the likeliest to be left at its preview."""
+        waiting = Preview.objects.filter(of__project__in=projects, of__saving_since=None)
+        for preview in waiting.select_related("of__project").order_by("of"):
+            record, sar_w_kg = preview.of, preview.content.get("highest_w_kg", 0.0)
+            if record.project and record.project.limits.mass_g >= self.limits.mass_g:
+                why = gettext("Read from a file, and never saved")
+                yield Reading(record.project, str(record), sar_w_kg, why, True, record.made_at)
 
     def frozen(self) -> list[dict[str, Any]]:
         """Of another client's project, a report gives only the value."""
@@ -173,6 +189,11 @@ class OtherReadings:
             ):
                 text = gettext_noop(
                     "This phone also read %(sar)s W/kg (%(condition)s). The report prints that."
+                )
+            elif isinstance(one.condition, str):
+                text = gettext_noop(
+                    "The laboratory's files hold a result of %(sar)s W/kg for this phone "
+                    "(%(condition)s). The report states no verdict or grade that this contradicts."
                 )
             elif is_elsewhere:
                 text = gettext_noop(
@@ -217,8 +238,10 @@ def _set_aside(run: Run, mass_g: int) -> Iterator[tuple[float, str]]:
 
 
 def _unsaved_evaluation(run: Run) -> Evaluation | None:
-    """Scans that are withdrawn before their job has run still say something."""
-    try:
-        return evaluate(run, last_inputs(run))
-    except Refusal:
-        return None
+    """Scans still say something before their job has run, or if it cannot correct them."""
+    uncorrected = last_inputs(run)
+    uncorrected.scanner_conductivity_s_m = uncorrected.scanner_conversion_factor = None
+    for inputs in (last_inputs(run), uncorrected):
+        with suppress(Refusal):
+            return evaluate(run, inputs)
+    return None

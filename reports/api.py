@@ -26,6 +26,7 @@ from reports.services import drafts, issuing, signatures
 from reports.views.reports import evidence_file, issued_file
 
 _STATEMENTS = ["language", "departures", "modifications", "opinion", "amendment_reason"]
+_STATEMENTS += ["changed_since_other_tests"]
 
 
 class SignatureSerializer(RecordSerializer):

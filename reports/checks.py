@@ -82,7 +82,7 @@ def report_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
             )
         )
     if reportable:
-        findings += OtherReadings(project, runs).findings() + check_cautions(reportable)
+        findings += OtherReadings(project, runs).findings() + check_cautions(runs)
     return findings + import_findings(project) + cautions(project, plan, reportable)
 
 

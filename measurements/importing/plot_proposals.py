@@ -48,6 +48,9 @@ def _propose(given: Given) -> Proposal:
             of_devices.append(page)
     if given.project:
         (plots := DevicePlots(given, given.project)).propose(of_devices)
+        sar, own = f"sar_{given.project.limits.mass_g}g", (Fate.NEW, Fate.REFUSED)
+        values = [getattr(p.plot.said, sar) or 0.0 for p in of_devices if p.line.fate in own]
+        proposal.highest_w_kg = max(values, default=0.0)
         proposal.choices, proposal.missing_days = (
             plots.choices,
             list(plots.circumstances.missing_days),

@@ -22,6 +22,7 @@ def preview_of(proposal: Proposal) -> Data:
         "lines": [_line(line) for line in proposal.lines],
         "findings": [finding.to_json() for finding in proposal.findings],
         "choices": [asdict(choice) for choice in proposal.choices],
+        "highest_w_kg": proposal.highest_w_kg,
         **{
             name: getattr(proposal, name)
             for name in ("columns", "additions", "missing_days", "has_other_omissions")

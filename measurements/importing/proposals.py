@@ -71,6 +71,7 @@ class Proposal:
     prepare: Callable[[User], object] | None = None
     # Results that stay out of the project, which its reports then mention.
     left_out: list[dict[str, Any]] = field(default_factory=list)
+    highest_w_kg: float = 0.0  # of the results that are not yet recorded, by the project's mass
     has_other_omissions: bool = False  # than any that the project knows of, so worth saving
     # The days, as ISO dates with a frequency each, for which a test day must first be recorded.
     missing_days: list[tuple[str, float]] = field(default_factory=list)

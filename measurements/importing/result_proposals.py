@@ -101,6 +101,9 @@ class _Results:
             entry.refuse(objections(partial(self._judge, entry)))
             self.given.progress(0.3 + 0.7 * done / len(new))
         left = [entry for entry in self.entries if entry.line.fate in (Fate.ASIDE, Fate.REFUSED)]
+        mass_g = self.project.limits.mass_g
+        unknown = (e for e in self.entries if e.line.fate != Fate.KNOWN and e.exposure != "limb")
+        values = [row_values.reported_w_kg(entry.row, mass_g) or 0.0 for entry in unknown]
         return Proposal(
             _HEADINGS,
             [entry.line for entry in self.entries],
@@ -114,6 +117,7 @@ class _Results:
             additions=self.parts.additions(),
             prepare=self.parts.save,
             left_out=omissions.summary(map(self._omission, left)),
+            highest_w_kg=max(values, default=0.0),
             missing_days=list(self.circumstances.missing_days),
         )
 

@@ -25,7 +25,12 @@ from records.models.base import person
 
 ENTERED = "entered"
 # By these, no cube stands for the area scan's maximum.
-_NOT_ZOOMED = ("area.peak_not_zoomed", "area.peak_on_border", "zoom.disagrees_with_area")
+_NOT_ZOOMED: tuple[str, ...] = (
+    "area.peak_not_zoomed",
+    "area.peak_on_border",
+    "zoom.disagrees_with_area",
+)
+_NOT_ZOOMED += ("area.rising_at_border", "zoom.at_surface")
 
 
 def method_choices() -> list[tuple[str, Any]]:

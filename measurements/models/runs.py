@@ -222,6 +222,12 @@ class Run(Surroundings, Withdrawable):
         assessment = self.assessment
         return not at_most(self.highest_read_w_kg(assessment.mass_g), assessment.limit_w_kg)
 
+    @property
+    def scan_faults(self) -> list[Finding]:
+        """Why its scans prove too little. The true value may then be far above what they read."""
+        findings = self.evaluation.findings if self.evaluation else []
+        return [f for f in findings if f.blocking and f.code.startswith(("area.", "zoom."))]
+
     def highest_read_w_kg(self, mass_g: int) -> float:
         """In any of its evaluations or standing plots, as it would be compared with a limit."""
         values = [evaluation.highest_read_w_kg(mass_g) for evaluation in self.evaluations.all()]

@@ -52,6 +52,11 @@ class Report(Withdrawable):
     language = models.CharField(_("language"), max_length=5, choices=settings.LANGUAGES)
     departures = models.TextField(_("departures from the procedure"), blank=True, max_length=4000)
     modifications = models.TextField(_("changes made to the device"), blank=True, max_length=4000)
+    changed_since_other_tests = models.BooleanField(
+        _("these changes were made after the device's other projects"),
+        default=False,
+        help_text=_("Their earlier results are then printed, but do not bear on this verdict."),
+    )
     opinion = models.TextField(_("tester's opinion"), blank=True, max_length=4000)
     replaces = models.ForeignKey(
         "self",

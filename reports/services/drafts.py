@@ -30,7 +30,8 @@ def _project_of(report: Report) -> Project:
 
 def amendment_of(issued: Report) -> Report:
     """Unsaved, with the statements of the report that it replaces."""
-    carried = ("project", "language", "departures", "modifications", "opinion")
+    carried: tuple[str, ...] = ("project", "language", "departures", "modifications", "opinion")
+    carried += ("changed_since_other_tests",)
     return Report(replaces=issued, **{name: getattr(issued, name) for name in carried})
 
 
@@ -47,6 +48,9 @@ def save_report(actor: User, report: Report) -> Report:
             report.revision = _amendable(locked(report.replaces), report).revision + 1
     report.state, report.drafted_by = Report.State.DRAFT, actor
     report.clean_fields(exclude={"snapshot"})
+    if report.changed_since_other_tests and not report.modifications.strip():
+        text = gettext_noop("Say which changes were made to the device.")
+        raise refusal("report.no_modifications", "", text)
     runs = runs_of(_project_of(report))
     refuse_if_blocked(report_findings(report.project, runs))
     report.snapshot = {}  # what an earlier release left out of it has no say now

@@ -29,7 +29,7 @@ def take_snapshot(report: Report, runs: Sequence[Run]) -> Data:
     """`runs` are all of the project's; at least one is reportable."""
     reportable = [run for run in runs if run.is_reportable]
     with translation.override(report.language):
-        others = OtherReadings(report.project, runs, report.modifications)
+        others = OtherReadings(report.project, runs, report.changed_since_other_tests)
         plan = plan_of(report.project, runs)
         content = _content(report, reportable, plan, others, Laboratory.current())
         content["left_out"] = [results.left_out(run) for run in runs if run not in reportable]

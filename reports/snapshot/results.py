@@ -117,6 +117,7 @@ def left_out(run: Run) -> Data:
     """Its values may not be reported, but that it was made and set aside must not be hidden."""
     if run.withdrawn_at:
         reasons = [f"{run.status.label} ({run.withdrawn_by}): {run.withdrawal_reason}"]
+        reasons += map(say_with_clause, run.scan_faults)
     else:
         reasons = [say_with_clause(finding) for finding in run.findings if finding.blocking]
     if run.is_adverse:

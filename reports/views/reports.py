@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 from dosimetry.findings import blocks
 from measurements.impact import nonconformities_of
 from measurements.models import Project
+from measurements.phones import other_projects
 from records.forms import PageForm, ProofForm, ReasonForm, attempt
 from records.models import Job, User
 from records.pages import (
@@ -42,13 +43,16 @@ from reports.services import drafts, issuing, signatures
 class ReportForm(PageForm):
     class Meta(PageForm.Meta):
         model = Report
-        fields = ["amendment_reason", "language", "departures", "modifications", "opinion"]
+        fields = ["amendment_reason", "language", "departures", "modifications"]
+        fields += ["changed_since_other_tests", "opinion"]
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["amendment_reason"].required = True
         if self.instance.replaces_id is None:
             del self.fields["amendment_reason"]
+        if not other_projects(self.instance.project):
+            del self.fields["changed_since_other_tests"]
 
 
 @for_laboratory

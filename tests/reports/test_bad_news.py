@@ -4,11 +4,13 @@ import copy
 from datetime import timedelta
 
 import pytest
+from django.urls import reverse
 
 from measurements.models import Evaluation, Position, Project
 from measurements.phones import same_phones
 from measurements.services.assessment import assess_again
 from measurements.services.devices import save_project
+from measurements.services.imports import discard_import
 from measurements.services.plans import waive
 from measurements.services.runs import correct_result
 from records.services.approval import withdraw
@@ -17,6 +19,7 @@ from reports.evidence.recomputation import recomputed
 from reports.impact import in_doubt
 from reports.services.drafts import current_findings
 from tests.bench import CHECKED, HOUR, START, work
+from tests.measurements.importing.laboratory import SAR, Importing, sheet
 from tests.reports.shortcuts import skip_typesetting
 from tests.support import ROOT, codes, refused
 
@@ -30,6 +33,7 @@ def complete(lab, project=None, sar_1g=0.7, start=START + 2 * HOUR):
     return [
         lab.enter(
             sar_1g - 0.01 * number,
+            0.45 - 0.01 * number,
             project=project,
             started_at=start + number * HOUR / 2,
             plot=not number,
@@ -154,18 +158,69 @@ def test_a_failure_follows_a_phone_that_is_registered_again_or_renamed(lab):
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("hours", "modifications", "complies"),
-    [
-        (0, "A shield was added", True),
-        (0, "- 차폐판을 추가함", True),
-        (0, "None.", None),
-        (0, "해당 사항 없음", None),
-        (8, "A shield was added", None),
-    ],
+    ("hours", "is_ticked", "complies"), [(0, True, True), (0, False, None), (8, True, None)]
 )
-def test_a_stated_change_answers_only_an_earlier_failure(lab, hours, modifications, complies):
+def test_a_stated_change_answers_only_an_earlier_failure(lab, client, hours, is_ticked, complies):
+    client.force_login(lab.engineer)
+    address = reverse("report-new", args=[lab.project.pk])
+    assert "changed_since_other_tests" not in client.get(address).text
     lab.enter(2.3, project=lab.add_project(), started_at=START + hours * HOUR)
-    assert said(lab.draft_report(modifications=modifications))[::2] == (complies, ["2.300"])
+    form = {"language": "en", "modifications": "A shield was added"}
+    client.post(address, form | ({"changed_since_other_tests": "on"} if is_ticked else {}))
+    assert said(lab.project.reports.get())[::2] == (complies, ["2.300"])
+    with refused("report.no_modifications"):
+        lab.draft_report(changed_since_other_tests=True)
+
+
+@pytest.mark.long
+def test_an_earlier_run_is_no_repeat_of_a_withdrawn_one(lab):
+    withdraw(lab.engineer, lab.enter(1.55, started_at=START + 8 * HOUR), "Never mind")
+    assert said(lab.draft_report()) == (True, None, ["1.550"])
+
+
+@pytest.mark.long
+def test_scans_that_cannot_be_corrected_still_count(lab):
+    upload_the_edge(
+        lab,
+        project=lab.add_project(),
+        mhz=824.2,
+        position="left_tilt",
+        scanner_conversion_factor=6.5,
+    )
+    work()
+    complies, _grade, (printed,) = said(lab.draft_report())
+    assert (complies, float(printed)) == (None, pytest.approx(2.99, abs=0.03))
+
+
+@pytest.mark.long
+def test_a_sheet_left_at_its_preview_counts_until_it_is_discarded(lab):
+    shown = Importing(lab, sheet({SAR: 2.3}), project=lab.add_project())
+    assert said(lab.draft_report()) == (None, None, ["2.896"])  # 1 dB under its tune-up limit
+    discard_import(lab.engineer, shown.record)
+    assert said(lab.draft_report()) == (True, 1, [])
+
+
+@pytest.mark.long
+def test_a_failure_over_1_g_alone_bears_on_a_report_over_10_g(lab):
+    europe = Project(device=lab.project.device, title="Europe", limit_set="eu-public")
+    complete(lab, save_project(lab.engineer, europe), start=START + 6 * HOUR)
+    lab.enter(4.5, None)
+    report = lab.draft_report(europe)
+    assert said(report) == (None, None, ["4.500"])
+    assert "4.500 W/kg over 1 g" in report.snapshot["other_readings"][0]["why"]
+
+
+@pytest.mark.long
+def test_a_condition_whose_scans_proved_too_little_is_not_waived(lab):
+    lab.enter(1.2, position="left_tilt", started_at=START - HOUR / 2)
+    lab.enter(1.1, position="right_tilt", started_at=START + HOUR)
+    scans = "../faults/small-area.csv", ["../faults/small-zoom.csv"]
+    run = lab.upload(*scans, position="right_tilt", mhz=824.2, outline_mm=[-20, 120, -35, 35])
+    work()
+    withdraw(lab.engineer, run, "Bad scan")
+    with refused("plan.not_waivable"):
+        waive(lab.engineer, run.condition, "Far enough below")
+    assert "(6.3 b)" in lab.draft_report().snapshot["left_out"][0]["reasons"][1]
 
 
 @pytest.mark.long
@@ -222,6 +277,10 @@ def test_the_signers_see_a_check_that_was_recorded_after_its_run(lab):
     assess_again(lab.engineer, run)
     (finding,) = warned(lab.draft_report(), "report.check_late")
     assert finding.values == {"check": str(late), "run": str(run.pk)}
+    withdraw(lab.engineer, run, "Typed again")
+    lab.enter(0.5, started_at=START + next_day)
+    assert len(warned(report := lab.draft_report(), "report.check_late")) == 1
+    assert warned(report, "report.checks_written_later")[0].values["count"] == "4"
 
 
 @pytest.mark.long
