@@ -265,18 +265,30 @@ def _require_target_not_lowered(
 ) -> None:
     """D.2.1: reading as low as before, against a lower target, does not clear a failure."""
     target = check.recorded_target
-    if not target or at_least(off_table_pct(check.frequency_mhz, target.per_watt), _LOW_TARGET_PCT):
+    off_pct = off_table_pct(check.frequency_mhz, target.per_watt) if target else 0
+    if not target or at_least(off_pct, _LOW_TARGET_PCT):
         return
-    earlier = (one for one in newest_first if one.measured_at <= check.measured_at)
-    failed = next((one for one in earlier if one.target != target), None)
-    if not (failed and dipole.system_check_findings(failed.comparisons)):
+    first, failed, least_pct = check, None, -dipole.CHECK_TOLERANCE_PCT
+    for earlier in (one for one in newest_first if one.measured_at <= check.measured_at):
+        if earlier.target != target:
+            failed = earlier
+            break
+        first = earlier
+    if not failed or all(at_least(one.deviation_pct, least_pct) for one in failed.comparisons):
+        return
+    approved_at = target.approved_at or target.made_at
+    is_later = target.measured_at > failed.measured_at or approved_at > failed.made_at
+    if at_least(off_pct, least_pct) and not is_later:
+        return
+    # The first release took the change of target, and an upgrade makes no system unready.
+    if is_of_the_first_release(found.span.archive, max(first.made_at, failed.made_at)):
         return
     if found.validation and found.validation.measured_at > failed.measured_at:
         return
     read = {result.mass_g: result.per_watt for result in check.comparisons}
     now = 100 + off_table_pct(check.frequency_mhz, read)
     asked = 100 + off_table_pct(failed.frequency_mhz, failed.target.per_watt)
-    if not at_least(deviation_pct(now, asked), -dipole.CHECK_TOLERANCE_PCT):
+    if not at_least(deviation_pct(now, asked), least_pct):
         text = _(
             "The system check of %(checked)s failed, and the later one passes only against a "
             "lower target. Pass against the earlier target, or validate the system again."

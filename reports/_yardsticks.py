@@ -9,8 +9,8 @@ from django.utils.translation import gettext_noop as _
 
 from dosimetry._stakes import weighed
 from dosimetry._table_d1 import off_table_pct
-from dosimetry.bounds import at_least, shown_sar
-from dosimetry.dipole import CHECK_TOLERANCE_PCT
+from dosimetry.bounds import at_least, shown_sar, within
+from dosimetry.dipole import CHECK_TOLERANCE_PCT, SPACING_MM, reference_spacing_mm
 from dosimetry.findings import Finding, warning
 from dosimetry.limits import GRADE_1_W_KG, MOST_UNCERTAINTY_PCT, LimitSet
 from measurements._budget_departures import NEGLIGIBLE_PCT, by_the_table, shown_u
@@ -92,6 +92,8 @@ def _targets(limits: LimitSet, runs: Sequence[Run]) -> Iterator[tuple[Finding, f
             for read in (target.per_watt, per_watt)
         )
         if at_least(target_pct, -allowed_pct):
+            # The spacing may explain all of it, so it weighs nothing.
+            yield from ((doubt, 0.0) for doubt in _other_spacing(check))
             continue
         most_w_kg = max(map(compared_w_kg, its_runs)) / (1 + min(read_pct, 0) / 100)
         text = _(
@@ -101,3 +103,18 @@ def _targets(limits: LimitSet, runs: Sequence[Run]) -> Iterator[tuple[Finding, f
         sar = shown_sar(most_w_kg, limits.limit_w_kg, GRADE_1_W_KG)
         values = {"check": check, "under": f"{-target_pct:.1f}", "sar": sar}
         yield warning("system_check.low_target", "D.2.1", text, **values), most_w_kg
+
+
+def _other_spacing(check: SystemCheck) -> list[Finding]:
+    """Table D.1 cannot tell a dipole that is further away from a system that reads low."""
+    target, table_mm = check.target, reference_spacing_mm(check.frequency_mhz)
+    off_pct = off_table_pct(check.frequency_mhz, target.per_watt)
+    is_the_tables = within(round(target.spacing_mm - table_mm, 9), SPACING_MM)
+    if is_the_tables or at_least(off_pct, -CHECK_TOLERANCE_PCT):
+        return []
+    text = _(
+        "The system check “%(check)s” passed against a target at %(mm)s mm, which is %(under)s %% "
+        "under Table D.1 at its %(table)s mm. The table cannot show that the spacing is the cause."
+    )
+    values = {"mm": target.spacing_mm, "table": table_mm, "under": f"{-off_pct:.1f}"}
+    return [warning("system_check.other_spacing", "D.3.3", text, check=check, **values)]

@@ -8,7 +8,8 @@ from django.urls import reverse
 
 from dosimetry._table_d1 import off_table_pct
 from dosimetry.budget_templates import TABLE_3
-from measurements.models import Budget, BudgetRow, SystemCheckTarget
+from measurements.models import Budget, BudgetRow, EvaluationVersion, SystemCheckTarget
+from measurements.software import note_evaluation_version
 from records.services.approval import approve
 from reports._measuring import measuring_findings
 from reports.checks import runs_of
@@ -154,6 +155,53 @@ def test_a_sound_second_dipole_does_clear_it(ready, other):
     ready.approved(target(ready, 0.93, other))
     ready.check_system(measured_at=CHECKED + 2 * SECOND, dipole=other, sar_1g=0.9, sar_10g=0.58)
     assert ready.blocked() == set()
+
+
+@pytest.mark.parametrize(
+    ("failed", "is_approved_first", "blocked"),
+    [
+        (1.2, True, set()),
+        (1.2, False, set()),
+        (0.86, True, set()),
+        (0.86, False, {"system_check.target_lowered"}),
+    ],
+)
+def test_a_target_a_little_lower_counts_unless_it_follows_a_low_failure(
+    ready, other, failed, is_approved_first, blocked
+):
+    lower = target(ready, 0.94, other, CHECKED - HOUR)
+    if is_approved_first:
+        ready.approved(lower)
+    ready.check_system(measured_at=CHECKED + SECOND, sar_1g=0.95 * failed, sar_10g=0.62 * failed)
+    if not is_approved_first:
+        ready.approved(lower)
+    ready.check_system(measured_at=CHECKED + 2 * SECOND, dipole=other, sar_1g=0.83, sar_10g=0.54)
+    assert ready.blocked() == blocked
+
+
+def test_a_change_of_target_that_the_first_release_took_stands(ready, other):
+    EvaluationVersion(name="annex-c 1, log-fit 1").save_as(None)
+    low = {"sar_1g": 0.81, "sar_10g": 0.53}
+    ready.check_system(measured_at=CHECKED + SECOND, **low)
+    ready.approved(target(ready, 0.85, other))
+    ready.check_system(measured_at=CHECKED + 2 * SECOND, dipole=other, **low)
+    note_evaluation_version()
+    assert ready.blocked() == set()
+    ready.check_system(measured_at=CHECKED + 3 * SECOND, dipole=other, **low)
+    assert ready.blocked() == set()
+    ready.check_system(measured_at=CHECKED + 4 * SECOND, **low)
+    ready.check_system(measured_at=CHECKED + 5 * SECOND, dipole=other, **low)
+    assert ready.blocked() == {"system_check.target_lowered"}
+
+
+@pytest.mark.parametrize(("ratio", "is_printed"), [(0.6, True), (0.9, False)])
+def test_a_low_target_at_another_spacing_is_printed(ready, other, ratio, is_printed):
+    ready.approved(target(ready, ratio, other, spacing_mm=20))
+    read = {"sar_1g": 0.95 * ratio, "sar_10g": 0.62 * ratio}
+    ready.check_system(measured_at=CHECKED + SECOND, dipole=other, spacing_mm=20, **read)
+    ready.enter(0.78)
+    doubts = ready.draft_report().snapshot["doubts"]
+    assert ["40.0 % under Table D.1 at its 15" in doubt for doubt in doubts] == [True] * is_printed
 
 
 def test_a_pass_against_a_low_target_blocks_a_result_that_it_may_have_brought_under(ready, other):
