@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 from functools import reduce
+from itertools import groupby, pairwise
 from operator import or_
 from typing import Any
 
@@ -9,6 +10,7 @@ from django.db.models import Max, Min, Q
 
 from calibration.models import LiquidCheck
 from measurements import models as m
+from measurements.models.results import ENTERED
 from measurements.phones import same_phones
 from measurements.services.evaluation import EVALUATE
 from records.models import AuditEntry, Job, User
@@ -26,11 +28,33 @@ def shaped_the_results(user: User, project: m.Project) -> bool:
         or runs.filter(made_by=user).exists()
         or of_phone.filter(withdrawn_by=user).exists()
         or m.Progress.objects.filter(acquisition__in=acquisitions, aborted_by=user).exists()
-        or Job.objects.filter(
-            kind=EVALUATE, subject_id__in=runs.values("pk"), requested_by=user
-        ).exists()
+        or m.Plot.objects.filter(run__in=of_phone, withdrawn_by=user).exists()
+        or _revised(user, of_phone)
         or _withdrew_a_failure(user, runs)
     )
+
+
+def _revised(user: User, runs: Any) -> bool:
+    """To assess a run again repeats its last evaluation's inputs, and so chooses nothing."""
+    corrections = m.Evaluation.objects.filter(method=ENTERED, revision__gt=1, made_by=user)
+    if corrections.filter(run__in=runs).exists():
+        return True
+    jobs = Job.objects.filter(kind=EVALUATE, subject_id__in=runs.values("pk"))
+    asked = jobs.filter(requested_by=user).values("subject_id")
+    assessed = set(m.Assessment.objects.filter(run__in=asked, made_by=user).values_list("run_id"))
+    in_order = jobs.filter(subject_id__in=asked).order_by("subject_id", "pk")
+    return any(
+        job.requested_by_id == user.pk
+        and ((number,) not in assessed or _inputs(job) != _inputs(before))
+        for number, of_run in groupby(in_order, key=lambda job: job.subject_id)
+        for before, job in pairwise(of_run)
+    )
+
+
+def _inputs(job: Job) -> list[object]:
+    """An earlier release's job lacks the newer inputs, which then have their defaults."""
+    inputs = m.Evaluation(**job.arguments | {"reason": ""})
+    return [getattr(inputs, name) for name in inputs.SCAN_INPUTS]
 
 
 def _entries(project: m.Project, runs: Any) -> Any:
@@ -41,8 +65,7 @@ def _entries(project: m.Project, runs: Any) -> Any:
     states = m.PowerState.history.filter(device_id=device)
     touched = [
         runs,
-        *(model.objects.filter(run__in=runs) for model in (m.Evaluation, m.RunFile, m.Plot)),
-        m.MeasurementDay.objects.filter(pk__in=runs.values("day")),
+        *(model.objects.filter(run__in=runs) for model in (m.RunFile, m.Plot)),
         m.Acquisition.objects.filter(condition__project=project),
         m.Waiver.objects.filter(condition__project=project),
         m.ReplacedPosition.objects.filter(project=project),
@@ -51,8 +74,9 @@ def _entries(project: m.Project, runs: Any) -> Any:
         states,
         m.Power.history.filter(state_id__in=states.values("id")),
     ]
-    # To register a device is not yet to take part, but to cut its plan is.
-    altered = [bands, m.Mode.history.filter(band_id__in=bands.values("id")), antennas]
+    # To register a device or a test day is not yet to take part, but to alter one is.
+    days = m.MeasurementDay.objects.filter(pk__in=runs.values("day"))
+    altered = [bands, m.Mode.history.filter(band_id__in=bands.values("id")), antennas, days]
     later = ~Q(act=AuditEntry.Act.CREATED) & _about(altered)
     return AuditEntry.objects.filter(_about(touched) | later).exclude(changes="{}")
 

@@ -29,16 +29,24 @@ def next_capacity(report: Report) -> Capacity | None:
 
 
 def took_part(user: User, report: Report) -> bool:
-    return _tested_or_drafted(user, report) or _participation.shaped_the_results(
-        user, report.project
+    # Whoever only assessed a run again may sign as the tester or approve, but not both.
+    testers = (s.signer_id for s in report.standing_signatures if s.capacity == Capacity.TESTER)
+    return (
+        user.pk in testers
+        or _drafted(user, report)
+        or _participation.shaped_the_results(user, report.project)
     )
+
+
+def _drafted(user: User, report: Report) -> bool:
+    changes = (entry.changed for entry in trail.entries_of(report).exclude(changes="{}"))
+    return any(user.pk in changed.get("drafted_by_id", ()) for changed in changes)
 
 
 def _tested_or_drafted(user: User, report: Report) -> bool:
     runs = Run.objects.filter(pk__in=[run["id"] for run in report.snapshot["runs"]])
-    changes = (entry.changed for entry in trail.entries_of(report).exclude(changes="{}"))
     return bool(
-        any(user.pk in changed.get("drafted_by_id", ()) for changed in changes)
+        _drafted(user, report)
         or runs.filter(made_by=user).exists()
         or runs.filter(evaluations__made_by=user).exists()
     )

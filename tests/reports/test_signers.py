@@ -8,10 +8,13 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
-from measurements.models import Evaluation, Mode, ReplacedPosition, Waiver
+from measurements.models import Evaluation, Mode, ReplacedPosition, Run, Waiver
+from measurements.services.assessment import assess_again
+from measurements.services.days import record_day
+from measurements.services.evaluation import request_evaluation
 from measurements.services.plans import replace_position
 from measurements.services.powers import PowerEntry, save_power_table, save_transmitters
-from measurements.services.runs import attach_plot, correct_result
+from measurements.services.runs import attach_plot, correct_result, enter_result
 from records.models import Job
 from records.models.files import storage_path
 from records.services.approval import withdraw
@@ -23,6 +26,7 @@ from reports.services import _soundness, issuing
 from reports.services.drafts import review
 from reports.services.signatures import sign_report, took_part
 from tests.bench import CHECKED, HOUR, PASSWORD, SECOND, START, work
+from tests.measurements.importing.laboratory import a_day, record_a_plot
 from tests.support import codes, png, refused
 
 
@@ -61,6 +65,16 @@ def withdraws_a_failed_check(bench, actor):
     withdraw(actor, bench.check_system(measured_at=CHECKED + SECOND, sar_1g=2), "A slip")
 
 
+def corrects_in_another_project(bench, actor):
+    run = bench.enter(2.3, project=bench.add_project())
+    assert not took_part(actor, Report(pk=0, project=bench.project))
+    correct_result(actor, run, Evaluation(sar_1g=0.7, scanner_method="Own", reason="A slip"))
+
+
+def withdraws_a_plot_in_another_project(bench, actor):
+    withdraw(actor, record_a_plot(bench, bench.enter(project=bench.add_project())), "Another's")
+
+
 @pytest.mark.parametrize(
     "act",
     [
@@ -70,6 +84,8 @@ def withdraws_a_failed_check(bench, actor):
         attaches_a_plot,
         empties_the_power_table,
         withdraws_a_failed_check,
+        corrects_in_another_project,
+        withdraws_a_plot_in_another_project,
     ],
 )
 def test_whoever_shaped_the_results_took_part(quick, act):
@@ -79,6 +95,45 @@ def test_whoever_shaped_the_results_took_part(quick, act):
     act(quick, both)
     assert took_part(both, report)
     assert not took_part(quick.approver, report)
+
+
+def test_to_record_a_test_day_is_not_to_take_part_but_to_withdraw_it_is(ready):
+    both = ready.account("both", is_engineer=True, is_quality_manager=True)
+    day, report = record_day(both, a_day(ready)), Report(pk=0, project=ready.project)
+    result = Evaluation(sar_1g=0.5, scanner_method="Own")
+    enter_result(ready.engineer, ready.run_of()[0], Run(day=day, drift_db=0), result)
+    assert not took_part(both, report)
+    withdraw(both, day, "Another room")
+    assert took_part(both, report)
+
+
+@pytest.mark.long
+def test_to_assess_scans_again_is_not_to_take_part(ready):
+    roles = {"is_engineer": True, "is_quality_manager": True, "is_technical_manager": True}
+    both, run = ready.account("both", **roles), ready.upload()
+    work()
+    ready.check_liquid(measured_at=CHECKED + SECOND)
+    assess_again(both, run.stored())
+    work()
+    assert run.stored().evaluation.made_by == both
+    report = ready.sign(ready.draft_report(), 1)
+    sign_report(both, report, "technical_manager", report.digest, Proof(PASSWORD))
+    request_evaluation(both, run.stored(), Evaluation(method="annex-c", reason="Lower"))
+    assert took_part(both, report)
+
+
+@pytest.mark.long
+def test_whoever_assessed_again_and_signs_as_the_tester_does_not_approve_too(ready):
+    both = ready.account("both", is_engineer=True, is_technical_manager=True)
+    run = ready.upload()
+    work()
+    ready.check_liquid(measured_at=CHECKED + SECOND)
+    assess_again(both, run.stored())
+    work()
+    report = ready.draft_report()
+    sign_report(both, report, "tester", report.digest, Proof(PASSWORD))
+    with refused("record.self_approval"):
+        sign_report(both, report, "technical_manager", report.digest, Proof(PASSWORD))
 
 
 def test_whoever_withdrew_a_run_neither_approves_nor_becomes_the_tester(quick):
