@@ -7,14 +7,16 @@ from dataclasses import replace
 from django.utils.translation import gettext_noop as _
 
 from dosimetry._stakes import weighed
-from dosimetry.bands import TDD_BANDS
-from dosimetry.bounds import at_least, at_most, shown_sar
+from dosimetry.bands import STANDARD_BANDS, TDD_BANDS
+from dosimetry.bounds import at_least, at_most, shown_sar, within
 from dosimetry.environment import MOST_NOISE_W_KG
 from dosimetry.findings import Finding, warning
-from dosimetry.limits import LimitSet, Verdict
+from dosimetry.limits import GRADE_1_W_KG, LimitSet, Verdict
 from dosimetry.probe import ANY_PROBE
 from measurements import scan_files
-from measurements.models import Condition, Evaluation, Run, RunFile
+from measurements.models import Band, Condition, Evaluation, Run, RunFile
+from measurements.power_table import PowerTable
+from records.archive import Archive
 
 # A warning, and the most that the scaled result could be, in W/kg.
 Doubt = tuple[Finding, float]
@@ -29,23 +31,73 @@ _COMPRESSION_PER_W_KG = 0.05
 _GSM = re.compile(r"gsm|gprs|\b(edge|dcs)", re.IGNORECASE)
 _PACKETS = re.compile(r"gprs|edge|dtm|slot|슬롯|data|데이터|\d\s*(tx|ts)", re.IGNORECASE)
 _SLOTS = re.compile(r"(?<![\d.])([1-8])\s*-?\s*(?:tx|ts|up|ul|slot|슬롯)", re.IGNORECASE)
-_TDD = re.compile(r"tdd|(\bn|\bb|band\s*)(34|38|39|40|41)\b", re.IGNORECASE)
-_CONTINUOUS = re.compile(r"cdma|umts|fdd|lte|\bnr\b|\bcw\b|wi-?fi|wlan", re.IGNORECASE)
+_CLASS = re.compile(r"(?<!power )(?:class|클래스)[\s_-]*(\d+)", re.IGNORECASE)
+# The most uplink slots of each multislot class, by 3GPP TS 45.002, Annex B.
+_SLOTS_OF_CLASS = {
+    **dict.fromkeys((1, 2, 4, 8), 1),
+    **dict.fromkeys((3, 5, 6, 9, 10), 2),
+    **dict.fromkeys((7, 11), 3),
+    12: 4,
+}
+_TDD = re.compile(
+    r"tdd|(?<![a-z])td[\s_-]*(lte|s?cdma)"
+    r"|(lte|nr|band|(?<![a-z\d])[bn])[\s_-]*[bn]?(34|38|39|40|41)(?!\d|\s*mhz)",
+    re.IGNORECASE,
+)
+_NEVER_TDD = re.compile(r"cdma|umts|fdd|\bcw\b|wi-?fi|wlan", re.IGNORECASE)
+_EITHER = re.compile(r"lte|\bnr\b", re.IGNORECASE)
+_SAME_MIDDLE_MHZ = 3
+_SAME_DB = 0.005
+
+
+def _lies_in_tdd(band: Band) -> bool:
+    """Some FDD uplinks overlap a TDD band too, and are known by their own ranges."""
+    overlapped = [
+        known
+        for known in STANDARD_BANDS.values()
+        if known.low_mhz < band.high_mhz and band.low_mhz < known.high_mhz
+    ]
+    return any(known.name in TDD_BANDS for known in overlapped) and not any(
+        known.name not in TDD_BANDS
+        and known.low_mhz <= band.low_mhz <= band.high_mhz <= known.high_mhz
+        and within(band.middle_mhz - (known.low_mhz + known.high_mhz) / 2, _SAME_MIDDLE_MHZ)
+        for known in overlapped
+    )
 
 
 def _plausible_crest(condition: Condition, used: float) -> float:
-    """The highest that the signal may have had. A custom band is known only by its names."""
+    """The highest that the signal may have had, where one chosen for pulses is believed."""
     band, mode = condition.mode.band, condition.mode.name
     named = band.standard or f"{band.name} {mode}"
     if _GSM.search(named):
         if slots := _SLOTS.search(mode):
             return _ONE_SLOT / int(slots[1])
-        return used if _PACKETS.search(mode) and used >= 2 else _ONE_SLOT
+        if not _PACKETS.search(mode):
+            return _ONE_SLOT
+        if (its_class := _CLASS.search(mode)) and int(its_class[1]) in _SLOTS_OF_CLASS:
+            return _ONE_SLOT / _SLOTS_OF_CLASS[int(its_class[1])]
+        return used if used >= 2 else _ONE_SLOT
     if used >= _PULSED or condition.project.sent_without_pause:
         return used
     if band.standard in TDD_BANDS or _TDD.search(named):
         return _SPARSE_UPLINK
-    return used if band.standard or _CONTINUOUS.search(named) else _ONE_SLOT
+    if band.standard or _NEVER_TDD.search(named):
+        return used
+    if not _EITHER.search(named):
+        return _ONE_SLOT
+    return _SPARSE_UPLINK if _lies_in_tdd(band) else used
+
+
+def _higher_crest(condition: Condition, used: float, least: float = 1) -> tuple[float, bool] | None:
+    """One that the signal may have had, and whether `used` is believed all the same.
+
+    Nothing records a frame's uplink share, so a block on a believed factor would have no cure.
+    """
+    for assumed, is_believed in ((used, False), (1, True)):
+        plausible = max(_plausible_crest(condition, assumed), least)
+        if not at_least(used, _ROUNDING * plausible):
+            return plausible, is_believed
+    return None
 
 
 def crest_doubts(run: Run, evaluation: Evaluation, mass_g: int) -> list[Doubt]:
@@ -55,9 +107,9 @@ def crest_doubts(run: Run, evaluation: Evaluation, mass_g: int) -> list[Doubt]:
         return []
     # A signal that could be on so many times longer has at least that crest factor.
     used = evaluation.crest_factor
-    plausible = max(_plausible_crest(run.condition, used), evaluation.duty_factor)
-    if at_least(used, _ROUNDING * plausible):
+    if not (higher := _higher_crest(run.condition, used, evaluation.duty_factor)):
         return []
+    plausible, is_believed = higher
 
     def peak_w_kg(crest_factor: float) -> float:
         details = {"conversion": constants | {"crest_factor": crest_factor}}
@@ -72,9 +124,15 @@ def crest_doubts(run: Run, evaluation: Evaluation, mass_g: int) -> list[Doubt]:
         "%(sar)s W/kg. Evaluate the run with the right one; if the device sent without a pause, "
         "say so on the project."
     )
+    if is_believed:
+        text = _(
+            "The crest factor is %(used)s. If the signal's was %(plausible)s, the result is about "
+            "%(sar)s W/kg. Check it against the share of the time for which the device sent."
+        )
     most_w_kg = sar_w_kg * factor
     values = {"used": used, "plausible": f"{plausible:.3g}", "sar": shown_sar(most_w_kg)}
-    return [(warning("evaluation.crest_factor", "B.2", text, **values), most_w_kg)]
+    found = warning("evaluation.crest_factor", "B.2", text, **values)
+    return [(found, sar_w_kg if is_believed else most_w_kg)]
 
 
 def plot_doubts(run: Run, evaluation: Evaluation, mass_g: int) -> list[Doubt]:
@@ -84,8 +142,9 @@ def plot_doubts(run: Run, evaluation: Evaluation, mass_g: int) -> list[Doubt]:
     used, sar_w_kg = min(filter(None, said), default=None), evaluation.scaled_w_kg(mass_g)
     if not (used and sar_w_kg and _GSM.search(band.standard or f"{band.name} {mode}")):
         return []
-    if at_least(used, _ROUNDING * (plausible := _plausible_crest(run.condition, used))):
+    if not (higher := _higher_crest(run.condition, used)):
         return []
+    plausible, is_believed = higher
     compression = _COMPRESSION_PER_W_KG * sar_w_kg / evaluation.scaling
     most_w_kg = sar_w_kg * (1 + (plausible - used) * compression)
     text = _(
@@ -93,7 +152,29 @@ def plot_doubts(run: Run, evaluation: Evaluation, mass_g: int) -> list[Doubt]:
         "probe would give about %(sar)s W/kg. Have the scanner evaluate it with the right one."
     )
     values = {"used": used, "plausible": f"{plausible:.3g}", "sar": shown_sar(most_w_kg)}
-    return [(warning("evaluation.plots_crest_factor", "B.2", text, **values), most_w_kg)]
+    found = warning("evaluation.plots_crest_factor", "B.2", text, **values)
+    return [(found, sar_w_kg if is_believed else most_w_kg)]
+
+
+def power_doubts(
+    run: Run, evaluation: Evaluation, limits: LimitSet, archive: Archive
+) -> list[Doubt]:
+    """6.1.3: swapped powers scale nothing. A power table that has this maximum rules that out."""
+    tested, most = evaluation.measured_power_dbm, evaluation.maximum_power_dbm
+    sar_w_kg = evaluation.scaled_w_kg(limits.mass_g)
+    if tested is None or most is None or at_most(tested, most) or not sar_w_kg:
+        return []
+    row = PowerTable.of(run.condition.project.device_id, archive).row_for(run.condition)
+    if row and within(row.maximum_dbm - most, _SAME_DB):
+        return []
+    most_w_kg = sar_w_kg * 10 ** ((tested - most) / 10)
+    text = _(
+        "If the power in the test, %(tested)s dBm, and the maximum, %(most)s dBm, are swapped, the "
+        "result is %(sar)s W/kg. Correct them, or confirm the maximum in the power table."
+    )
+    sar = shown_sar(most_w_kg, limits.limit_w_kg, GRADE_1_W_KG)
+    found = warning("report.powers_swapped", "6.1.3", text, tested=tested, most=most, sar=sar)
+    return [(found, most_w_kg)]
 
 
 def floor_doubts(evaluation: Evaluation, mass_g: int) -> list[Doubt]:

@@ -13,13 +13,13 @@ from django.utils.translation import gettext_noop as _
 from dosimetry._stakes import weighed
 from dosimetry.bounds import at_least
 from dosimetry.findings import Finding, blocking, warning
-from measurements._run_doubts import crest_doubts, floor_doubts, plot_doubts
+from measurements._run_doubts import crest_doubts, floor_doubts, plot_doubts, power_doubts
 from measurements.models import Project, Run, RunFile
 from measurements.plan import compared_w_kg, plan_of
 from measurements.services.evaluation import REUSED
 from records.archive import Archive
 from records.language import say_with_clause
-from reports._shared_times import time_findings
+from reports._shared_times import shared_instants, time_findings
 from reports._yardsticks import yardstick_findings
 
 _LEAST_TILT_DEG = 5
@@ -60,6 +60,7 @@ def _of_several(project: Project, runs: Sequence[Run]) -> list[Finding]:
 def _too_low(project: Project, runs: Sequence[Run]) -> Iterator[tuple[Run, Finding]]:
     """Also of runs that an earlier release evaluated, which hold no such finding."""
     limits, highest_w_kg = project.limits, max(map(compared_w_kg, runs))
+    archive = Archive()
     for run in runs:
         if not (run.evaluation and (verdict := run.verdict)):
             continue
@@ -67,6 +68,7 @@ def _too_low(project: Project, runs: Sequence[Run]) -> Iterator[tuple[Run, Findi
             *crest_doubts(run, run.evaluation, limits.mass_g),
             *plot_doubts(run, run.evaluation, limits.mass_g),
             *floor_doubts(run.evaluation, limits.mass_g),
+            *power_doubts(run, run.evaluation, limits, archive),
         ):
             compared = replace(verdict, sar_w_kg=most_w_kg).compared_w_kg
             yield run, weighed(doubt, limits, highest_w_kg, compared)
@@ -74,7 +76,7 @@ def _too_low(project: Project, runs: Sequence[Run]) -> Iterator[tuple[Run, Findi
 
 def _unproved(project: Project, runs: Sequence[Run]) -> list[Finding]:
     """A run that may not be of its condition bounds nothing, so compliance cannot rest on it."""
-    doubts = _reused(runs) + _misplaced(runs)
+    doubts = _reused(runs) + _at_one_instant(runs) + _misplaced(runs)
     if not doubts:
         return []
     doubted = {run for _doubt, its_runs in doubts for run in its_runs}
@@ -114,6 +116,20 @@ def _reused(runs: Sequence[Run]) -> list[tuple[Finding, list[Run]]]:
             numbers = sorted({run.pk for run in (first, *later) if run in runs})
             listed = ", ".join(map(str, numbers))
             doubt = warning("report.scan_reused", "6.2", text, runs=listed, run=others[0].pk)
+            doubts.append((doubt, others))
+    return doubts
+
+
+def _at_one_instant(runs: Sequence[Run]) -> list[tuple[Finding, list[Run]]]:
+    text = _(
+        "One instant serves several tests, in runs: %(runs)s. It can be of one only. "
+        "Withdraw each run that has the wrong time, and record it with its own start and end."
+    )
+    doubts = []
+    for first, *later in shared_instants(runs):
+        if others := [run for run in later if _test_of(run) != _test_of(first)]:
+            listed = ", ".join(map(str, sorted(run.pk for run in (first, *later))))
+            doubt = warning("report.instant_reused", "6.2", text, runs=listed, run=others[0].pk)
             doubts.append((doubt, others))
     return doubts
 

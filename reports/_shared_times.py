@@ -40,6 +40,12 @@ def time_findings(project: Project, runs: Sequence[Run], archive: Archive) -> li
     return findings
 
 
+def shared_instants(runs: Sequence[Run]) -> Iterator[list[Run]]:
+    """Runs of under a minute, by their instant. The bench's own clock is not doubted."""
+    typed = (run for run in runs if not hasattr(run, "acquisition"))
+    return _overlapping([run for run in typed if run.ended_at - run.started_at < _INSTANT])
+
+
 def _named(runs: Sequence[Run]) -> dict[str, object]:
     numbers = sorted(run.pk for run in runs)
     return {"runs": ", ".join(map(str, numbers)), "run": numbers[0]}

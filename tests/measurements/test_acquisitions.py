@@ -14,13 +14,22 @@ from instruments.simulator import Fault, fields, world
 from instruments.simulator.fields import Spot
 from instruments.simulator.phantoms import PHANTOMS
 from measurements.impact import resting_on
-from measurements.models import Acquisition, Evaluation, Position, Progress, Run, SystemCheck
+from measurements.models import (
+    Acquisition,
+    Evaluation,
+    Position,
+    Progress,
+    ReplacedPosition,
+    Run,
+    SystemCheck,
+)
 from measurements.services.acquisitions import abort
 from measurements.services.assessment import assess_again
 from measurements.services.evaluation import request_evaluation
-from measurements.services.plans import waive
+from measurements.services.plans import replace_position, waive
 from records.services.approval import approve, delete_unused, draft_successor, withdraw
-from reports.checks import report_findings
+from reports._measuring import measuring_findings
+from reports.checks import report_findings, runs_of
 from reports.content.sections import sections
 from sarlab_site.demo import simulation
 from tests.bench import HOUR, work
@@ -256,6 +265,24 @@ def test_a_condition_whose_scan_was_ended_on_a_high_reading_cannot_be_waived(lab
     assert waive(lab.engineer, lab.run_of(None, "right_cheek", 824.2)[0], "Flat over the band")
     with refused("plan.not_waivable"):
         waive(lab.engineer, lab.run_of(None, "right_cheek", 848.8)[0], "Flat over the band")
+
+
+@pytest.mark.long
+def test_a_run_that_was_hardly_tilted_completes_no_plan(lab):
+    def said(blocking):
+        return codes(measuring_findings(lab.project, runs_of(lab.project)), blocking)
+
+    lab.project = lab.add_project(band=(833, 840), serial_number="S2")
+    began = timezone.now() - HOUR * 0.75
+    own = {"control": "own_software", "noise_w_kg": 0.002}
+    lab.finish(lab.done(lab.begin_handset("left_tilt", tilt_angle_deg=3, **own)))
+    assert "report.not_tilted" in said(False)
+    for position in ("left_cheek", "right_cheek", "right_tilt"):
+        lab.enter(0.3, 0.2, position=position, started_at=began)
+    assert said(True) == {"report.not_tilted"}
+    replaced = ReplacedPosition(project=lab.project, position="left_tilt", reason="The antenna")
+    replace_position(lab.engineer, replaced)
+    assert said(True) == set()
 
 
 def test_another_readout_than_the_certified_one_measures_nothing(lab):

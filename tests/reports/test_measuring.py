@@ -1,17 +1,20 @@
 """Runs that prove less than they seem to, and what the laboratory states of its tests."""
 
 import io
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
 
+from calibration.models import FrequencyWindow, ProbeData
 from dosimetry.findings import warning
 from measurements._run_doubts import _plausible_crest
 from measurements.models import Band, Condition, Evaluation, Mode, Position, Project, Run
 from measurements.services.assessment import is_outdated
 from measurements.services.devices import BandEntry, save_device, save_project
 from measurements.services.evaluation import request_evaluation
+from measurements.services.powers import PowerEntry, save_power_table, save_transmitters
+from measurements.services.runs import correct_result
 from records.services.approval import withdraw
 from reports._measuring import measuring_findings
 from reports.checks import runs_of
@@ -19,7 +22,7 @@ from reports.content.sections import sections
 from reports.services.drafts import current_findings
 from reports.snapshot import take_snapshot
 from tests.api import Api
-from tests.bench import CHECKED, HOUR, START, work
+from tests.bench import CHECKED, HOUR, SECOND, START, work
 from tests.measurements.importing.laboratory import (
     SAR,
     Importing,
@@ -33,7 +36,6 @@ from tests.measurements.test_evaluation import (
     FACTOR,
     SENSITIVITIES,
     SENSORS,
-    certify,
 )
 from tests.support import codes, points_of, refused
 
@@ -95,11 +97,63 @@ def test_shared_times_are_printed_and_block_where_the_checks_would_have_lapsed(q
     assert "report.overlaps_elsewhere" in found(quick, False)
     for position in ("left_tilt", "right_tilt"):
         quick.enter(position=position, started_at=START + HOUR, ended_at=START + HOUR)
-    assert len(quick.draft_report().snapshot["doubts"]) == 2
+    assert len(quick.draft_report().snapshot["doubts"]) == 3
     last = CHECKED + 24 * HOUR - timedelta(minutes=10)
     for count, position in enumerate(Position.values[:3], 1):
         quick.enter(position=position, started_at=last, ended_at=last)
         assert found(quick, True) == ({"report.times_impossible"} if count == 3 else set())
+
+
+@pytest.mark.parametrize(
+    ("lasting_s", "apart_s", "blocking"),
+    [
+        (0, 0, True),
+        pytest.param(59, 5, True, marks=pytest.mark.long),
+        pytest.param(0, 60, False, marks=pytest.mark.long),
+        (1800, 0, False),
+    ],
+)
+def test_one_instant_cannot_complete_two_conditions(ready, lasting_s, apart_s, blocking):
+    at = one_channel(ready)
+    for n, position in enumerate(Position.values):
+        assert found(ready, True) == set()
+        start = START + n * apart_s * SECOND
+        ready.enter(position=position, started_at=start, ended_at=start + lasting_s * SECOND, **at)
+    assert found(ready, True) == ({"report.instant_reused"} if blocking else set())
+    assert "report.instant_reused" not in found(ready, False)
+
+
+@pytest.mark.parametrize(("sar", "most", "blocks"), [(0.7, "0.881", True), (1.2, "1.511", False)])
+def test_powers_that_may_be_swapped_are_weighed(ready, sar, most, blocks):
+    ready.enter(sar, measured_power_dbm=24, maximum_power_dbm=23)
+    (doubt,) = measuring_findings(ready.project, runs_of(ready.project))
+    assert (doubt.code, doubt.values["sar"]) == ("report.powers_swapped", most)
+    assert doubt.blocking == blocks
+
+
+@pytest.mark.parametrize("by_the_table", [True, False])
+def test_the_power_table_or_equal_powers_show_that_none_were_swapped(ready, by_the_table):
+    run = ready.enter(1.5, measured_power_dbm=24, maximum_power_dbm=23)
+    assert run.status == "complies"
+    with refused("report.powers_swapped"):
+        ready.draft_report()
+    if by_the_table:
+        device, pair = ready.project.device, (run.condition.mode, run.condition.configuration)
+        save_transmitters(ready.engineer, device, [pair], "Listed")
+        rows = [PowerEntry(*pair, "Head", 23, 24)]
+        save_power_table(ready.engineer, device, rows, {"Head": ["head"]}, "Measured")
+    else:
+        powers = {"measured_power_dbm": 24, "maximum_power_dbm": 24}
+        result = Evaluation(sar_1g=1.5, scanner_method="Own", reason="A slip", **powers)
+        correct_result(ready.engineer, run, result)
+    assert ready.draft_report().snapshot["doubts"] == []
+
+
+def test_the_signers_are_told_of_a_battery_that_was_not_charged(quick):
+    for charged, said in ((None, set()), (True, set()), (False, {"battery.not_charged"})):
+        quick.project.battery_charged = charged
+        save_project(quick.engineer, quick.project)
+        assert (found(quick, False), found(quick, True)) == (said, set())
 
 
 @pytest.mark.long
@@ -139,17 +193,21 @@ def test_nor_is_a_scan_of_it(ready):
     assert "evaluation.noise_scaled" in codes(run.findings)
 
 
-def pulsed(bench, band, crest_factor, typed):
+def pulsed(bench, band, crest_factor, typed, mhz=835, conductivity_s_m=0.90):
     """A field of 0.888 W/kg, as a compressing probe reads it."""
-    certify(bench, **SENSORS)
+    window = FrequencyWindow(low_mhz=mhz - 200, high_mhz=mhz + 100, conversion_factor=FACTOR)
+    certificate = bench.certificate(bench.probe, calibrated_on=date(2025, 1, 11))
+    bench.approved(certificate, window, ProbeData(**SENSORS))
     device = save_device(bench.engineer, bench.device(), [band], ["Internal"])
     bench.project = save_project(bench.engineer, Project(device=device, title="Pulsed"))
     files, point_mv = [], COMPRESSION_MV / crest_factor
     for points in map(points_of, ("dipole-835-area.csv", ZOOM)):
-        linear_mv = 1.2 * points[:, 3:] / 0.90 * [0.7, 0.2, 0.1] * SENSITIVITIES * FACTOR
+        linear_mv = (
+            1.2 * points[:, 3:] / conductivity_s_m * [0.7, 0.2, 0.1] * SENSITIVITIES * FACTOR
+        )
         read_mv = point_mv / 2 * (np.sqrt(1 + 4 * linear_mv / point_mv) - 1)
         files.append(saved(bench, np.c_[points[:, :3], read_mv], "x,y,z,V1 (mV),V2 (mV),V3 (mV)"))
-    run = bench.upload(files[0], files[1:], crest_factor=typed, mhz=835)
+    run = bench.upload(files[0], files[1:], crest_factor=typed, mhz=mhz)
     work()
     assert run.evaluation.sar_1g < 0.8
     return run
@@ -163,6 +221,30 @@ def test_one_slot_of_gsm_needs_its_whole_crest_factor(ready):
     request_evaluation(ready.engineer, run, Evaluation(crest_factor=8.3, reason="One slot"))
     work()
     assert (run.findings, run.evaluation.sar_1g) == ([], pytest.approx(0.888, rel=0.005))
+
+
+@pytest.mark.long
+def test_n41_from_its_voltages_to_its_verdict(bench):
+    at_2450 = {"frequency_mhz": 2450, "sar_1g": 5.24, "sar_10g": 2.40}
+    bench.validate(**at_2450)
+    bench.check_liquid((2450, 39.2, 1.80), (2600, 39.0, 1.96))
+    bench.check_system(**at_2450)
+    run = pulsed(
+        bench, BandEntry("n41", 2496, 2690, ["QPSK"], "NR n41", width_mhz=100), 5, 1, 2600, 1.96
+    )
+    (doubt,) = [finding for finding in run.findings if finding.blocking]
+    assert (run.status, doubt.code) == ("nonconforming", "evaluation.crest_factor")
+    assert float(doubt.values["sar"]) == pytest.approx(0.888, rel=0.03)
+
+    request_evaluation(bench.engineer, run, Evaluation(crest_factor=1.58, reason="Frame 0"))
+    work()
+    assert run.stored().status == "complies"
+    assert "evaluation.crest_factor" in found(bench, False) - found(bench, True)
+
+    request_evaluation(bench.engineer, run.stored(), Evaluation(crest_factor=5, reason="A fifth"))
+    work()
+    assert run.stored().verdict.sar_w_kg == pytest.approx(0.888, rel=0.005)
+    assert (run.stored().status, found(bench, False)) == ("complies", set())
 
 
 @pytest.mark.parametrize("name", ["n41", "Own radio"])
@@ -186,12 +268,40 @@ def test_a_custom_band_is_taken_for_pulsed_unless_the_project_says_otherwise(rea
         ("", "PCS", "GSM voice", 4, 8.3),
         ("", "LTE Band 42 TDD", "QPSK", 1, 5),
         ("", "WCDMA VI", "RMC", 1, 1),
+        ("GSM 850", "850", "GPRS class 8", 2.075, 8.3),
+        ("GSM 850", "850", "EDGE Class 10", 2.075, 4.15),
+        ("GSM 850", "850", "GPRS class 12", 2.075, 2.075),
+        ("GSM 850", "850", "Voice, class 12", 2.075, 8.3),
+        ("", "LTE 5", "QPSK", 1, 1),
+        ("", "5G NR 40 MHz", "QPSK", 1, 1),
+        ("", "WLAN", "802.11n40", 1, 1),
+        *(
+            ("", name, "QPSK", 1, 5)
+            for name in ("LTE 41", "LTE_B41", "LTEB41", "NR 41", "TD-LTE 2600", "TD-SCDMA")
+        ),
     ],
 )
 def test_the_signal_is_known_by_its_band_and_mode(standard, name, mode, typed, plausible):
-    band = Band(standard=standard, name=name)
+    band = Band(standard=standard, name=name, low_mhz=824, high_mhz=849)
     condition = Condition(project=Project(), mode=Mode(band=band, name=mode))
     assert _plausible_crest(condition, typed) == plausible
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high", "plausible"),
+    [
+        ("LTE 2600", 2535, 2655, 5),
+        ("LTE 1900", 1880, 1920, 5),
+        ("LTE 2600", 2500, 2570, 1),
+        ("LTE 1900", 1850, 1910, 1),
+        ("LTE FDD", 2510, 2600, 1),
+        ("Wi-Fi", 2400, 2500, 1),
+    ],
+)
+def test_tdd_is_known_by_its_frequencies_too(name, low, high, plausible):
+    band = Band(name=name, low_mhz=low, high_mhz=high)
+    condition = Condition(project=Project(), mode=Mode(band=band, name="QPSK"))
+    assert _plausible_crest(condition, 1) == plausible
 
 
 @pytest.mark.long
