@@ -18,6 +18,7 @@ from dosimetry.scans import AreaScan
 # A peak this near outside the area shows as SAR that rises at its border.
 _GUARDED_MM = 10.0
 _LEAST_COVERED = 0.5
+_MOST_EXPLAINED = 0.25  # of a side of the device, where the scan does not taper as the shell does
 _SHORTEST_HANDSET_MM = 60.0
 # Rising counts within 10 dB of the maximum, and a peak beyond may be as much above the border.
 _RISE = 10.0
@@ -31,7 +32,7 @@ class Projection:
 
     outline_mm: Sequence[float] | None = None  # lowest and highest x, then y
     size_mm: Sequence[float] | None = None  # its two sides, from another record
-    size_from: str = ""  # the run that gave them
+    size_from: str = ""  # the run that gave them; empty for the device's own record
     explanation: str = ""  # why the probe cannot reach all of it
 
 
@@ -109,6 +110,11 @@ def projection_doubts(scan: AreaScan, known: Projection) -> list[Doubt]:
             "The area scan spans %(area)s mm, and run %(other)s gives the device as %(size)s mm. "
             "Scan all of it, or explain why the probe cannot reach the rest."
         )
+        if not known.size_from:
+            text = _(
+                "The area scan spans %(area)s mm, and the device is recorded as %(size)s mm. "
+                "Scan all of it, or explain why the probe cannot reach the rest."
+            )
         values |= {"size": _size(size), "other": known.size_from}
         short = blocking("area.short_of_device", "6.3 b", text, **values)
         found = _shortfall(scan, outline, tapered | tapered[:, ::-1], short, known)
@@ -122,17 +128,29 @@ def projection_doubts(scan: AreaScan, known: Projection) -> list[Doubt]:
     return doubts
 
 
+def falls_short(sides_mm: np.ndarray, known: Projection) -> bool:
+    """Of the size from another record, by more than a rising border would guard."""
+    if not known.size_mm:
+        return False
+    return not at_most(float((np.sort(known.size_mm) - np.sort(sides_mm)).max()), 2 * _GUARDED_MM)
+
+
 def smaller_outline_doubts(known: Projection) -> list[Doubt]:
     """The bench scans what it is told to, so only the outline that it was given can fall short."""
     if not (known.outline_mm and known.size_mm):
         return []
     given, size = np.sort(np.diff(known.outline_mm)[::2]), np.sort(known.size_mm)
-    if at_most(float((size - given).max()), 2 * _GUARDED_MM):
+    if not falls_short(given, known):
         return []
     text = _(
         "The scan was laid over %(area)s mm, and run %(other)s gives the device as %(size)s mm. "
         "Scan all of it, or correct that run's outline."
     )
+    if not known.size_from:
+        text = _(
+            "The scan was laid over %(area)s mm, and the device is recorded as %(size)s mm. "
+            "Scan all of it, or correct the device's size."
+        )
     values = {"area": _size(given), "size": _size(size), "other": known.size_from}
     return [Doubt(blocking("area.short_of_device", "6.3 b", text, **values))]
 
@@ -147,16 +165,26 @@ def _shortfall(
         return []
     mm = f"{short_mm.max() + scan.scatter_mm:.1f}"
     is_small = at_most(float(short_mm.max()), _GUARDED_MM)
+    unshown_mm = np.where(tapered, 0, short_mm).clip(min=0)
+    share = float((unshown_mm.sum(axis=1) / np.ptp(outline, axis=1)).max())
+    is_guarded = at_most(float(unshown_mm.max()), _GUARDED_MM)
+    is_explained = any(letter.isalpha() for letter in known.explanation)
     if is_small or at_least(_covered(scan, outline), _LEAST_COVERED):
-        if known.explanation:
+        if is_explained and (is_guarded or at_most(share, _MOST_EXPLAINED)):
             text = _("The device reaches %(mm)s mm beyond the area scan: %(explanation)s")
             values = {"mm": mm, "explanation": known.explanation}
             return [Doubt(warning("area.explained", "6.3 b", text, **values))]
-        if at_most(float(np.where(tapered, 0, short_mm).max()), _GUARDED_MM):
+        if is_guarded:
             text = _(
                 "The device reaches %(mm)s mm beyond the area scan, which should cover all of it."
             )
             return [Doubt(warning(finding.code, "6.3 b", text, mm=mm))]
+        if is_explained:
+            text = _(
+                "An explanation can excuse a quarter of the device's length or width, and the "
+                "area scan lacks more. Scan more of it."
+            )
+            finding = replace(finding, template=text)
     elif known.explanation:
         text = _("The area scan covers less than half of the device. Scan more of it.")
         finding = replace(finding, template=text)

@@ -19,6 +19,7 @@ from measurements.plan import compared_w_kg, plan_of
 from measurements.services.evaluation import REUSED
 from records.archive import Archive
 from records.language import say_with_clause
+from reports._scan_doubts import scan_doubts
 from reports._shared_times import shared_instants, time_findings
 from reports._yardsticks import yardstick_findings
 
@@ -30,8 +31,9 @@ def measuring_findings(project: Project, runs: Sequence[Run]) -> list[Finding]:
     if not runs:
         return []
     reused = [_of(run, f) for run in runs for f in run.findings if f.code == REUSED]
-    too_low = [_of(run, doubt) for run, doubt in _too_low(project, runs)]
-    return reused + too_low + _of_several(project, runs) + _stated(project)
+    of_scans, general = scan_doubts(project, runs)
+    own = [_of(run, doubt) for run, doubt in (*_too_low(project, runs), *of_scans)]
+    return reused + own + general + _of_several(project, runs) + _stated(project)
 
 
 def _of(run: Run, finding: Finding) -> Finding:
@@ -40,11 +42,12 @@ def _of(run: Run, finding: Finding) -> Finding:
 
 def printed_doubts(project: Project, runs: Sequence[Run]) -> list[str]:
     """Those that no run's own remarks hold. They name no run of another project."""
+    of_scans, general = scan_doubts(project, runs)
     return [
         f"{run}: {say_with_clause(doubt)}"
-        for run, doubt in _too_low(project, runs)
+        for run, doubt in (*_too_low(project, runs), *of_scans)
         if all(finding.code != doubt.code for finding in run.findings)
-    ] + [say_with_clause(doubt) for doubt in _of_several(project, runs)]
+    ] + [say_with_clause(doubt) for doubt in (*general, *_of_several(project, runs))]
 
 
 def _of_several(project: Project, runs: Sequence[Run]) -> list[Finding]:

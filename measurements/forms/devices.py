@@ -46,6 +46,8 @@ class DeviceForm(ExplainedChange, PageForm):
             "serial_number",
             "imei",
             "received_on",
+            "length_mm",
+            "width_mm",
             "configurations",
             "description",
         ]

@@ -47,6 +47,14 @@ class Device(Record):
         help_text=_("Leave it empty if the device has none."),
     )
     received_on = models.DateField(_("received on"))
+    length_mm = Quantity(
+        _("length (mm)"),
+        null=True,
+        blank=True,
+        validators=ranging(20, 1000),
+        help_text=_("As it is held at the ear. Area scans are checked against it (6.3 b)."),
+    )
+    width_mm = Quantity(_("width (mm)"), null=True, blank=True, validators=ranging(10, 1000))
     description = models.TextField(
         _("description"),
         blank=True,
@@ -70,6 +78,9 @@ class Device(Record):
         self.imei = imei.compact(self.imei)
 
     def entry_findings(self) -> list[Finding]:
+        if (self.length_mm is None) != (self.width_mm is None):
+            text = gettext_noop("Give both the device's length and its width, or neither.")
+            return [blocking("entry.device_size", "6.3 b", text)]
         return past_findings(self.received_on)
 
     def locked_fields(self) -> set[str]:

@@ -13,15 +13,15 @@ from dosimetry.bands import crest_findings
 from dosimetry.bounds import between
 from dosimetry.depth_curve import depth_curve
 from dosimetry.findings import Finding, blocking, refusal, refuse_if_blocked, warning
-from dosimetry.measurement import evaluate_measurement
-from dosimetry.probe import ANY_PROBE, Conversion
+from dosimetry.probe import Conversion
 from dosimetry.scans import Floats, ZoomScan
 from dosimetry.self_assessment import holds_for
 from dosimetry.zoom import ZoomResult, method_named
 from measurements import scan_files
-from measurements._projection import projection_of
+from measurements._projection import Outlines
 from measurements._reused_scans import first_twin
 from measurements._run_doubts import scanned_findings
+from measurements._scanned import area_of, fringe_of, measured, zooms_of
 from measurements.models import Assessment, Evaluation, Run, RunFile, Validation
 from measurements.power_table import PowerTable
 from measurements.software import validated_version, version_to_use
@@ -83,8 +83,6 @@ class _Constants:
 
     def __init__(self, assessment: Assessment, inputs: Evaluation) -> None:
         self.assessment, self.inputs = assessment, inputs
-        certificate = assessment.probe_certificate
-        self.data = certificate.probe_data if certificate else None
         self.frequency_mhz = assessment.run.condition.frequency_mhz
         self.used: Conversion | None = None
         self.used_factor = 1.0
@@ -144,41 +142,18 @@ def evaluate(run: Run, evaluation: Evaluation) -> Evaluation:
     powers.fill(run.condition, evaluation)
     constants = _Constants(assessment := run.assessment, evaluation)
     calibration = scan_files.Calibration(constants.conversion, constants.sar_factor)
-    (area,) = run.files_as(RunFile.Role.AREA)
-    zooms: dict[str, ZoomScan] = {}
-    for number, file in enumerate(run.files_as(RunFile.Role.ZOOM), 1):
-        name = f"{file.name} ({number})" if file.name in zooms else file.name
-        zooms[name] = scan_files.zoom_scan(file, calibration)
-    area_scan = scan_files.area_scan(area, calibration)
-    acquisition = getattr(run, "acquisition", None)
-    fringe = acquisition.results.get("fringe", []) if acquisition else []
+    zooms, area_scan = zooms_of(run, calibration), area_of(run, calibration)
     archive, mass_g = Archive(), assessment.mass_g
     version = version_to_use(archive, assessment.validation, evaluation.method)
-    of_budget: dict[str, Any] = {}
-    if budget := assessment.budget:
-        of_budget["allowed_error_pct"] = budget.allowance_pct("post_processing")
-        of_budget["uncertainty_pct"] = budget.totals[mass_g].expanded_pct
-    result = evaluate_measurement(
-        area_scan,
-        zooms,
-        run.condition.project.limits,
-        evaluation.method,
-        evaluation.construction,
-        constants.data.probe if constants.data else ANY_PROBE,
-        evaluation.scaling,
-        has_fringe=bool(fringe),
-        version=version,
-        projection=projection_of(run, evaluation),
-        is_from_bench=acquisition is not None,
-        **of_budget,
-    )
+    known = Outlines(run.condition.project.device_id).projection(run, evaluation)
     evaluation.run, evaluation.assessment = run, assessment
-    evaluation.method_version = version
+    evaluation.method_version, evaluation.outline_mm = version, known.outline_mm
+    result = measured(run, evaluation, area_scan, zooms, known)
     evaluation.sar_1g, evaluation.sar_10g = result.sar_w_kg[1], result.sar_w_kg[10]
     hottest = max(zooms, key=lambda name: result.zooms[name].sar_w_kg(mass_g) or 0)
     evaluation.details = {
         "area": _grid(area_scan.x_mm, area_scan.y_mm) | {"z_mm": float(area_scan.depth_mm.mean())},
-        "fringe": fringe,
+        "fringe": fringe_of(run),
         "is_clipped": not area_scan.is_read.all(),
         "depth_curve": depth_curve(zooms[hottest], evaluation.method, version)._asdict(),
         "peaks": [asdict(peak) for peak in result.area.peaks],

@@ -21,7 +21,7 @@ def area_file(bench, keep):
 
 def test_the_outline_of_another_run_shows_that_an_area_is_short(ready):
     first = ready.upload(outline_mm=[-70, 80, -35, 35])
-    short = area_file(ready, lambda x, y: abs(x) < 55)
+    short = area_file(ready, lambda x, y: abs(x + 9) < 65)
     zooms = ["dipole-835-7x7x7-b.csv"]
     run = ready.upload(short, zooms, position="left_tilt", started_at=START + HOUR)
     work()

@@ -1,0 +1,54 @@
+"""A run's stored scans, put to the rules with what its records say."""
+
+from typing import Any
+
+from dosimetry._area_reach import Projection
+from dosimetry.measurement import Measurement, evaluate_measurement
+from dosimetry.probe import ANY_PROBE
+from dosimetry.scans import AreaScan, ZoomScan
+from measurements import scan_files
+from measurements.models import Evaluation, Run, RunFile
+
+
+def area_of(run: Run, calibration: scan_files.Calibration) -> AreaScan:
+    (file,) = run.files_as(RunFile.Role.AREA)
+    return scan_files.area_scan(file, calibration)
+
+
+def zooms_of(run: Run, calibration: scan_files.Calibration) -> dict[str, ZoomScan]:
+    zooms: dict[str, ZoomScan] = {}
+    for number, file in enumerate(run.files_as(RunFile.Role.ZOOM), 1):
+        name = f"{file.name} ({number})" if file.name in zooms else file.name
+        zooms[name] = scan_files.zoom_scan(file, calibration)
+    return zooms
+
+
+def fringe_of(run: Run) -> list[Any]:
+    acquisition = getattr(run, "acquisition", None)
+    return acquisition.results.get("fringe", []) if acquisition else []
+
+
+def measured(
+    run: Run, inputs: Evaluation, area: AreaScan, zooms: dict[str, ZoomScan], known: Projection
+) -> Measurement:
+    """By the method and the version that `inputs` names."""
+    assessment = run.assessment
+    data = certificate.probe_data if (certificate := assessment.probe_certificate) else None
+    of_budget: dict[str, Any] = {}
+    if budget := assessment.budget:
+        of_budget["allowed_error_pct"] = budget.allowance_pct("post_processing")
+        of_budget["uncertainty_pct"] = budget.totals[assessment.mass_g].expanded_pct
+    return evaluate_measurement(
+        area,
+        zooms,
+        run.condition.project.limits,
+        inputs.method,
+        inputs.construction,
+        data.probe if data else ANY_PROBE,
+        inputs.scaling,
+        has_fringe=bool(fringe_of(run)),
+        version=inputs.method_version,
+        projection=known,
+        is_from_bench=hasattr(run, "acquisition"),
+        **of_budget,
+    )
