@@ -1,4 +1,7 @@
-"""Silent errors and needless blocks on awkward scans: `python -m benchmarks.awkward_scans [N]`."""
+"""Silent errors and needless blocks on awkward scans: `python -m benchmarks.awkward_scans [N]`.
+
+The checks were tuned on each family without a star, bursts of silence among them.
+"""
 
 import sys
 from collections import defaultdict
@@ -11,9 +14,11 @@ from dosimetry.findings import blocks
 from dosimetry.zoom import DEFAULT_METHOD, evaluate_zoom
 from tests.awkward_scans import FAMILIES, SOUND, UNSEEN, Case, awkward_case
 
-SEED, COUNT = 20263, 2000
+SEED, COUNT = 20263, 91 * len(FAMILIES)
 LOW_PCT, MOST_BLOCKED = -5.0, 0.01
 VERSIONS = ("1", "2")
+# Their readings are those of another smooth field, so nothing in a scan can show the fault.
+UNSHOWN = ("every layer misplaced", "tilted layers")
 
 
 class Outcome(NamedTuple):
@@ -61,7 +66,14 @@ def main(count: int = COUNT) -> int:
     silent = sum(o.is_low and o.is_silent for outcomes in newest.values() for o in outcomes)
     blocked = sum(o.is_blocked for o in sound)
     print(f"Low in silence: {silent} of {count}. Sound and blocked: {blocked} of {len(sound)}.")
-    return int(blocked > MOST_BLOCKED * len(sound))
+    missed = [
+        family
+        for family, outcomes in newest.items()
+        if family not in UNSHOWN and any(o.is_low and o.is_silent for o in outcomes)
+    ]
+    if missed:
+        print(f"Low in silence, where the readings could show it: {', '.join(missed)}.")
+    return int(bool(missed) or blocked > MOST_BLOCKED * len(sound))
 
 
 if __name__ == "__main__":

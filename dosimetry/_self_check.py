@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from dosimetry import _log_fit_2
+from dosimetry._bursts import Burst, low_burst
 from dosimetry._faded_columns import Faded, faded_columns
 from dosimetry._hot_profile import HotProfile
 from dosimetry._uneven_decay import UnevenDecay
@@ -28,6 +29,8 @@ _ACROSS_SHARE = 0.3
 # A decay that steepens towards the surface is a near field, which steepens further where no layer
 # reads it. With the first layer at 4 mm, the 1 g value then errs by up to this share of the bend.
 _NEAR_FIELD_SHARE = 0.5
+# Restoring a burst can leave this share of its effect, since its ends and its depth are fitted.
+_BURST_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,8 @@ def self_check(scan: ZoomScan, field: Field, cubes: dict[int, Cube]) -> SelfChec
         doubts = {g: _smooth_doubt(profile, CUBE_SIDE_MM[g]) for g in cubes}
     if faded := faded_columns(scan, profile):
         others.append(_log_fit_2.reconstruct(faded.restored))
+    if burst := low_burst(scan, profile):
+        others.append(_log_fit_2.reconstruct(burst.restored))
     found = [cubes if other is field else aligned_cubes(scan, other) for other in others]
     error_pct = {}
     for mass_g, cube in cubes.items():
@@ -67,9 +72,28 @@ def self_check(scan: ZoomScan, field: Field, cubes: dict[int, Cube]) -> SelfChec
             lift = profile.unfaded_w_kg(side_mm) / first.decay.mean_w_kg(side_mm)
             values = np.append(values, values[0] * max(lift, 1))
         furthest = (abs(values - cube.sar_w_kg) + own * values).max()
+        if burst:
+            restored = found[-1][mass_g].sar_w_kg
+            furthest = max(
+                furthest, (1 + _BURST_SHARE) * abs(restored - cube.sar_w_kg) + own * restored
+            )
         error_pct[mass_g] = float(100 * furthest / max(abs(cube.sar_w_kg), 1e-12))
     findings = _findings(scan, profile, misfit)
-    return SelfCheck(error_pct, [*findings, _faded_finding(faded)] if faded else findings)
+    if faded:
+        findings.append(_faded_finding(faded))
+    elif burst:
+        findings.append(_burst_finding(burst))
+    return SelfCheck(error_pct, findings)
+
+
+def _burst_finding(burst: Burst) -> Finding:
+    text = _(
+        "From x = %(x)s mm, y = %(y)s mm, z = %(z)s mm, %(count)s readings in a row are %(db)s dB "
+        "from what their neighbours give. Check that the device kept transmitting, and scan again."
+    )
+    place = {name: f"{mm:z.1f}" for name, mm in zip("xyz", burst.at_mm, strict=True)}
+    values = {"count": burst.readings, "db": f"{burst.db:+.1f}", **place}
+    return warning("zoom.low_burst", "6.3 d", text, **values)
 
 
 def _faded_finding(faded: Faded) -> Finding:

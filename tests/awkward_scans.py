@@ -137,6 +137,17 @@ def _bursts(random, field, x, y, z):
     return sar
 
 
+def _sag(random, field, x, y, z):
+    """Read to and fro in layers, the power sags by 1 to 6 dB and recovers, in 6 to 30 readings."""
+    sar, count = field(x, y, z), random.integers(6, 31)
+    lines = np.arange(sar.size).reshape(sar.shape).transpose().reshape(-1, len(x)).copy()
+    lines[1::2] = lines[1::2, ::-1]
+    start, db = random.integers(sar.size // 2), random.uniform(1, 6)
+    course = np.sin(np.pi * (np.arange(count) + 0.5) / count)
+    sar.flat[lines.ravel()[start : start + count]] *= 10 ** (-db * course / 10)
+    return sar
+
+
 def _two_decays(random):
     size, depth = random.uniform(0.2, 1), random.uniform(2.5, 5)
     return _times(random, lambda x, y, z: 1 + size * np.exp(-z / depth))
@@ -164,13 +175,14 @@ SEEN = {
     "every layer misplaced": (_spot, _layers(_all_misplaced)),
     "faded column": (_spot, _faded_column),
     "faded line": (_spot, _faded_line),
+    "bursts of silence": (_spot, _bursts),
 }
 UNSEEN = {
     "tilted layers": (_spot, _tilted),
-    "bursts of silence": (_spot, _bursts),
     "half a layer faded": (_spot, _half_a_layer),
     "layer slipped sideways": (_spot, _slipped),
     "two decays": (_two_decays, _RIGHT),
+    "sagging power": (_spot, _sag),
 }
 FAMILIES = SOUND | SEEN | UNSEEN
 

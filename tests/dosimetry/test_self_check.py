@@ -189,3 +189,23 @@ def test_readings_of_no_field_at_all_give_finite_figures(method, layers):
         values = [*result.error_pct.values(), *(c.sar_w_kg for c in result.cubes.values())]
         assert np.isfinite(values).all()
         assert result.findings
+
+
+@pytest.mark.parametrize("lines", [FIVE, SEVEN], ids=["5 lines", "7 lines"])
+@pytest.mark.parametrize(("order", "before", "count"), [("C", 3, 5), ("C", 8, 10), ("F", 1, 3)])
+def test_a_burst_of_low_readings_cannot_pass_a_phone(lines, order, before, count):
+    """The burst reaches the peak's first reading, in a scan by columns or by layers."""
+    field = hot_spot(level=1.72 / cube_average(hot_spot(level=1), 1))
+    scan = sampled(field, lines, lines, DEPTHS)
+    sar = scan.sar_w_kg.flatten(order)
+    sar *= np.random.default_rng(3).normal(1, 0.01, sar.size)
+    sound = replace(scan, sar_w_kg=sar.copy().reshape(scan.sar_w_kg.shape, order=order))
+    assert evaluate_zoom(sound).findings == []
+    start = scan.sar_w_kg.ravel(order).argmax() - before
+    sar[start : start + count] *= 0.5
+    result = evaluate_zoom(replace(scan, sar_w_kg=sar.reshape(scan.sar_w_kg.shape, order=order)))
+    # A blocking outlier at the burst's end speaks for the whole scan.
+    said = codes(result.findings) | codes(result.findings, False)
+    assert {"zoom.low_burst", "zoom.odd_columns"} & said or "zoom.outlier" in codes(result.findings)
+    assert result.cubes[1].sar_w_kg * (1 + result.error_pct[1] / 100) >= 1.72
+    assert blocks(result.findings) or result.cubes[1].sar_w_kg > 1.6

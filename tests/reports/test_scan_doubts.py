@@ -102,7 +102,7 @@ def test_the_devices_own_size_serves_as_an_outline(ready, client):
     run, device = ready.upload(short_area(ready)), ready.project.device
     work()
     api, path = Api(client, ready.engineer), f"devices/{device.pk}/"
-    assert "entry.device_size" in str(api.patch(path, 400, change_reason="Measured", length_mm=150))
+    assert "entry.device_size" in str(api.patch(path, 409, change_reason="Measured", length_mm=150))
     assert api.patch(path, change_reason="Measured", length_mm=150, width_mm=70)["width_mm"] == 70
     assert codes(found(ready)) == {"area.short_of_device", "report.evaluate_again"}
     request_evaluation(ready.engineer, run, Evaluation(reason="Again"))
