@@ -104,12 +104,12 @@ def _failures_beside(
             passed = min(passes, key=lambda check: abs(check.measured_at - other.measured_at))
             if other.withdrawn_at:
                 text = _(
-                    "%(failed)s failed, and was set aside: %(reason)s. "
+                    "The check %(failed)s failed, and was set aside: %(reason)s. "
                     "Run %(run)s rests on the pass %(minutes)s min from it."
                 )
             else:
                 text = _(
-                    "%(failed)s failed. Run %(run)s rests on a pass %(minutes)s min from it. "
+                    "The check %(failed)s failed. Run %(run)s rests on a pass %(minutes)s min from it. "
                     "Ask what was put right."
                 )
             yield warning(

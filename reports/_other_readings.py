@@ -123,7 +123,7 @@ class OtherReadings:
 
     def _standing_of(self, run: Run) -> tuple[str, bool]:
         if run.is_reportable:
-            return gettext("Conforming"), True
+            return gettext("A valid result"), True
         why = str(run.status.label)
         if run.withdrawn_at:
             why += f" ({run.withdrawn_by}): {run.withdrawal_reason}"
