@@ -109,8 +109,8 @@ def _failures_beside(
                 )
             else:
                 text = _(
-                    "The check %(failed)s failed. Run %(run)s rests on a pass %(minutes)s min from it. "
-                    "Ask what was put right."
+                    "The check %(failed)s failed. "
+                    "Run %(run)s rests on a pass %(minutes)s min from it. Ask what was put right."
                 )
             yield warning(
                 "report.check_retried",

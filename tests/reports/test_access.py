@@ -124,6 +124,7 @@ QUALITY |= {
 
 
 @pytest.mark.parametrize("who", ["quality", "manager", "head"])
+@pytest.mark.long
 def test_each_role_reads_everything_and_is_kept_from_the_others_work(issued, client, who):
     client.force_login(getattr(issued, who))
     answers = {name: client.get(url).status_code for name, url in _pages(issued)}
@@ -138,6 +139,7 @@ def test_each_role_reads_everything_and_is_kept_from_the_others_work(issued, cli
 
 
 @pytest.mark.parametrize("language", ["en", "ko"])
+@pytest.mark.long
 def test_every_page_opens_for_an_engineer(issued, client, language):
     client.force_login(issued.engineer)
     client.cookies["django_language"] = language

@@ -102,6 +102,7 @@ def test_contents_and_bookmarks_lead_to_their_pages(issued):
     assert reader.xmp_metadata.pdfaid_part == "2"
 
 
+@pytest.mark.long
 def test_libreoffice_recalculates_the_workbook_to_the_reports_values(issued, tmp_path):
     if not (office := shutil.which("soffice")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed")
@@ -141,6 +142,7 @@ def test_the_workbook_holds_every_point_of_the_scans(issued):
     assert points == {tuple(point) for name in files for point in points_of(name).tolist()}
 
 
+@pytest.mark.long
 def test_a_preview_is_marked_as_a_draft(issued, client):
     client.force_login(issued.quality)
     preview = client.get(reverse("report-preview", args=[issued.unissued.pk])).content

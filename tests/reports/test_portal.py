@@ -3,6 +3,7 @@
 import re
 from datetime import timedelta
 
+import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
@@ -81,6 +82,7 @@ def test_the_portal_shows_progress_but_no_result_or_draft(quick, client):
     assert ">New<" not in client.get("/portal/").text
 
 
+@pytest.mark.long
 def test_a_client_is_told_once_of_each_event_even_if_mail_was_down(quick, mail):
     for account in (quick.client_user, quick.rival_user):
         account.email = f"{account.username}@example.org"

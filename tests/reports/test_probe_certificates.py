@@ -49,6 +49,7 @@ def draft(bench, language="en", **given):
     return draft_certificate(bench.engineer, certificate, 6.8, 2.7, 50, **given)
 
 
+@pytest.mark.long
 def test_the_certificate_carries_the_probes_constants_and_its_budget(examined):
     certified_before(examined, 1.25)
     certificate = approve(examined.approver, draft(examined, temperature_c=21.5))
@@ -136,6 +137,7 @@ def test_approval_is_of_what_was_drafted_and_by_someone_else(examined):
         approve(examined.approver, drafted)
 
 
+@pytest.mark.long
 def test_whoever_measured_does_not_approve(examined):
     examined.examine(examined.probe, "response-time", known.pulse(), actor=examined.approver)
     with refused("record.self_approval"):

@@ -162,6 +162,7 @@ def test_a_signature_keeps_the_doubt_of_its_moment(quick, client):
     assert doubt.startswith(f"Engineer Example's {said}")
 
 
+@pytest.mark.long
 def test_no_report_is_issued_without_its_files_and_the_signatures_hold(quick, client):
     report, file = quick.sign(quick.draft_report()), quick.certificates["probe"].file
     content, path = file.read(), storage_path(file.sha256)

@@ -108,6 +108,7 @@ def test_any_change_sends_it_back_to_draft_and_all_sign_again(quick, change):
     ],
     ids=["new run", "withdrawn certificate", "back-dated failure", "withdrawn run", "sent back"],
 )
+@pytest.mark.long
 def test_what_happens_while_it_is_typeset_stops_the_issue(quick, monkeypatch, happening, code):
     quick.report = report = quick.sign(quick.draft_report())
     monkeypatch.setattr(issuing, "render_workbook", lambda document: happening(quick) and b"xlsx")
@@ -161,6 +162,7 @@ def test_an_issued_report_does_not_change_and_names_its_results(quick):
     assert withdraw(quick.quality, report, "Wrong phone").state == Report.State.WITHDRAWN
 
 
+@pytest.mark.long
 def test_an_amendment_is_the_next_revision_of_the_same_number(quick):
     first, device = quick.issue(), quick.project.device
     with refused("report.amendment_reason"):

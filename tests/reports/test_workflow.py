@@ -1,3 +1,5 @@
+import pytest
+
 from measurements.models import Position, Project
 from measurements.services.devices import save_project
 from records.services.approval import withdraw
@@ -42,6 +44,7 @@ def test_the_report_and_its_approver_are_told_what_was_left_out(quick):
     ]
 
 
+@pytest.mark.long
 def test_the_approver_is_told_of_a_renamed_device_and_of_its_failures_elsewhere(quick):
     device = quick.project.device
     quick.enter(2.3, project=save_project(quick.engineer, Project(device=device, title="Other")))

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import pytest
+
 from measurements.models import Evaluation, Position
 from measurements.plan import plan_of
 from measurements.services.assessment import assess_again
@@ -15,6 +17,7 @@ from tests.reports.test_worse_results import close, correct
 from tests.support import refused
 
 
+@pytest.mark.long
 def test_a_corrected_budget_that_fails_the_device_cannot_be_closed_over(quick):
     correct(quick, 1.55)
     report = quick.issue()
@@ -39,6 +42,7 @@ def test_a_budget_dated_back_flags_the_report_before_anyone_assesses_again(quick
     assert in_doubt([report]) == {report.pk}
 
 
+@pytest.mark.long
 def test_late_checks_that_rescue_a_high_run_flag_the_report_that_left_it_out(quick):
     day = START + 48 * HOUR
     quick.enter(1.9, started_at=day)

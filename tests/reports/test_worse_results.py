@@ -64,6 +64,7 @@ def test_new_runs_over_the_limit_open_one_nonconformity(lab):
     assert caught.value.findings[0].values["runs"] == f"{runs[0].pk}, {runs[1].pk}"
 
 
+@pytest.mark.long
 def test_scans_evaluated_again_to_over_the_limit_flag_the_report(lab):
     run = lab.upload(started_at=START + 2 * HOUR)
     work()
@@ -75,6 +76,7 @@ def test_scans_evaluated_again_to_over_the_limit_flag_the_report(lab):
     assert in_doubt([lab.report]) == {lab.report.pk}
 
 
+@pytest.mark.long
 def test_an_amendment_with_the_new_result_is_the_cure(lab):
     correct(lab, 1.9)
     amendment = lab.sign(lab.draft_amendment(lab.report))
@@ -104,6 +106,7 @@ def test_the_same_device_over_the_limit_in_another_project_flags_the_report(lab)
     assert in_doubt([lab.report]) == {lab.report.pk}
 
 
+@pytest.mark.long
 def test_an_amendment_that_leaves_a_nonconforming_run_out_settles_it(lab):
     lab.enter(0.9, drift_db=1, started_at=START + 2 * HOUR)
     lab.enter(0.7, started_at=START + 3 * HOUR)

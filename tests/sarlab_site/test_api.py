@@ -44,6 +44,7 @@ def test_every_record_has_a_route_or_is_part_of_one_that_has():
     }
 
 
+@pytest.mark.long
 def test_the_schema_is_valid_and_swagger_needs_no_other_host(client, db):
     validate_schema(SchemaGenerator().get_schema(public=True))
     assert "//" not in client.get("/api/v1/docs/").text
@@ -339,6 +340,7 @@ def test_work_on_a_bench_is_started_and_aborted(ready, api):
     assert api.engineer.post(f"acquisitions/{test['id']}/abort/")["state"] == "aborted"
 
 
+@pytest.mark.long
 def test_search_finds_any_part_of_a_number_and_goes_straight_to_an_only_hit(ready, api, client):
     device = ready.add_project(serial_number="Zx-9%1", imei="001234567890128").device
     ready.enter()

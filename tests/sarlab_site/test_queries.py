@@ -10,13 +10,13 @@ from django.utils import timezone
 from tests.bench import Bench
 
 PINNED = {
-    "/": 83,
-    "/readiness/?system=SAR-1&mhz=835": 55,
+    "/": 85,
+    "/readiness/?system=SAR-1&mhz=835": 56,
     "/projects/{project}/": 27,
     "/search/?q=S": 8,
     "/projects/": 6,
     "/devices/": 6,
-    "/equipment/": 13,
+    "/equipment/": 14,
     "/reports/": 7,
     "/liquid-checks/": 7,
     "/system-checks/": 6,

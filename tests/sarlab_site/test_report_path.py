@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.bench import PASSWORD
@@ -9,6 +10,7 @@ from tests.reports.reading import pages_of
 from tests.sarlab_site.browser import chromium
 
 
+@pytest.mark.long
 def test_from_a_draft_to_an_amendment(demo, tmp_path):
     with demo.started("demo") as (_, announced), chromium(announced["url"]) as visitor:
         visitor.passwords = announced["passwords"]
