@@ -1,11 +1,10 @@
 import django.core.validators
 import django.db.models.deletion
+import measurements.models.powers
+import records.fields
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
-
-import measurements.models.powers
-import records.fields
 
 
 class Migration(migrations.Migration):
@@ -326,6 +325,16 @@ class Migration(migrations.Migration):
             name='condition_is_listed_once',
         ),
         migrations.AddField(
+            model_name='device',
+            name='length_mm',
+            field=records.fields.Quantity(blank=True, help_text='As it is held at the ear. Area scans are checked against it (6.3 b).', null=True, validators=[django.core.validators.MinValueValidator(20), django.core.validators.MaxValueValidator(1000)], verbose_name='length (mm)'),
+        ),
+        migrations.AddField(
+            model_name='device',
+            name='width_mm',
+            field=records.fields.Quantity(blank=True, null=True, validators=[django.core.validators.MinValueValidator(10), django.core.validators.MaxValueValidator(1000)], verbose_name='width (mm)'),
+        ),
+        migrations.AddField(
             model_name='evaluation',
             name='area_explanation',
             field=models.CharField(blank=True, help_text='Only if the phantom keeps the probe from part of the device. It is reported.', max_length=300, verbose_name='why the area scan ends short'),
@@ -339,6 +348,16 @@ class Migration(migrations.Migration):
             model_name='evaluation',
             name='took_measured_power',
             field=models.BooleanField(default=False, editable=False, verbose_name='measured power from the table'),
+        ),
+        migrations.AddField(
+            model_name='historicaldevice',
+            name='length_mm',
+            field=records.fields.Quantity(blank=True, help_text='As it is held at the ear. Area scans are checked against it (6.3 b).', null=True, validators=[django.core.validators.MinValueValidator(20), django.core.validators.MaxValueValidator(1000)], verbose_name='length (mm)'),
+        ),
+        migrations.AddField(
+            model_name='historicaldevice',
+            name='width_mm',
+            field=records.fields.Quantity(blank=True, null=True, validators=[django.core.validators.MinValueValidator(10), django.core.validators.MaxValueValidator(1000)], verbose_name='width (mm)'),
         ),
         migrations.AddField(
             model_name='historicalevaluation',
