@@ -41,9 +41,12 @@ def time_findings(project: Project, runs: Sequence[Run], archive: Archive) -> li
 
 
 def shared_instants(runs: Sequence[Run]) -> Iterator[list[Run]]:
-    """Runs of under a minute, by their instant. The bench's own clock is not doubted."""
-    typed = (run for run in runs if not hasattr(run, "acquisition"))
-    return _overlapping([run for run in typed if run.ended_at - run.started_at < _INSTANT])
+    """Runs of under a minute, by their start. A script that stamps each anew is spared."""
+    by_start = defaultdict(list)
+    for run in sorted(runs, key=lambda run: run.pk):
+        if run.ended_at - run.started_at < _INSTANT and not hasattr(run, "acquisition"):
+            by_start[run.system_id, run.started_at].append(run)
+    return iter(by_start.values())
 
 
 def _named(runs: Sequence[Run]) -> dict[str, object]:

@@ -1,10 +1,11 @@
 import django.core.validators
 import django.db.models.deletion
-import measurements.models.powers
-import records.fields
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
+
+import measurements.models.powers
+import records.fields
 
 
 class Migration(migrations.Migration):

@@ -108,8 +108,8 @@ def test_shared_times_are_printed_and_block_where_the_checks_would_have_lapsed(q
     ("lasting_s", "apart_s", "blocking"),
     [
         (0, 0, True),
-        pytest.param(59, 5, True, marks=pytest.mark.long),
-        pytest.param(0, 60, False, marks=pytest.mark.long),
+        pytest.param(59, 0, True, marks=pytest.mark.long),
+        pytest.param(0, 2, False, marks=pytest.mark.long),  # as the released script sends them
         (1800, 0, False),
     ],
 )

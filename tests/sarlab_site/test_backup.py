@@ -58,12 +58,11 @@ def test_format_1_restores_whole_and_verifies_on_this_kind_of_database(installat
 
 @pytest.mark.long
 @pytest.mark.each_database
-def test_a_backup_among_writes_is_of_one_moment(installation, tmp_path):
-    installation.json("restore", FORMAT_1)
+def test_a_backup_among_writes_is_of_one_moment(demo, tmp_path):
     with ThreadPoolExecutor() as pool:
-        writer, number = pool.submit(installation.run, "shell", "-c", WRITE.format(count=300)), 0
+        writer, number = pool.submit(demo.run, "shell", "-c", WRITE.format(count=300)), 0
         while not writer.done():
-            installation.json("backup", tmp_path / f"{(number := number + 1)}.zip")
+            demo.json("backup", tmp_path / f"{(number := number + 1)}.zip")
     assert writer.result().returncode == 0, writer.result().stderr
     clients = {
         path: len(tables_of(path)["tables/records.client.jsonl"]) for path in tmp_path.glob("*.zip")
