@@ -9,7 +9,9 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 
+from records.models import StoredFile
 from records.services import jobs
+from records.services.files import keep_bytes
 from tests.bench import work
 from tests.sarlab_site.test_backup import FORMAT_1
 
@@ -35,7 +37,10 @@ def test_each_kind_of_work_and_each_bench_has_its_queue(settings):
 @pytest.mark.long
 def test_files_may_live_in_any_of_djangos_storages(ready, settings):
     in_memory = {"BACKEND": "django.core.files.storage.InMemoryStorage"}
+    moved = {file.sha256: file.read() for file in StoredFile.objects.all()}
     settings.STORAGES = settings.STORAGES | {"default": in_memory}
+    for sha256, content in moved.items():
+        keep_bytes(sha256, content)
     ready.upload()
     work()
     assert ready.issue().pdf.read().startswith(b"%PDF")
