@@ -244,7 +244,7 @@ def test_n41_from_its_voltages_to_its_verdict(bench):
     request_evaluation(bench.engineer, run.stored(), Evaluation(crest_factor=5, reason="A fifth"))
     work()
     assert run.stored().verdict.sar_w_kg == pytest.approx(0.888, rel=0.005)
-    assert (run.stored().status, found(bench, False)) == ("complies", set())
+    assert (run.stored().status, found(bench, False)) == ("complies", {"report.coverage_unchecked"})
 
 
 @pytest.mark.parametrize("name", ["n41", "Own radio"])
