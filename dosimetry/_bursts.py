@@ -24,7 +24,7 @@ _TERM_SIZES = (10, 2, 2, 0.15, 0.15, 0.04, 0.04)
 _STEADY_MM = 25.0
 _DETAIL, _DETAIL_MM = 0.05, 6.0
 _LEAST_NOISE, _MOST_NOISE = 0.006, 0.02
-_LEAST_FADE = 0.1  # in the logarithm
+_LEAST_FADE = 0.2  # in the logarithm; at a near field's rim the model itself is up to 0.17 off
 _CONVINCING = 40.0  # χ²
 _SMOOTH = 0.65  # χ² for each reading, where the model follows a field
 

@@ -209,3 +209,11 @@ def test_a_burst_of_low_readings_cannot_pass_a_phone(lines, order, before, count
     assert {"zoom.low_burst", "zoom.odd_columns"} & said or "zoom.outlier" in codes(result.findings)
     assert result.cubes[1].sar_w_kg * (1 + result.error_pct[1] / 100) >= 1.72
     assert blocks(result.findings) or result.cubes[1].sar_w_kg > 1.6
+
+
+@pytest.mark.parametrize("name", ["short-1900-5x5x7-c.csv", "short-1900-7x7x7-c.csv"])
+def test_a_near_field_off_centre_is_no_burst(name):
+    points, random = points_of(name), np.random.default_rng(1)
+    for _draw in range(6):
+        noisy = np.c_[points[:, :3], points[:, 3] * random.normal(1, 0.01, len(points))]
+        assert "zoom.low_burst" not in {f.code for f in evaluate_zoom(build_scan(noisy)).findings}

@@ -24,6 +24,8 @@ from reports.checks import report_findings
 from tests.bench import HOUR
 from tests.support import codes, refused
 
+pytestmark = pytest.mark.long
+
 BEFORE = 40  # readings
 
 
@@ -93,7 +95,6 @@ def test_a_positioner_that_lost_its_position_is_not_moved(lab):
     assert (lab.rf_is_on, lab.world.tip_mm[2] < -150) == (False, True)
 
 
-@pytest.mark.long
 def test_rf_that_cannot_be_switched_off_is_said_to_be_on_and_the_probe_still_rises(lab):
     lab.set_instrument("base_station", timeout_s=0.2)
     lab.simulated.servers["base_station"].inject(Fault.DEAD, "FETC", skip=BEFORE)
@@ -197,7 +198,6 @@ def test_a_worker_that_is_told_to_stop_first_makes_the_bench_safe(lab, midway, m
     assert (lab.done(lab.begin_handset()).state, lab.is_safe) == ("interrupted", True)
 
 
-@pytest.mark.long
 def test_the_same_task_delivered_twice_measures_once(lab, midway):
     acquisition = lab.begin_handset()
     midway(lambda: jobs.run(acquisition.job_id))

@@ -12,6 +12,8 @@ from tests.bench import START
 from tests.measurements.importing.laboratory import record_a_day, record_a_plot
 from tests.rigged import unwired_bench
 
+pytestmark = pytest.mark.long
+
 
 def _pages(bench):
     """Every address of the apps, with the keys of real records."""
@@ -124,7 +126,6 @@ QUALITY |= {
 
 
 @pytest.mark.parametrize("who", ["quality", "manager", "head"])
-@pytest.mark.long
 def test_each_role_reads_everything_and_is_kept_from_the_others_work(issued, client, who):
     client.force_login(getattr(issued, who))
     answers = {name: client.get(url).status_code for name, url in _pages(issued)}
@@ -139,7 +140,6 @@ def test_each_role_reads_everything_and_is_kept_from_the_others_work(issued, cli
 
 
 @pytest.mark.parametrize("language", ["en", "ko"])
-@pytest.mark.long
 def test_every_page_opens_for_an_engineer(issued, client, language):
     client.force_login(issued.engineer)
     client.cookies["django_language"] = language

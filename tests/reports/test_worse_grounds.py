@@ -16,8 +16,9 @@ from tests.bench import HOUR, START, work
 from tests.reports.test_worse_results import close, correct
 from tests.support import refused
 
+pytestmark = pytest.mark.long
 
-@pytest.mark.long
+
 def test_a_corrected_budget_that_fails_the_device_cannot_be_closed_over(quick):
     correct(quick, 1.55)
     report = quick.issue()
@@ -42,7 +43,6 @@ def test_a_budget_dated_back_flags_the_report_before_anyone_assesses_again(quick
     assert in_doubt([report]) == {report.pk}
 
 
-@pytest.mark.long
 def test_late_checks_that_rescue_a_high_run_flag_the_report_that_left_it_out(quick):
     day = START + 48 * HOUR
     quick.enter(1.9, started_at=day)
