@@ -7,6 +7,8 @@ from dosimetry.scans import build_scan
 from dosimetry.zoom import METHODS, evaluate_zoom
 from tests.support import ANSWERS, codes, points_of
 
+pytestmark = pytest.mark.long
+
 
 def spoilt(name, where, factor):
     scan = build_scan(points_of(name))

@@ -35,6 +35,8 @@ from sarlab_site.demo import simulation
 from tests.bench import HOUR, work
 from tests.support import codes, refused
 
+pytestmark = pytest.mark.long
+
 
 def true_1g(lab, section="left", mhz=836.6):
     spots = lab.world.scene.spots
@@ -68,7 +70,6 @@ def test_a_condition_is_measured_judged_and_reported(lab):
     assert len(tables["Instruments, as they identified themselves"].rows) == 3
 
 
-@pytest.mark.long
 def test_what_the_files_cannot_show_stays_with_the_run(lab):
     own = {"control": "own_software", "noise_w_kg": 0.002}
     acquisition = lab.done(lab.begin_handset(battery_pct=60, length_mm=220, **own))
@@ -79,7 +80,6 @@ def test_what_the_files_cannot_show_stays_with_the_run(lab):
     assert codes(run.findings, False) >= {"battery.low", "area.trimmed", "ambient.entered_late"}
 
 
-@pytest.mark.long
 def test_a_check_that_lapses_during_the_scan_makes_the_run_nonconforming(lab):
     with time_machine.travel(lab.liquid.measured_at + timedelta(hours=24, seconds=-30)) as clock:
         lab.simulated.servers["readout"].inject(lambda: clock.shift(60), "READ?", skip=50)
@@ -89,7 +89,6 @@ def test_a_check_that_lapses_during_the_scan_makes_the_run_nonconforming(lab):
         assert lab.finish(acquisition).status == "nonconforming"
 
 
-@pytest.mark.long
 def test_drift_beyond_5_percent_makes_the_run_nonconforming(lab):
     acquisition = lab.begin_handset()
     lab.world.scene = replace(lab.world.scene, drift_db=-0.4)
@@ -176,7 +175,6 @@ def test_limits_that_cut_the_area_or_pass_through_a_rim_are_refused(lab, setting
         lab.begin_handset()
 
 
-@pytest.mark.long
 def test_a_registration_does_not_count_once_the_phantom_is_known_to_have_moved(lab):
     moved = draft_successor(lab.quality, Registration.objects.get(section="left"), "Moved", True)
     moved.registered_at = timezone.now()
@@ -191,7 +189,6 @@ def test_a_registration_does_not_count_once_the_phantom_is_known_to_have_moved(l
     assert codes(assess_again(lab.engineer, Run.objects.get()).findings) == {"registration.ended"}
 
 
-@pytest.mark.long
 def test_a_size_typed_too_small_still_finds_the_peak_and_is_remarked_on(lab):
     abort(lab.engineer, lab.begin_handset(length_mm=150))
     acquisition = lab.begin_handset(length_mm=70)
@@ -201,7 +198,6 @@ def test_a_size_typed_too_small_still_finds_the_peak_and_is_remarked_on(lab):
     assert "area.smaller" in codes(run.findings, blocking=False)
 
 
-@pytest.mark.long
 def test_all_six_steps_of_a_validation_run_on_the_bench(lab):
     validation = lab.done(
         lab.begin_dipole("validation", all_steps=True, tolerance_pct=10)
@@ -218,7 +214,6 @@ def test_all_six_steps_of_a_validation_run_on_the_bench(lab):
     assert lab.judge(timezone.now()).validation == validation
 
 
-@pytest.mark.long
 def test_a_validation_stops_at_a_failed_step_a_and_can_be_approved_as_a_failure(lab, monkeypatch):
     sound = world.World.voltages_uv
     monkeypatch.setattr(world.World, "voltages_uv", lambda self: 0.78 * sound(self))
@@ -228,7 +223,6 @@ def test_a_validation_stops_at_a_failed_step_a_and_can_be_approved_as_a_failure(
     assert lab.blocked(timezone.now()) == {"validation.failed"}
 
 
-@pytest.mark.long
 def test_a_validation_that_ends_early_calls_for_a_system_check(lab):
     lab.simulated.servers["readout"].inject(Fault.OVERLOAD, "READ?", skip=100)
     lab.done(lab.begin_dipole("validation", tolerance_pct=10))
@@ -237,7 +231,6 @@ def test_a_validation_that_ends_early_calls_for_a_system_check(lab):
     assert lab.blocked(timezone.now()) == set()
 
 
-@pytest.mark.long
 def test_a_system_check_falls_with_the_registration_that_it_was_measured_in(lab):
     check = lab.done(lab.begin_dipole())
     run = lab.finish(lab.done(lab.begin_handset()))
@@ -245,7 +238,6 @@ def test_a_system_check_falls_with_the_registration_that_it_was_measured_in(lab)
     assert codes(assess_again(lab.quality, run).findings) == {"registration.ended"}
 
 
-@pytest.mark.long
 def test_gsm_voltages_evaluated_as_a_carrier_do_not_conform(lab):
     run = lab.finish(lab.done(lab.begin_handset()))
     request_evaluation(lab.engineer, run, Evaluation(crest_factor=1, reason="A slip"))
@@ -253,7 +245,6 @@ def test_gsm_voltages_evaluated_as_a_carrier_do_not_conform(lab):
     assert codes(run.stored().findings) == {"entry.crest_factor"}
 
 
-@pytest.mark.long
 def test_a_condition_whose_scan_was_ended_on_a_high_reading_cannot_be_waived(lab):
     began = timezone.now() - HOUR / 2
     for position, sar in zip(Position.values, (1.3, 0.3, 1.2, 0.3), strict=True):
@@ -267,7 +258,6 @@ def test_a_condition_whose_scan_was_ended_on_a_high_reading_cannot_be_waived(lab
         waive(lab.engineer, lab.run_of(None, "right_cheek", 848.8)[0], "Flat over the band")
 
 
-@pytest.mark.long
 def test_a_run_that_was_hardly_tilted_completes_no_plan(lab):
     def said(blocking):
         return codes(measuring_findings(lab.project, runs_of(lab.project)), blocking)
@@ -296,7 +286,6 @@ def test_simulated_instruments_never_vouch_for_a_real_laboratory(lab):
     assert codes(lab.done(lab.begin_dipole()).findings) == {"bench.simulated"}
 
 
-@pytest.mark.long
 def test_a_positioner_that_is_not_homed_is_homed_after_asking(lab):
     lab.simulated.servers["positioner"].device.is_homed = False
     assert lab.done(lab.begin_handset()).state == "done"
@@ -360,7 +349,6 @@ def test_a_liquid_sweep_records_a_reference_and_a_check_that_counts(lab, method,
     assert found.liquid.measured == pytest.approx(world.head_liquid(835), rel=0.005)
 
 
-@pytest.mark.long
 def test_a_liquid_sweep_measures_the_empty_line_again_between_its_samples(lab):
     inputs = LIQUID | {"method": "tem-line", "length_mm": 40, "standard_again": True}
     check = lab.done(lab.begin("liquid", inputs)).liquid_check

@@ -23,6 +23,8 @@ from tests.bench import work
 from tests.reports.reading import pages_of
 from tests.support import codes
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def _reported(_module_bench):

@@ -24,6 +24,8 @@ from tests.reports.reading import pages_of
 from tests.reports.shortcuts import skip_typesetting
 from tests.support import codes, refused
 
+pytestmark = pytest.mark.long
+
 LATER = START + 30 * HOUR
 
 

@@ -21,6 +21,8 @@ from tests.measurements.importing.laboratory import (
 )
 from tests.support import codes, refused
 
+pytestmark = pytest.mark.long
+
 DIPOLE = {"title": "System Check 835 MHz", "device": "dipole; Serial: SAR-1-1"}
 DIPOLE |= {"frequency_mhz": 835, "input_power_mw": 100, "conductivity_s_m": 0.9}
 
